@@ -1,0 +1,170 @@
+"""The one path from a table of text to a dataset's typed rows, for our own tables and publishers' alike."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from assets.ingest.cells.clock import Clock, candidates
+from assets.ingest.cells.numbers import decimal_mark, parse_numbers
+from assets.ingest.cells.stamps import date_order, parse_stamps
+from assets.ingest.cells.words import parse_booleans, parse_text
+from assets.ingest.files.grid import Table
+from assets.ingest.layout import Layout
+from assets.ingest.problems import PART, ROW, Report
+from validations.datasets import DATASETS
+from validations.declare import DTYPES, Column, Dataset
+from validations.parameters import NUMERIC_KINDS, catalogue
+from validations.schemas import violations
+
+SECOND_ROW = "src_row2"
+_NUMERIC, _TEMPORAL = ("number", "integer"), ("date", "month", "instant")
+
+
+@dataclass
+class Reading:
+    """What a file gave: rows for each dataset, and warnings."""
+
+    layout: Layout
+    kinds: list[str] = field(default_factory=list)
+    tables: dict[str, list[pl.DataFrame]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    feeds: list[str] = field(default_factory=list)
+
+    def recognise(self, kind: str, *datasets: str) -> None:
+        self.kinds.append(kind)
+        self.feeds += [name for name in datasets if name not in self.feeds]
+
+    def add(self, name: str, rows: pl.DataFrame, report: Report) -> None:
+        """Keep typed rows, if they pass the dataset's schema and nothing in `report` is a problem."""
+        dataset = DATASETS[name]
+        columns = {**dataset.dtypes, ROW: pl.Int32(), SECOND_ROW: pl.Int32()}
+        rows = rows.select(
+            *((pl.col(n) if n in rows.columns else pl.lit(None)).cast(dtype).alias(n) for n, dtype in columns.items()),
+            pl.lit(report.part, pl.String).alias(PART),
+        )
+        unreadable = bool(report.problems)
+        for column, remedy, offending in violations(dataset, rows):
+            # Rules that compare cells would only echo a cell that could not be read.
+            if not (unreadable and remedy.startswith(("needs a value in", "is needed"))):
+                report.reject(column, offending[ROW], remedy)
+        report.raise_problems()
+        self.tables.setdefault(name, []).append(rows)
+
+
+class Parser:
+    """Parses the columns of one table, under one decimal mark and one date order."""
+
+    def __init__(self, table: Table, cells: pl.DataFrame, dataset: Dataset, reading: Reading, us: bool = False) -> None:
+        """`us` says that the publisher writes the month first."""
+        self.cells, self.dataset, self.layout = cells, dataset, reading.layout
+        self.report = Report(table.grid.part, cells, dict(table.headers), reading.warnings)
+        self.zone = self.layout.time_zone or dataset.time_zone
+        present = [column for column in dataset.columns if column.name in cells.columns]
+        numeric = [column.name for column in present if column.kind in _NUMERIC]
+        temporal = [column.name for column in present if column.kind in _TEMPORAL]
+        temporal += [name for name in ("date", "interval_end") if name in cells.columns and name not in temporal]
+        numbers = cells
+        if dataset.name == "parameters":
+            numeric, numbers = ["value"], self._numeric_parameters()
+        self.mark = self.layout.decimal or decimal_mark(numbers, numeric, table.grid.delimiter, self.report)
+        european = self.mark == "," or table.grid.delimiter == ";"
+        self.order = self.layout.date_order or ("mdy" if us else date_order(cells, temporal, european, self.report))
+
+    def rows(self) -> pl.DataFrame:
+        rows = self.plain_columns()
+        for column in self.dataset.columns:
+            if column.name == "interval_start":
+                rows = self._with_intervals(rows)
+            elif column.kind == "instant" and column.name in self.cells.columns:
+                clock = Clock(self.zone, column.name, [], self.report)
+                after = rows["start"] if column.name == "end" else None
+                rows = rows.with_columns(clock.event(self.stamps(column.name), after).alias(column.name))
+        return rows
+
+    def plain_columns(self) -> pl.DataFrame:
+        """All but the instants."""
+        columns = [c for c in self.dataset.columns if c.name in self.cells.columns and c.kind != "instant"]
+        return self.cells.select(ROW, **{column.name: self._column(column) for column in columns})
+
+    def stamps(self, name: str, kind: str = "instant") -> pl.DataFrame:
+        return parse_stamps(self.cells, name, kind, self.order, self.report).with_columns(self.cells[ROW])
+
+    def numbers(self, name: str, unit: str = "-") -> pl.Series:
+        return parse_numbers(self.cells, name, self.mark, unit, self.report)
+
+    def _column(self, column: Column) -> pl.Series:
+        name = column.name
+        if column.kind == "number":
+            return self.numbers(name, column.unit)
+        if column.kind == "integer":
+            numbers = self.numbers(name)
+            whole = numbers.cast(DTYPES["integer"], strict=False)
+            self.report.reject(name, self.cells[ROW].filter(whole.ne_missing(numbers)), "must be a whole number")
+            return whole
+        if column.kind == "boolean":
+            return parse_booleans(self.cells, name, self.report)
+        if column.kind == "date":
+            return self.stamps(name, "date")["clock"].dt.date()
+        if column.kind == "month":
+            return self.stamps(name, "month")["clock"].dt.strftime("%Y-%m")
+        text = parse_text(self.cells, column, self.report)
+        return self._parameter_values(text) if (self.dataset.name, name) == ("parameters", "value") else text
+
+    def _numeric_parameters(self) -> pl.DataFrame:
+        names = [name for name, parameter in catalogue().items() if parameter.kind in NUMERIC_KINDS]
+        return self.cells.with_columns(pl.when(pl.col("name").is_in(names)).then("value"))
+
+    def _parameter_values(self, text: pl.Series) -> pl.Series:
+        numbers = parse_numbers(self._numeric_parameters(), "value", self.mark, "", self.report)
+        words = [name for name, parameter in catalogue().items() if "|" in parameter.kind]
+        text = text.str.to_lowercase().zip_with(self.cells["name"].is_in(words).fill_null(False), text)
+        return numbers.cast(pl.String).str.strip_suffix(".0").fill_null(text)
+
+    def _with_intervals(self, rows: pl.DataFrame) -> pl.DataFrame:
+        series = [name for name in self.dataset.key if name != "interval_start"]
+        column = next(name for name in ("interval_start", "interval_end", "hour_ending") if name in self.cells.columns)
+        clock = Clock(self.zone, column, series, self.report)
+        stamps = self.stamps("date", "date") if column == "hour_ending" else self.stamps(column)
+        stamps = stamps.with_columns(rows[name] for name in series)
+        self.report.stand_in("interval_start", column)
+        minutes = rows.get_column("interval_minutes", default=pl.repeat(60, rows.height, eager=True)).fill_null(60)
+        if column == "hour_ending":
+            self.report.reject("interval_minutes", rows[ROW].filter(minutes != 60), "must be 60 with hour_ending")
+            starts = clock.hours_ending(stamps, self.cells[column], self.layout.hour_25)
+        elif column == "interval_end":
+            starts = clock.ends(stamps, minutes)
+        else:
+            starts = clock.starts(stamps)
+            if "interval_end" in self.cells.columns:
+                rows = self._with_lengths(rows, stamps, starts)
+            else:
+                self._warn_if_ends(stamps["clock"], minutes)
+        return rows.with_columns(interval_start=starts)
+
+    def _with_lengths(self, rows: pl.DataFrame, stamps: pl.DataFrame, starts: pl.Series) -> pl.DataFrame:
+        """With both ends given, their distance is the interval's length. An end may be stamped at :59."""
+        ends = candidates(self.stamps("interval_end"), self.zone)
+        end = ends["earlier"].zip_with((ends["earlier"] > starts).fill_null(True), ends["later"])
+        # Around a clock change, either the clock's distance or the true one is an hour out.
+        spans = pl.DataFrame({"true": end - starts, "clock": ends["clock"] - stamps["clock"]})
+        five_minutes = (pl.all().dt.total_seconds() / 300).ceil() * 5
+        minutes = spans.select(five_minutes).select(pl.min_horizontal(pl.when(pl.all() > 0).then(pl.all()))).to_series()
+        if self.dataset.name == "meter_data" and "interval_minutes" not in rows.columns:
+            return rows.with_columns(interval_minutes=minutes.cast(pl.Int32, strict=False))
+        expected = rows["interval_minutes"].fill_null(60) if "interval_minutes" in rows.columns else 60
+        self.report.reject("interval_end", rows[ROW].filter(minutes != expected), "is not one interval after the start")
+        return rows
+
+    def _warn_if_ends(self, clock: pl.Series, minutes: pl.Series) -> None:
+        frame = pl.DataFrame({"clock": clock, "minutes": minutes, ROW: self.cells[ROW]})
+        first, last = pl.col("clock").min(), pl.col("clock").max()
+        shifted = (first - pl.duration(minutes=pl.col("minutes").min()) == first.dt.truncate("1d")) & (
+            last == last.dt.truncate("1d")
+        )
+        if not self.dataset.sparse and frame.select(shifted).item():
+            self.report.warn(
+                "interval_start",
+                frame.filter(pl.col("clock") == last)[ROW].head(1),
+                "ends a series that starts one interval after midnight, as if the times were interval ends; "
+                "if they are, name the column interval_end",
+            )

@@ -1,0 +1,92 @@
+"""A sheet or text file as rows of text, and the search for a table's header in it."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from assets.ingest.files import limits
+from assets.ingest.problems import ROW, Refusal, place
+
+Names = Mapping[str, Sequence[str]]
+
+
+def plain(header: str | None) -> str:
+    """A header without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header or "").casefold())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows under a header, with our names for the columns that we know."""
+
+    grid: "Grid"
+    header_row: int
+    cells: pl.DataFrame
+    headers: dict[str, str]
+    unknown: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Trimmed cells in columns `0`, `1`, ..., null where empty, with their row numbers."""
+
+    rows: pl.DataFrame
+    stem: str
+    part: str | None
+    sheet: str | None = None
+    delimiter: str | None = None
+
+    @cached_property
+    def head(self) -> list[tuple[int, tuple[str | None, ...]]]:
+        top = self.rows.head(limits.HEADER_ROWS)
+        return list(zip(top[ROW], top.drop(ROW).rows(), strict=True))
+
+    def find(self, names: Names, enough: Callable[[set[str]], bool] | None = None) -> Table | None:
+        """The table under the first row that has enough of the columns (by default, all of them)."""
+        ours = {plain(theirs): name for name, aliases in names.items() for theirs in aliases}
+        for number, row in self.head:
+            found = {ours[plain(cell)] for cell in row if cell and plain(cell) in ours}
+            if enough(found) if enough else found == set(names):
+                return self._table(number, row, ours)
+        return None
+
+    def _table(self, number: int, header: tuple[str | None, ...], ours: dict[str, str]) -> Table:
+        positions: dict[str, str] = {}
+        headers, unknown = {}, {}
+        for position, cell in enumerate(header):
+            name = ours.get(plain(cell)) if cell else None
+            if cell and name in positions:
+                raise Refusal(f"{place(self.part, number)}: two columns are both read as {name}; remove or rename one")
+            if cell and name:
+                positions[name], headers[name] = str(position), cell
+            elif cell:
+                unknown[cell] = str(position)
+        body = self.rows.slice(self.rows[ROW].search_sorted(number, side="right"))
+        self._refuse_ragged(body, header)
+        cells = body.select(ROW, **{name: pl.col(position) for name, position in positions.items()})
+        return Table(self, number, cells, headers, unknown)
+
+    def _refuse_ragged(self, body: pl.DataFrame, header: tuple[str | None, ...]) -> None:
+        # In a text file, a cell beyond the header means that a separator has split a value.
+        width = max(position for position, cell in enumerate(header) if cell) + 1
+        beyond = [str(position) for position in range(width, len(header)) if body[str(position)].count()]
+        if self.delimiter and beyond:
+            rows = body.filter(pl.any_horizontal(pl.col(beyond).is_not_null()))[ROW]
+            raise Refusal(
+                f"{place(self.part, rows[0])} has more cells than the header's {width} ({len(rows):,} such rows); "
+                f"put double quotes around a value that contains {self.delimiter!r}, or name the extra column"
+            )
+
+
+def numbered(rows: pl.DataFrame, trim: bool = True) -> pl.DataFrame:
+    """Number the rows from 1, trim the cells and drop the empty rows."""
+    if trim:
+        rows = rows.select(pl.all().str.strip_chars().str.strip_chars("\x00\ufeff\u200b\x1a").replace("", None))
+    rows = rows.with_row_index(ROW, offset=1).cast({ROW: pl.Int32})
+    if rows.width > 1 and not rows["0"].has_nulls():
+        return rows
+    return rows.filter(pl.any_horizontal(pl.exclude(ROW).is_not_null())) if rows.width > 1 else rows.clear()

@@ -1,0 +1,102 @@
+"""The inbox as it stands: its files, their hashes and their layouts."""
+
+import hashlib
+import json
+import time
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from assets.ingest.files.containers import is_data
+from assets.ingest.layout import FILE_NAME
+from assets.workspace import Workspace, write_atomically
+
+PUBLISHED = "published"
+CORRECTIONS = "corrections"
+UNREADABLE = "unreadable"
+# A file changed this recently could change again within one tick of the file system's clock.
+_SETTLED_NS = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class InboxFile:
+    name: str
+    sha256: str
+    layout: str | None
+
+    @property
+    def file_id(self) -> int:
+        """The same in every workspace, so that a replay gives the same lineage."""
+        digest = hashlib.sha256(json.dumps([self.name, self.sha256, self.layout]).encode()).digest()
+        return int.from_bytes(digest[:8]) >> 1
+
+
+def folder_of(name: str) -> str:
+    """The dataset, or `published`, that a file's place in the inbox names."""
+    folders = [part.lower() for part in PurePosixPath(name).parts[:-1]]
+    return next((folder for folder in folders if folder != CORRECTIONS), "")
+
+
+def correction_order(name: str) -> tuple[str, str] | None:
+    """Where a file stands among the corrections; None if it is not one."""
+    parts = PurePosixPath(name).parts
+    folders = [part.lower() for part in parts[:-1]]
+    return ("/".join(parts[folders.index(CORRECTIONS) + 1 :]).casefold(), name) if CORRECTIONS in folders else None
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def layout_beside(path: Path) -> str | None:
+    layout = path.with_name(FILE_NAME)
+    if not layout.is_file():
+        return None
+    data = layout.read_bytes()
+    return data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", errors="replace")
+
+
+def inbox_paths(workspace: Workspace) -> dict[str, Path]:
+    """Every file that matters, layouts included, by name. Linked folders are followed, each once."""
+    found: dict[str, Path] = {}
+    seen: set[Path] = set()
+    folders = [workspace.inbox] if workspace.inbox.is_dir() else []
+    while folders:
+        folder = folders.pop(0)
+        if folder.resolve() in seen:
+            continue
+        seen.add(folder.resolve())
+        for path in sorted(folder.iterdir()):
+            name = path.relative_to(workspace.inbox).as_posix().encode(errors="replace").decode()
+            if is_data(name) and path.is_dir():
+                folders.append(path)
+            elif is_data(name) and (path.is_file() or path.is_symlink()):
+                found[name] = path
+    return dict(sorted(found.items()))
+
+
+def scan(workspace: Workspace, remember: bool = False) -> list[InboxFile]:
+    """Only files whose size or times have changed are hashed again. `remember` is for the writer."""
+    cache_path = workspace.state / "hashes.json"
+    try:
+        cache = json.loads(cache_path.read_text())
+    except (OSError, ValueError):
+        cache = {}
+    files, fresh = [], {}
+    for name, path in inbox_paths(workspace).items():
+        if path.name == FILE_NAME:
+            continue
+        try:
+            stat = path.stat()
+            mark = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
+            settled = time.time_ns() - stat.st_ctime_ns > _SETTLED_NS
+            sha256 = cache[name][1] if name in cache and cache[name][0] == mark else sha256_of(path)
+            files.append(InboxFile(name, sha256, layout_beside(path)))
+        except OSError:
+            files.append(InboxFile(name, UNREADABLE, None))
+            continue
+        if settled:
+            fresh[name] = [mark, sha256]
+    if remember and fresh != cache:
+        write_atomically(cache_path, json.dumps(fresh).encode())
+    return files

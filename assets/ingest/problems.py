@@ -1,0 +1,76 @@
+"""What is wrong with a file, collected so that one refusal can list several problems."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from assets.errors import UserError
+
+ROW = "src_row"
+PART = "src_part"
+_ROWS_PER_PROBLEM = 3
+_PROBLEMS_SHOWN = 12
+
+
+class Refusal(UserError):
+    def __init__(self, *problems: str) -> None:
+        more = len(problems) - _PROBLEMS_SHOWN
+        self.problems = [*problems[:_PROBLEMS_SHOWN], *([f"and {more} more problems"] if more > 0 else [])]
+        # What the file might have fed; empty if it was not recognised.
+        self.datasets: list[str] = []
+        super().__init__("; ".join(self.problems))
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def place(part: str | None, row: int) -> str:
+    return f"{part}, row {row}" if part else f"row {row}"
+
+
+@dataclass
+class Report:
+    """Problems and warnings about one table, in terms of the file's own rows and headers."""
+
+    part: str | None
+    cells: pl.DataFrame
+    headers: dict[str, str]
+    warnings: list[str]
+    problems: list[str] = field(default_factory=list)
+    _reported: dict[str, pl.Series] = field(default_factory=dict)
+    _stand_ins: dict[str, str] = field(default_factory=dict)
+
+    def stand_in(self, ours: str, column: str) -> None:
+        """Blame `column` for what is wrong with `ours`, which was derived from it."""
+        self._stand_ins[ours] = column
+
+    def reject(self, column: str, rows: pl.Series, remedy: str) -> None:
+        """Record a problem with `column` in each of the numbered rows."""
+        column = self._stand_ins.get(column, column)
+        if column in self._reported:  # A cell that could not be read is not also reported as empty.
+            rows = rows.filter(~rows.is_in(self._reported[column].implode()))
+            self._reported[column] = pl.concat([self._reported[column], rows])
+        else:
+            self._reported[column] = rows
+        self.problems += self._describe(column, rows, remedy, _ROWS_PER_PROBLEM)
+
+    def warn(self, column: str, rows: pl.Series, text: str) -> None:
+        self.warnings += self._describe(column, rows, text, 1)
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise Refusal(*self.problems)
+
+    def _describe(self, column: str, rows: pl.Series, text: str, limit: int) -> list[str]:
+        lines = []
+        for row in rows.sort().head(limit):
+            cell = self.cells.filter(pl.col(ROW) == row)
+            value = cell[column][0] if column in cell.columns and cell.height else None
+            shown = f"{quoted(value)} " if value is not None else ""
+            header = " ".join(self.headers.get(column, column).split())
+            lines.append(f"{place(self.part, row)}, column {header}: {shown}{text}")
+        if len(rows) > limit:
+            lines[-1] += f" (and {len(rows) - limit:,} more like it)"
+        return lines

@@ -1,0 +1,126 @@
+"""The Green Button CSVs of PG&E, SDG&E and SCE, as delivered less received energy."""
+
+import polars as pl
+
+from assets.ingest.cells.clock import Clock, candidates
+from assets.ingest.cells.clutter import without_clutter
+from assets.ingest.cells.typed import SECOND_ROW, Parser, Reading
+from assets.ingest.files.grid import Grid, Table, plain
+from assets.ingest.problems import ROW, Refusal, Report, place
+from validations.datasets import DATASETS
+
+_METERS = DATASETS["meter_data"]
+_PGE = {
+    "type": ["TYPE"],
+    "date": ["DATE"],
+    "from": ["START TIME"],
+    "to": ["END TIME"],
+    "kwh": ["USAGE (kWh)", "IMPORT (kWh)", "USAGE"],
+    "received": ["EXPORT (kWh)"],
+    "units": ["UNITS"],
+}
+_SDGE = {
+    "meter_id": ["Meter Number"],
+    "date": ["Date"],
+    "from": ["Start Time"],
+    "interval_minutes": ["Duration"],
+    "kwh": ["Consumption"],
+    "received": ["Generation"],
+}
+
+
+def meter_id(reading: Reading, stem: str, number: pl.Expr | None = None) -> pl.Expr:
+    given = reading.layout.values.get("meter_id")
+    return pl.lit(given.replace("{file}", stem)) if given else number if number is not None else pl.lit(stem)
+
+
+def net_of_received(flows: pl.DataFrame, report: Report) -> pl.DataFrame:
+    """One row for each interval, from rows that are `received` or delivered. Both rows stay its sources."""
+    key = ["meter_id", "interval_start", "interval_minutes"]
+    delivered, received = flows.filter(~pl.col("received")), flows.filter("received")
+    received = received.select(*key, back="kwh", **{SECOND_ROW: ROW})
+    alone = received.join(delivered, on=key, how="anti")[SECOND_ROW]
+    report.warn("kwh", alone, "is received energy with no delivered energy beside it, so the reading is missing")
+    net = delivered.join(received, on=key, how="left", maintain_order="left")
+    empty = pl.col("kwh").is_null() | (pl.col(SECOND_ROW).is_not_null() & pl.col("back").is_null())
+    report.warn("kwh", net.filter(empty)[ROW], "is empty, so the reading counts as missing, not as zero")
+    return net.filter(~empty).with_columns(kwh=(pl.col("kwh") - pl.col("back").fill_null(0).abs()).round(9))
+
+
+def _stamp(time: str) -> pl.Expr:
+    return pl.col("date").str.strip_suffix(" 00:00:00") + " " + pl.col(time).str.strip_prefix("1899-12-31 ")
+
+
+def _minutes(starts: pl.DataFrame, ends: pl.DataFrame) -> pl.Series:
+    """An interval's length, though its end be stamped at :59, past midnight or across a clock change."""
+    minutes = ((ends["clock"] - starts["clock"]).dt.total_seconds() / 300).ceil().cast(pl.Int64) * 5 % 1440
+    hour_out = (minutes > 60) & (minutes <= 120) | (minutes > 1380) | (minutes == 0)
+    return ((minutes - 1) % 60 + 1).zip_with(hour_out, minutes)
+
+
+def _add_side_by_side(parser: Parser, rows: pl.DataFrame, reading: Reading) -> None:
+    """For layouts with received energy in the same row, where an empty cell means none."""
+    if "received" in parser.cells.columns:
+        rows = rows.with_columns(kwh=(pl.col("kwh") - parser.numbers("received").fill_null(0).abs()).round(9))
+    reading.add(_METERS.name, net_of_received(rows.with_columns(received=False), parser.report), parser.report)
+
+
+def read_pge(grid: Grid, reading: Reading) -> bool:
+    if not (table := grid.find(_PGE, lambda found: found >= {"type", "date", "from", "to", "kwh"})):
+        return False
+    reading.recognise("PG&E Green Button data", _METERS.name)
+    cells = without_clutter(table, _METERS, reading.warnings).filter(~pl.col("type").fill_null("").str.contains("(?i)gas"))
+    cells = cells.with_columns(meter_id=meter_id(reading, grid.stem), interval_start=_stamp("from"), interval_end=_stamp("to"))
+    parser = Parser(table, cells, _METERS, reading, us=True)
+    if "units" in cells.columns:
+        parser.report.reject("units", cells.filter(pl.col("units").str.to_lowercase() != "kwh")[ROW], "must be kWh")
+    starts = parser.stamps("interval_start")
+    minutes = _minutes(starts, parser.stamps("interval_end"))
+    # On the spring day, PG&E labels the hour from 03:00 as 02:00.
+    skipped = candidates(starts, parser.zone)["earlier"].is_null()
+    starts = starts.with_columns(pl.col("clock") + pl.duration(hours=skipped.cast(pl.Int64)))
+    instants = Clock(parser.zone, "interval_start", [], parser.report).starts(starts)
+    _add_side_by_side(parser, parser.plain_columns().with_columns(interval_start=instants, interval_minutes=minutes), reading)
+    return True
+
+
+def read_sdge(grid: Grid, reading: Reading) -> bool:
+    if not (table := grid.find(_SDGE, lambda found: found >= set(_SDGE) - {"received"})):
+        return False
+    reading.recognise("SDG&E Green Button data", _METERS.name)
+    for number, row in grid.head:
+        if plain(row[0]) == "uom" and plain(row[1]) != "kwh":
+            raise Refusal(f"{place(grid.part, number)}: its unit is {row[1]}, not kWh; export the electric meter")
+    cells = without_clutter(table, _METERS, reading.warnings)
+    cells = cells.with_columns(meter_id=meter_id(reading, grid.stem, pl.col("meter_id")), interval_start=_stamp("from"))
+    parser = Parser(table, cells, _METERS, reading, us=True)
+    _add_side_by_side(parser, parser.rows(), reading)
+    return True
+
+
+def read_sce(grid: Grid, reading: Reading) -> bool:
+    if not any(plain(row[0]) in ("energydeliveredtimeperiod", "energyconsumptiontimeperiod") for _, row in grid.head):
+        return False
+    reading.recognise("SCE Green Button data", _METERS.name)
+    period = pl.col("0").str.replace_all(r"\s+", " ")
+    title = pl.when(period.str.contains("(?i)^energy .*time period")).then(period + " " + pl.col("1")).forward_fill()
+    cells = grid.rows.select(
+        ROW,
+        title=title.str.to_lowercase(),
+        interval_start=period.str.extract(r"^(\d.*) to "),
+        interval_end=period.str.extract(r"^\d.* to (.*)$"),
+        kwh="1",
+        meter_id=meter_id(reading, grid.stem),
+    ).drop_nulls(["title", "interval_start"])
+    headers = {"interval_start": "time period", "interval_end": "time period", "kwh": "Usage"}
+    parser = Parser(Table(grid, 0, cells, headers, {}), cells, _METERS, reading, us=True)
+    other_unit = cells.filter(~pl.col("title").str.contains("kilowatt-hours|kwh"))[ROW].head(1)
+    parser.report.reject("kwh", other_unit, "is under a title that does not say kilowatt-hours; export energy")
+    starts = parser.stamps("interval_start").with_columns(received=cells["title"].str.contains("received"))
+    flows = parser.plain_columns().with_columns(
+        starts["received"],
+        interval_start=Clock(parser.zone, "interval_start", ["received"], parser.report).starts(starts),
+        interval_minutes=_minutes(starts, parser.stamps("interval_end")),
+    )
+    reading.add(_METERS.name, net_of_received(flows, parser.report), parser.report)
+    return True

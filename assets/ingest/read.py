@@ -1,0 +1,116 @@
+"""Reads one file into typed rows of one or more datasets, or refuses it."""
+
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from assets.ingest import own_tables
+from assets.ingest.cells.typed import Reading
+from assets.ingest.files import limits
+from assets.ingest.files.containers import Member, members
+from assets.ingest.files.grid import Grid
+from assets.ingest.files.markup import is_markup, parse_markup
+from assets.ingest.files.text import as_utf8, text_grid
+from assets.ingest.files.workbook import is_workbook, sheet_grids
+from assets.ingest.inbox import PUBLISHED, folder_of
+from assets.ingest.keys import without_repeats
+from assets.ingest.layout import FILE_NAME, parse_layout, setting
+from assets.ingest.problems import Refusal, quoted
+from assets.ingest.publishers import GRID_LAYOUTS, read_xml
+from validations.datasets import DATASETS
+from validations.declare import Dataset
+
+
+@dataclass(frozen=True)
+class Contents:
+    layouts: list[str]
+    tables: dict[str, pl.DataFrame]
+    warnings: list[str]
+
+
+def read_file(path: Path, name: str, layout_toml: str | None = None) -> Contents:
+    """`name` is the file's path under the inbox, which says what it should hold."""
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise Refusal(f"it is larger than {limits.FILE_BYTES // limits.MIB:,} MiB; split it by month")
+    reading = Reading(parse_layout(layout_toml))
+    dataset = _expected_dataset(name, reading)
+    try:
+        for member in members(name, path.read_bytes()):
+            _read_member(member, dataset, reading)
+        if not reading.kinds:
+            raise Refusal("the archive holds no data file; download it again")
+        if dataset and dataset.name not in reading.tables:
+            raise Refusal(f"it is {reading.kinds[0]}, which has no {dataset.name}; move it to inbox/{PUBLISHED}/")
+        tables = {
+            name: without_repeats(DATASETS[name], pl.concat(frames))
+            for name, frames in reading.tables.items()
+            if dataset is None or name == dataset.name
+        }
+    except Refusal as refusal:
+        refusal.datasets = [dataset.name] if dataset else reading.feeds
+        raise
+    if not any(rows.height for rows in tables.values()):
+        reading.warnings.append("it has no rows of data")
+    return Contents(sorted(set(reading.kinds)), tables, list(dict.fromkeys(reading.warnings)))
+
+
+def _expected_dataset(name: str, reading: Reading) -> Dataset | None:
+    folder = folder_of(name)
+    if folder == PUBLISHED:
+        named = reading.layout.dataset
+        if named and named not in DATASETS:
+            raise Refusal(f"{FILE_NAME}, [format]: {quoted(named)} is not a dataset; see docs/reference/datasets.md")
+        return DATASETS[named] if named else None
+    if folder in DATASETS:
+        return DATASETS[folder]
+    near = difflib.get_close_matches(folder or Path(name).stem, [*DATASETS, PUBLISHED], n=1)
+    where = f"{quoted(folder)} is not a dataset" if folder else "it is not in a dataset's folder"
+    hint = f" (inbox/{near[0]}/?)" if near else ""
+    raise Refusal(f"{where}; move it to inbox/<dataset>/{hint}, or to inbox/{PUBLISHED}/ if it is a publisher's file")
+
+
+def _read_member(member: Member, dataset: Dataset | None, reading: Reading) -> None:
+    inside = f"{member.part}: " if member.part else ""
+    try:
+        if is_workbook(member.data):
+            grids = sheet_grids(member, reading.layout, reading.warnings)
+        elif member.data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
+            raise Refusal("it is a document or a picture, not a table; move it out of the inbox")
+        elif is_markup(text := as_utf8(member.data, reading.layout, reading.warnings)):
+            read_xml(parse_markup(text), member, reading)
+            return
+        else:
+            grids = [text_grid(member, text, reading.layout)]
+        grids = [grid for grid in grids if grid.rows.height]
+        if not grids:
+            raise Refusal("it is empty; the export probably failed, so save it again, or remove it")
+    except Refusal as refusal:
+        raise Refusal(*(inside + problem for problem in refusal.problems)) from None
+    unread = [grid for grid in grids if not _read_grid(grid, dataset, reading)]
+    if len(unread) == len(grids):
+        if dataset:
+            own_tables.check_layout(dataset, reading.layout)
+            raise own_tables.header_refusal(grids, dataset, reading.layout)
+        start = ", ".join(cell for cell in grids[0].head[0][1] if cell)
+        raise Refusal(
+            f"{inside}it is in no publisher's layout that Capsettle knows (it begins {quoted(start)}); if it is a "
+            f"table of your own, move it to its dataset's folder, or {setting('dataset', 'meter_data')}"
+        )
+    if dataset:
+        reading.warnings += [f"{grid.part} has no header of {dataset.name}, and was not read" for grid in unread]
+
+
+def _read_grid(grid: Grid, dataset: Dataset | None, reading: Reading) -> bool:
+    mapped = {*reading.layout.columns, *reading.layout.values}
+    if dataset:
+        possible = [dataset]
+    else:
+        possible = [d for d in DATASETS.values() if reading.layout.columns and mapped <= set(own_tables.accepted_columns(d))]
+    found = [(d, table) for d in possible if (table := own_tables.find_table(grid, d, reading.layout))]
+    if len(found) == 1:
+        reading.recognise(f"a table of {found[0][0].name}", found[0][0].name)
+        own_tables.read_table(found[0][1], found[0][0], reading)
+        return True
+    return any(read(grid, reading) for read in GRID_LAYOUTS)

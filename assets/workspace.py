@@ -1,0 +1,112 @@
+"""A workspace's folders, its format stamp, and safe writes within it."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from assets.errors import UsageError, UserError
+
+FORMAT_VERSION = 1
+_REPLACE_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def at(cls, folder: str | Path | None = None) -> "Workspace":
+        return cls(Path(folder or os.environ.get("CAPSETTLE_HOME") or ".").expanduser().resolve())
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def out(self) -> Path:
+        return self.root / "out"
+
+    @property
+    def state(self) -> Path:
+        return self.root / "store"
+
+    @property
+    def archive(self) -> Path:
+        return self.state / "archive"
+
+    @property
+    def ledger(self) -> Path:
+        return self.state / "ledger.duckdb"
+
+    @property
+    def determinants(self) -> Path:
+        return self.state / "determinants"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.state / "warehouse.duckdb"
+
+    @property
+    def scratch(self) -> Path:
+        return self.state / "scratch"
+
+    @property
+    def log(self) -> Path:
+        return self.state / "logs" / "capsettle.log"
+
+    def check(self) -> "Workspace":
+        """Refuse a folder that is not a workspace, or that a newer Capsettle wrote."""
+        stamp = self.state / "FORMAT"
+        if not self.inbox.is_dir() and not stamp.exists():
+            raise UsageError(
+                f"{self.root} is not a workspace: it has no inbox folder. Name one with --workspace, "
+                "or make one with `capsettle init`."
+            )
+        version = stamp.read_text(errors="replace").strip() if stamp.exists() else str(FORMAT_VERSION)
+        if not version.isdecimal():
+            raise UserError(f"{stamp} should hold the workspace's format number. Restore it from a backup.")
+        if int(version) > FORMAT_VERSION:
+            raise UserError(
+                f"{self.root} has format version {version}, written by a newer Capsettle; this one reads up to "
+                f"version {FORMAT_VERSION}. Upgrade Capsettle. Nothing was changed."
+            )
+        return self
+
+    def stamp(self) -> None:
+        if not (self.state / "FORMAT").exists():
+            write_atomically(self.state / "FORMAT", f"{FORMAT_VERSION}\n".encode())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write. It then takes the place of `path` in one step, or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{os.getpid()}.draft")
+    try:
+        yield draft
+        with draft.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        _replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    deadline = time.monotonic() + _REPLACE_SECONDS
+    while True:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            # Windows will not replace a file while a reader has it open.
+            if os.name != "nt" or time.monotonic() > deadline:
+                raise
+            time.sleep(0.1)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)

@@ -1,0 +1,145 @@
+"""Datasets that more than one program reads."""
+
+import polars as pl
+
+from validations.declare import (
+    MONTH,
+    PROGRAMS,
+    Column,
+    Dataset,
+    RowRule,
+    amount,
+    identifier,
+    in_order,
+    quantity,
+)
+
+METER_UNITS = ("mwh", "kwh", "mw", "kw")
+OUTAGE_KINDS = ("forced", "ambient_temperature", "maintenance", "ambient_other")
+
+DATASETS = (
+    Dataset(
+        "resources",
+        "Generating resources in the CAISO market.",
+        ("cpm", "rmr"),
+        (
+            identifier("resource_id", "The resource's id in CAISO's files", "UNIT_1"),
+            identifier("owner", "The party that is paid", "Example Power", key=False),
+            quantity("pmax_mw", "MW", "Maximum output", "250"),
+            quantity("pmin_mw", "MW", "Minimum load", "40"),
+        ),
+        (RowRule("pmin_mw", pl.col("pmin_mw") <= pl.col("pmax_mw"), "must not exceed pmax_mw"),),
+    ),
+    Dataset(
+        "outages",
+        "Curtailments of a resource's capacity. One file may repeat a key. A row of 0 MW cancels an earlier one.",
+        ("cpm", "rmr"),
+        (
+            identifier("outage_id", "Rows with one id do not add up: the largest applies", "OUT-1"),
+            Column("start", "instant", "When the curtailment starts", "2016-08-11 06:30", key=True),
+            Column("end", "instant", "When it ends (exclusive)", "2016-08-11 18:00"),
+            identifier("resource_id", "The resource", "UNIT_1", key=False),
+            Column("kind", "text", "The first two are the forced class", "forced", choices=OUTAGE_KINDS),
+            quantity("curtailed_mw", "MW", "Capacity lost", "120"),
+            Column("reported_on", "date", "Trade date of the report; the later wins", optional=True, rare=True),
+        ),
+        (in_order("start", "end"),),
+        sparse=True,
+        repeats_keys=True,
+    ),
+    Dataset(
+        "meter_data",
+        "Interval meter readings: net generation for an RMR unit, consumption for a DRP meter.",
+        ("rmr", "drp"),
+        (
+            identifier("meter_id", "The meter; for an RMR unit, its resource id", "UNIT_1"),
+            Column("interval_start", "instant", "Start of the interval", "2016-08-11 14:00", key=True),
+            Column("interval_minutes", "integer", "60 if empty", "60", optional=True, choices=(5, 15, 30, 60)),
+            amount("mwh", "MWh", "Energy in the interval. Give one of the four", "182.4", optional=True),
+            amount("kwh", "kWh", "Energy in the interval", optional=True),
+            amount("mw", "MW", "Mean power over the interval", optional=True),
+            amount("kw", "kW", "Mean power over the interval", optional=True),
+        ),
+        (
+            RowRule(
+                "mwh",
+                pl.sum_horizontal(pl.col(unit).is_not_null() for unit in METER_UNITS) == 1,
+                "needs a value in exactly one of mwh, kwh, mw and kw",
+            ),
+            RowRule(
+                "interval_start",
+                pl.col("interval_start").dt.epoch("s") % (pl.col("interval_minutes").fill_null(60) * 60) == 0,
+                "does not begin an interval of interval_minutes (60 if not given); give that column, or set it "
+                "under [values] in layout.toml",
+            ),
+        ),
+    ),
+    Dataset(
+        "fuel_indices",
+        "Published gas and oil prices.",
+        ("rmr", "per"),
+        (
+            identifier("index", "The index's name", "Algonquin Citygates"),
+            Column("date", "date", "Date of publication or trade", "2016-08-10", key=True),
+            amount("price", "", "The price, in `unit`", "4.125"),
+            Column("unit", "text", "The price's unit", "$/MMBtu", choices=("$/MMBtu", "$/gal", "$/bbl")),
+            Column("flow_start", "date", "First day of delivery", "2016-08-11", optional=True),
+            Column("flow_end", "date", "Last day of delivery; flow_start if empty", "2016-08-11", optional=True),
+        ),
+        (
+            in_order("flow_start", "flow_end"),
+            RowRule(
+                "flow_start",
+                pl.col("flow_start").is_not_null() | pl.col("flow_end").is_null(),
+                "is needed when flow_end is given",
+            ),
+        ),
+    ),
+    Dataset(
+        "parameters",
+        "Your values for tariff parameters. Each applies from its date until your next row of that name.",
+        PROGRAMS,
+        (
+            identifier("name", "A parameter from docs/reference/parameters.md", "per.peak_forecast_mw"),
+            Column("from_date", "date", "First day on which the value applies", "2016-06-01", key=True),
+            Column("value", "text", "A number or a word, as the parameter requires", "28966"),
+        ),
+    ),
+    Dataset(
+        "adjustments",
+        "Amounts agreed outside the formulas, posted as the charge `adjustment`.",
+        PROGRAMS,
+        (
+            MONTH,
+            Column("program", "text", "The program", "rmr", key=True, choices=PROGRAMS),
+            identifier("party", "Who is paid or charged", "Example Power"),
+            identifier("subject", "The unit, designation, load or resource", "UNIT_1"),
+            amount("amount", "$", "Positive when paid to the party", "-1250.00"),
+            Column("reason", "text", "Shown in the line's explanation", "Market revenues credited to the ISO"),
+        ),
+    ),
+    Dataset(
+        "interest_rates",
+        "FERC's quarterly rates under 18 CFR 35.19a, for interest on resettlements.",
+        (),
+        (
+            Column("quarter_start", "date", "First day of the quarter", "2025-01-01", key=True),
+            quantity("rate", "%", "Annual rate", "8.04"),
+        ),
+        (
+            RowRule(
+                "quarter_start",
+                pl.col("quarter_start") == pl.col("quarter_start").dt.truncate("1q"),
+                "must be 1 January, 1 April, 1 July or 1 October",
+            ),
+        ),
+        special=True,
+    ),
+    Dataset(
+        "prime_rates",
+        "The monthly prime rate, from which a quarter's interest rate is derived when FERC's is not given.",
+        (),
+        (MONTH, quantity("rate", "%", "Annual rate", "3.50")),
+        special=True,
+    ),
+)

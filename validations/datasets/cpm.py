@@ -1,0 +1,119 @@
+"""CPM datasets."""
+
+import polars as pl
+
+from validations.declare import (
+    HOUR,
+    HOURLY,
+    RESOURCE,
+    Column,
+    Dataset,
+    RowRule,
+    amount,
+    identifier,
+    in_order,
+    quantity,
+)
+
+KINDS = (
+    "local_deficiency",
+    "ra_deficiency",
+    "collective_deficiency",
+    "significant_event",
+    "exceptional_dispatch",
+    "risk_of_retirement",
+)
+_CPM = ("cpm",)
+_RESOURCE = identifier("resource_id", "The resource, as in `resources`", "UNIT_1", key=False)
+_TERMS = (
+    Column("tac_areas", "text", "Areas that bear the cost, joined by `+`", "PGE+SCE", optional=True),
+    quantity("offer_price", "$/kW-year", "Going-forward cost offer", optional=True),
+    quantity("ferc_price", "$/kW-year", "Price that FERC approved", optional=True),
+    quantity("monthly_price", "$/kW-month", "Price from a competitive solicitation (43A)", optional=True),
+    Column("reason", "text", "Why, and why this much, for the designation report", optional=True, rare=True),
+)
+
+DATASETS = (
+    Dataset(
+        "cpm_designations",
+        "Capacity that CAISO has designated.",
+        _CPM,
+        (
+            identifier("designation_id", "The subject of its lines", "CPM-1"),
+            _RESOURCE,
+            Column("kind", "text", "Decides how the cost is allocated", "significant_event", choices=KINDS),
+            Column("start_date", "date", "First day", "2014-07-01"),
+            Column("end_date", "date", "Last day", "2014-07-30"),
+            quantity("mw", "MW", "Designated capacity", "100"),
+            *_TERMS,
+        ),
+        (in_order("start_date", "end_date"),),
+    ),
+    Dataset(
+        "cpm_dispatches",
+        "Exceptional dispatches, which become designations under 43.2.5.2.",
+        _CPM,
+        (
+            identifier("dispatch_id", "Becomes the designation's id", "ED-1"),
+            _RESOURCE,
+            Column("date", "date", "Day of the dispatch", "2014-07-09"),
+            Column("need", "text", "Decides the length of the term", "system", choices=("system", "non_system")),
+            quantity("needed_mw", "MW", "Capacity that the dispatch called for", "80"),
+            quantity("assessed_mw", "MW", "Capacity that CAISO's assessment found needed", optional=True),
+            quantity("committed_mw", "MW", "Self-schedule or market commitment", optional=True),
+            Column("supplemental_revenues", "boolean", "True skips the resource's dispatches that month", optional=True),
+            *_TERMS,
+        ),
+    ),
+    Dataset(
+        "cpm_deficiencies",
+        "Each load-serving entity's shortfall behind a deficiency designation.",
+        _CPM,
+        (
+            identifier("designation_id", "The designation", "CPM-1"),
+            identifier("lse_id", "The load-serving entity", "LSE_A"),
+            quantity("deficiency_mw", "MW", "Its shortfall", "25"),
+        ),
+    ),
+    Dataset(
+        "capacity_obligations",
+        "Resource adequacy and RMR capacity, which an exceptional dispatch does not designate again.",
+        _CPM,
+        (
+            RESOURCE,
+            Column("kind", "text", "The contract", "ra", key=True, choices=("ra", "rmr")),
+            Column("start_date", "date", "First day", "2014-07-01", key=True),
+            Column("end_date", "date", "Last day", "2014-07-31"),
+            quantity("mw", "MW", "Capacity under obligation", "60"),
+        ),
+        (in_order("start_date", "end_date"),),
+        sparse=True,
+    ),
+    Dataset(
+        "caiso_loads",
+        "Hourly load of each load-serving entity in each TAC area.",
+        _CPM,
+        (
+            identifier("tac_area", "Transmission access charge area", "PGE"),
+            identifier("lse_id", "The load-serving entity", "LSE_A"),
+            HOUR,
+            amount("mwh", "MWh", "Load in the hour", "1250.5"),
+        ),
+        (HOURLY,),
+    ),
+    Dataset(
+        "cpm_costs",
+        "A resource's annual costs, for the going-forward cost calculation (43.7.2.2).",
+        (),
+        (
+            RESOURCE,
+            Column("year", "integer", "The year of the costs", "2014", key=True),
+            quantity("fixed_om", "$", "Fixed operation and maintenance", "12000000"),
+            quantity("ad_valorem_taxes", "$", "Ad valorem taxes", "2500000"),
+            quantity("administrative_general", "$", "Administrative and general", "1800000"),
+            quantity("mw", "MW", "Capacity over which they are spread; PMax if empty", optional=True),
+        ),
+        (RowRule("mw", pl.col("mw") > 0, "must be above 0"),),
+        special=True,
+    ),
+)

@@ -1,0 +1,97 @@
+"""DRP datasets."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from validations.declare import HOUR, HOURLY, MONTH, Column, Dataset, RowRule, amount, identifier, on_the_hour, quantity
+
+_DRP = ("drp",)
+_LOAD = identifier("load_id", "The load", "LOAD_1")
+_ZONE = Column("zone", "text", "Demand zone", "SCE1", choices=("PGE3", "PGE4", "SCE1", "SDG1"))
+_BLOCK = Column("block_hours", "integer", "Longest call", "3", "h", choices=(3, 5, 8))
+
+DATASETS = (
+    Dataset(
+        "drp_loads",
+        "Loads enrolled in the program.",
+        _DRP,
+        (
+            _LOAD,
+            identifier("aggregator", "The party that is paid", "Example Aggregator", key=False),
+            _ZONE,
+            _BLOCK,
+            Column("access", "text", "Direct access pays the schedule fee", "bundled", choices=("bundled", "direct")),
+            Column("flat", "boolean", "True if not temperature-dependent", optional=True),
+        ),
+    ),
+    Dataset(
+        "drp_meters",
+        "The meters of each load.",
+        _DRP,
+        (identifier("meter_id", "As in `meter_data`", "M-001"), replace(_LOAD, key=False)),
+    ),
+    Dataset(
+        "drp_prices",
+        "Contract prices.",
+        _DRP,
+        (
+            MONTH,
+            replace(_BLOCK, key=True),
+            Column("aggregator", "text", "Empty for all those without a row of their own", key=True, optional=True),
+            quantity("mnc_price", "$/MW-month", "For monthly nominated capacity", "8500"),
+            quantity("ahc_price", "$/MW-hour", "For additional hourly capacity", "48.30"),
+            quantity("energy_price", "$/MWh", "For curtailed energy", "80"),
+            quantity("schedule_fee", "$/hour", "For each curtailment hour of a direct-access load", "12.50"),
+        ),
+    ),
+    Dataset(
+        "drp_nominations",
+        "Monthly nominated capacity (MNC).",
+        _DRP,
+        (MONTH, _LOAD, quantity("mnc_mw", "MW", "Nominated capacity", "2.4")),
+    ),
+    Dataset(
+        "drp_hourly_nominations",
+        "Additional hourly capacity (AHC).",
+        _DRP,
+        (_LOAD, HOUR, quantity("ahc_mw", "MW", "Nominated capacity", "1.0")),
+        (HOURLY,),
+        sparse=True,
+    ),
+    Dataset(
+        "drp_events",
+        "Reservations, curtailments and meter tests.",
+        _DRP,
+        (
+            identifier("event_id", "The event", "E-1"),
+            Column("kind", "text", "What it is", "curtailment", choices=("reservation", "curtailment", "meter_test")),
+            _ZONE,
+            _BLOCK,
+            Column("start", "instant", "Start, on the hour", "2016-08-11 14:00"),
+            Column("end", "instant", "End (exclusive), on the hour", "2016-08-11 17:00"),
+            Column("notified_at", "instant", "When a reservation was announced", optional=True),
+        ),
+        (
+            RowRule("end", pl.col("end") > pl.col("start"), "must be after start"),
+            RowRule("end", pl.col("end") - pl.col("start") <= pl.duration(days=7), "is over a week after start"),
+            RowRule("notified_at", pl.col("notified_at") < pl.col("end"), "must be before the event ends"),
+            on_the_hour("start"),
+            on_the_hour("end"),
+        ),
+        sparse=True,
+    ),
+    Dataset(
+        "caiso_prices",
+        "Hourly zonal energy prices.",
+        _DRP,
+        (identifier("location", "NP15, ZP26 or SP15", "SP15"), HOUR, amount("price", "$/MWh", "Price", "112.40")),
+        (HOURLY,),
+    ),
+    Dataset(
+        "holidays",
+        "Replaces California's public holidays for each year in which it has a row.",
+        _DRP,
+        (Column("date", "date", "The holiday", "2016-07-04", key=True),),
+    ),
+)

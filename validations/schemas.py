@@ -1,0 +1,77 @@
+"""pandera schemas, generated from the dataset declarations. A file that breaks one is refused."""
+
+from collections.abc import Callable
+from functools import cache
+
+import pandera.polars as pa
+import polars as pl
+from pandera.errors import SchemaErrors
+
+from validations.datasets import DATASETS
+from validations.declare import DTYPES, Column, Dataset, RowRule
+from validations.parameters import name_problem, value_problem
+
+# No quantity in these markets comes near this, and cents must stay exact in a float.
+LARGEST = 1e12
+
+
+def _column_rules(column: Column) -> list[RowRule]:
+    name, value = column.name, pl.col(column.name)
+    rules = []
+    if not column.optional:
+        rules.append(RowRule(name, value.is_not_null(), "needs a value"))
+    if column.choices:
+        rules.append(RowRule(name, value.is_in(column.choices), f"must be one of {', '.join(map(str, column.choices))}"))
+    if column.kind == "number":
+        rules.append(RowRule(name, value.abs() < LARGEST, "is too large to be real; check its unit"))
+    if column.minimum is not None:
+        rules.append(RowRule(name, value >= column.minimum, f"must be at least {column.minimum:g}"))
+    if column.maximum is not None:
+        rules.append(RowRule(name, value <= column.maximum, f"must be at most {column.maximum:g}"))
+    if column.above is not None:
+        rules.append(RowRule(name, value > column.above, f"must be above {column.above:g}"))
+    return rules
+
+
+@cache
+def rules(name: str) -> list[RowRule]:
+    dataset = DATASETS[name]
+    return [rule for column in dataset.columns for rule in _column_rules(column)] + list(dataset.rules)
+
+
+def _check(holds: pl.Expr) -> Callable[[pa.PolarsData], pl.LazyFrame]:
+    return lambda data: data.lazyframe.select(holds.fill_null(True).all())
+
+
+@cache
+def schema(name: str) -> pa.DataFrameSchema:
+    # Each check reduces to one boolean: pandera's own failure cases would copy every bad row of a large file.
+    return pa.DataFrameSchema(
+        {column.name: pa.Column(DTYPES[column.kind], nullable=True) for column in DATASETS[name].columns},
+        checks=[pa.Check(_check(rule.holds), name=str(number)) for number, rule in enumerate(rules(name))],
+        name=name,
+    )
+
+
+def violations(dataset: Dataset, rows: pl.DataFrame) -> list[tuple[str, str, pl.DataFrame]]:
+    """The column, the remedy and the offending rows, for each rule that `rows` break."""
+    found = _parameter_violations(rows) if dataset.name == "parameters" else []
+    try:
+        schema(dataset.name).validate(rows, lazy=True)
+    except SchemaErrors as failure:
+        for error in failure.schema_errors:
+            if not isinstance(error.check, pa.Check):
+                raise
+            rule = rules(dataset.name)[int(str(error.check.name))]
+            found.append((rule.column, rule.remedy, rows.filter(~rule.holds)))
+    return found
+
+
+def _parameter_violations(rows: pl.DataFrame) -> list[tuple[str, str, pl.DataFrame]]:
+    found = []
+    for number, (name, value) in enumerate(rows.select("name", "value").iter_rows()):
+        if name is not None and (problem := name_problem(name)):
+            found.append(("name", problem, rows.slice(number, 1)))
+        elif name is not None and value is not None and (problem := value_problem(name, value)):
+            found.append(("value", problem, rows.slice(number, 1)))
+    return found
