@@ -2,6 +2,7 @@
 
 import os
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -84,7 +85,7 @@ class Workspace:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write. It then takes the place of `path` in one step, or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{os.getpid()}.draft")
+    draft = path.with_name(f".{uuid.uuid4().hex[:12]}.draft")
     try:
         yield draft
         with draft.open("rb+") as stream:

@@ -1,1 +1,1 @@
-"""From inbox files to raw rows. `read.read_file` turns a file into typed rows; `intake` decides what is in force."""
+"""Turns a file into typed rows, or says why it cannot. `read.read_file` is the way in."""

@@ -22,12 +22,18 @@ from assets.ingest.publishers import GRID_LAYOUTS, read_xml
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 
+_OWN_TABLE = "a table of"
+
 
 @dataclass(frozen=True)
 class Contents:
     layouts: list[str]
     tables: dict[str, pl.DataFrame]
     warnings: list[str]
+
+    @property
+    def own(self) -> bool:
+        return any(layout.startswith(_OWN_TABLE) for layout in self.layouts)
 
 
 def read_file(path: Path, name: str, layout_toml: str | None = None) -> Contents:
@@ -110,7 +116,7 @@ def _read_grid(grid: Grid, dataset: Dataset | None, reading: Reading) -> bool:
         possible = [d for d in DATASETS.values() if reading.layout.columns and mapped <= set(own_tables.accepted_columns(d))]
     found = [(d, table) for d in possible if (table := own_tables.find_table(grid, d, reading.layout))]
     if len(found) == 1:
-        reading.recognise(f"a table of {found[0][0].name}", found[0][0].name)
+        reading.recognise(f"{_OWN_TABLE} {found[0][0].name}", found[0][0].name)
         own_tables.read_table(found[0][1], found[0][0], reading)
         return True
     return any(read(grid, reading) for read in GRID_LAYOUTS)

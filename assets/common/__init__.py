@@ -1,0 +1,1 @@
+"""What the programs share: periods, the contract with the pipeline, availability, meters and adjustments."""

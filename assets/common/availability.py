@@ -1,0 +1,78 @@
+"""Available capacity, for CPM and RMR. dbt computes the hourly values; the formulas here explain and check them."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from assets.common.program import Month
+from assets.determinants.calculation import Calculation
+from assets.determinants.rulebook import RuleBook, Table
+
+MODELS = ("stg_resources", "int_outage_spans", "int_hourly_availability")
+
+
+@dataclass(frozen=True)
+class Availability:
+    resource: Table
+    hour: Table
+    span: Table
+    outage: Table
+
+    def put(self, calculation: Calculation, month: Month, hours: pl.DataFrame, columns: list[str]) -> None:
+        """Fill in the `columns` of `hours`, which has a `resource_id` and an `hour`. `resource` must have its rows."""
+        if hours.is_empty():
+            return
+        ids = hours.select("resource_id").unique()
+        staged = month.rows("int_hourly_availability", ids).select("resource_id", "hour", *columns)
+        pmax = calculation.get(self.resource).select("resource_id", "pmax_mw")
+        hours = hours.join(staged, on=["resource_id", "hour"], how="left").join(pmax, on="resource_id")
+        # Outages are sparse: an hour with none has the whole of PMax.
+        calculation.put(self.hour, hours.with_columns(pl.col(columns).fill_null(pl.col("pmax_mw"))).drop("pmax_mw"))
+        reach = hours.group_by("resource_id").agg(first=pl.col("hour").min(), last=pl.col("hour").max())
+        outages = (
+            month.rows("int_outage_spans", ids)
+            .join(reach, on="resource_id")
+            .filter(pl.col("span_end") > pl.col("first"), pl.col("span_start") < pl.col("last") + pl.duration(hours=1))
+            .drop("first", "last", "month")
+        )
+        calculation.put(self.outage, outages.drop("span_end"))
+        calculation.put(self.span, outages.select("resource_id", "span_start", "span_end").unique())
+
+
+def declare_availability(book: RuleBook, clause: str) -> Availability:
+    resource = book.add(Table("resource", ("resource_id",), dataset="resources"))
+    hour = book.add(Table("hour", ("resource_id", "hour")))
+    span = book.add(Table("span", ("resource_id", "span_start"), notes=("span_end",)))
+    outage = book.add(Table("outage", ("resource_id", "span_start", "outage_id"), dataset="outages", notes=("kind",)))
+    outage.rule(
+        "maintenance_mw",
+        "MW",
+        clause,
+        "The curtailment, if it is of the maintenance class",
+        "curtailed_mw if kind in ('maintenance', 'ambient_other') else 0",
+    )
+    span.rule(
+        "lost_mw",
+        "MW",
+        clause,
+        "Capacity lost while these outages stand; each outage id counts with its largest row",
+        "min(resource.pmax_mw, sum(outage.curtailed_mw))",
+    )
+    span.rule(
+        "maintenance_mw",
+        "MW",
+        clause,
+        "Capacity lost to the maintenance class",
+        "min(resource.pmax_mw, sum(outage.maintenance_mw))",
+    )
+    hour.rule(
+        "available_mw", "MW", clause, "Mean available capacity in the hour", "resource.pmax_mw - hourly_mean(span.lost_mw)"
+    )
+    hour.rule(
+        "available_but_forced_mw",
+        "MW",
+        clause,
+        "What would have been available but for forced outages",
+        "resource.pmax_mw - hourly_mean(span.maintenance_mw)",
+    )
+    return Availability(resource, hour, span, outage)

@@ -1,0 +1,64 @@
+"""The designations that run in a month, and their days."""
+
+import polars as pl
+
+from assets.common.periods import FIRST_MONTH, LAST_MONTH, Period, month_of, months_between
+from assets.common.program import Inputs, Month, absent, hold
+from assets.cpm import dispatches
+from assets.cpm.tables import designation, designation_day, resource, resource_day
+from assets.determinants.calculation import Calculation
+from validations.declare import PACIFIC
+
+
+def _log(inputs: Inputs) -> pl.DataFrame:
+    return inputs.shared("dispatches", lambda: dispatches.dispatch_log(inputs, Period.of_month(FIRST_MONTH, PACIFIC)))
+
+
+def _all_designations(inputs: Inputs) -> pl.DataFrame:
+    listed = inputs.rows("stg_cpm_designations")
+    terms = _log(inputs).filter(pl.col("outcome") == dispatches.OPENS)
+    terms = terms.with_columns(kind=pl.lit("exceptional_dispatch"), start_date="day")
+    return pl.concat([listed, terms.select(name for name in listed.columns if name != "mw")], how="diagonal")
+
+
+def months(inputs: Inputs) -> list[str]:
+    spans = _all_designations(inputs).select("start_date", "end_date").unique().iter_rows()
+    return [month for first, last in spans for month in months_between(month_of(first), min(month_of(last), LAST_MONTH))]
+
+
+def put_designations(calculation: Calculation, month: Month) -> bool:
+    """False if there are none."""
+    period, resources = month.period, month.inputs.rows("stg_resources")
+    running = _all_designations(month.inputs).filter(
+        pl.col("start_date") <= period.last_day, pl.col("end_date") >= period.first_day
+    )
+    if running.is_empty():
+        return False
+    hold(
+        absent(running, resources, "resource_id", "resources", "cpm_designations or cpm_dispatches")
+        + [
+            f"{name} is the id of both a designation and a dispatch; rename one"
+            for name in running.filter(pl.col("designation_id").is_duplicated())["designation_id"].unique().sort()
+        ]
+    )
+    running = running.join(resources.select("resource_id", party="owner"), on="resource_id")
+    hours_in_day = month.hours().group_by("day").agg(hours_in_day=pl.len())
+    days = running.join(hours_in_day, how="cross").filter(pl.col("day").is_between("start_date", "end_date"))
+    terms = _log(month.inputs).filter(pl.col("outcome") == dispatches.OPENS).join(running, on="designation_id", how="semi")
+    calculation.put(resource, resources.join(running, on="resource_id", how="semi"))
+    calculation.put(designation, running.with_columns(days_in_month=period.last_day.day))
+    calculation.put(resource_day, days.select("resource_id", "day").unique())
+    calculation.put(
+        designation_day,
+        days.select("designation_id", "resource_id", "day", "hours_in_day", price_day=_price_day(calculation, month, days)),
+    )
+    dispatches.put_terms(calculation, month, _log(month.inputs), terms, days.join(terms, on="designation_id", how="semi"))
+    return True
+
+
+def _price_day(calculation: Calculation, month: Month, days: pl.DataFrame) -> pl.Expr:
+    """A designation that was running on the fixed price's last day keeps that price to its end (43.1.1)."""
+    last = calculation.parameters.last_day_before("cpm.fixed_price", month.period.last_day)
+    lapsed = calculation.parameters.on("cpm.fixed_price", days["day"]).is_null()
+    keeps = lapsed & pl.col("monthly_price").is_null() & (pl.col("start_date") <= pl.lit(last, pl.Date))
+    return pl.when(keeps).then(pl.lit(last, pl.Date)).otherwise("day")

@@ -1,0 +1,19 @@
+"""The grains of a CPM month."""
+
+from assets.common.adjustments import declare_adjustments
+from assets.common.availability import declare_availability
+from assets.determinants.rulebook import RuleBook, Table
+from validations.declare import PACIFIC
+
+TARIFF = "CAISO tariff"
+RULES = RuleBook("cpm", PACIFIC)
+
+AVAILABILITY = declare_availability(RULES, f"{TARIFF} 43.7.1.1")
+resource, hour = AVAILABILITY.resource, AVAILABILITY.hour
+resource_day = RULES.add(Table("resource_day", ("resource_id", "day")))
+
+# Its rows come from `cpm_designations`, and from the dispatches that open a term.
+designation = RULES.add(Table("designation", ("designation_id",), dataset="cpm_designations", subject="designation_id"))
+designation_day = RULES.add(Table("designation_day", ("designation_id", "day"), day="price_day"))
+
+declare_adjustments(RULES)

@@ -1,0 +1,48 @@
+"""Opens DuckDB files: never fetching an extension, and with failures that a user can mend put in words."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from assets.errors import UserError
+
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+}
+_FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large")
+_LOCKED = ("could not set lock", "being used by another process", "already open in")
+
+
+def connect(path: Path, read_only: bool = False, **config: str | int) -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(path, read_only=read_only, config={**_CONFIG, **config})
+
+
+def in_words(error: BaseException | str) -> UserError | None:
+    """The failure as a user should see it, if it is one of the machine's and not a defect."""
+    if isinstance(error, UserError):
+        return error
+    text = str(error)
+    full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    if full or any(words in text.lower() for words in _FULL):
+        return UserError("The disk is full. Nothing that was posted is lost: free some space and run again.")
+    if any(words in text.lower() for words in _LOCKED):
+        detail = text.partition(". See also")[0].rpartition("IO Error: ")[2].strip()
+        return UserError(f"Another program has the database open. Close it and try again; nothing is lost. ({detail})")
+    if isinstance(error, OSError) and error.filename:
+        return UserError(f"{error.filename}: {error.strerror}. Mend that and try again; nothing that was posted is lost.")
+    cause = None if isinstance(error, str) else error.__cause__ or error.__context__
+    return in_words(cause) if cause else None
+
+
+@contextmanager
+def machine_faults() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if (explained := in_words(error)) and explained is not error:
+            raise explained from None
+        raise

@@ -1,0 +1,190 @@
+"""Evaluates a rule book over frames of rows, column by column and only as far as it is asked."""
+
+import ast
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from assets.determinants import money
+from assets.determinants.columnar import compiled
+from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
+from assets.determinants.lineage import Lineage
+from assets.determinants.parameters import Parameters, values_for
+from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Table
+from assets.determinants.sheet import Notice, Sheet
+
+_PARAMETER_TABLE = Table(PARAMETERS, ("name", "day"), dataset=PARAMETERS)
+
+
+class Calculation:
+    def __init__(self, book: RuleBook, first_day: date, parameters: Parameters, open: Callable[[str], Sheet]) -> None:
+        self.book, self.first_day, self.parameters, self._open = book, first_day, parameters, open
+        self.warnings: list[Notice] = []
+        self._frames: dict[str, pl.DataFrame] = {}
+        self._used: dict[str, dict[str, Determinant]] = {}
+        self._links: dict[tuple[str, str], pl.Series] = {}
+        self._parameter_rows: list[pl.DataFrame] = []
+
+    def put(self, table: Table, rows: pl.DataFrame) -> None:
+        """Give a table its rows. A table that gets none has none.
+
+        A rule with `hourly_mean()` is staged by dbt, so the rows bring its value; its formula explains and checks it.
+        """
+        if rows.height:
+            if table.name in self._used:
+                raise ValueError(f"{table.name} got its rows after a rule had read it")
+            self._frames[table.name] = rows.with_columns(pl.col(table.zero).fill_null(0)).sort(table.key).rechunk()
+
+    def has(self, table: Table) -> bool:
+        return table.name in self._frames
+
+    def get(self, table: Table, *names: str) -> pl.DataFrame:
+        """The table's rows, with these determinants evaluated."""
+        for name in names:
+            self._column(table, name)
+        return self._frames[table.name]
+
+    def annotate(self, table: Table, *columns: pl.Series) -> None:
+        """Add notes, or the keys of rows chosen from what has been evaluated so far."""
+        self._frames[table.name] = self._frames[table.name].with_columns(columns)
+
+    def warn(self, text: str, parties: Iterable[str | None] = ("",)) -> None:
+        self.warnings += [Notice(text, party or "") for party in parties]
+
+    def finish(self) -> Sheet:
+        """Evaluate every charge, and return all that has been evaluated."""
+        for table in self.book.tables.values():
+            if self.has(table):
+                self.get(table, *(name for name, determinant in table.determinants.items() if determinant.charge))
+        return self._sheet()
+
+    def _sheet(self) -> Sheet:
+        evidence = [other for used in self._used.values() for rule in used.values() for other in rule.because]
+        names = dict.fromkeys([*self._used, *evidence])
+        tables = {name: replace(self.book.tables[name], determinants=dict(self._used.get(name, {}))) for name in names}
+        frames = {name: self._frames[name] for name in tables if name in self._frames}
+        tables[PARAMETERS] = _PARAMETER_TABLE
+        if self._parameter_rows:
+            frames[PARAMETERS] = pl.concat(self._parameter_rows).unique(["name", "day"]).sort("name", "day")
+        notices = sorted(set(self.warnings))
+        return Sheet(self.book.name, self.first_day, self.book.time_zone, tables, frames, self._open, notices)
+
+    def _column(self, table: Table, name: str) -> pl.Series:
+        used = self._used.setdefault(table.name, {})
+        if name not in used:
+            determinant = table.determinant(name)
+            if determinant.kind == "rule" and any(ref.mode == "hourly" for ref in refs(determinant.formula)):
+                for ref in refs(determinant.formula):
+                    self._touch(table, ref)
+            elif determinant.kind == "rule":
+                self.annotate(table, self._evaluate(table, determinant).alias(name))
+            used[name] = determinant
+        column = self._frames[table.name][name]
+        return column.cast(pl.Float64) if column.dtype.is_integer() else column
+
+    def _touch(self, table: Table, ref: Ref) -> None:
+        """Evaluate what a staged value's formula reads, so that its explanation has it."""
+        other = self.book.tables[ref.table] if ref.table else table
+        self._used.setdefault(other.name, {})
+        if self.has(other):
+            self._column(other, ref.column)
+
+    def _evaluate(self, table: Table, rule: Determinant) -> pl.Series:
+        expression, terms = compiled(rule.formula)
+        columns = pl.DataFrame({text: self._term(table, node) for text, node in terms.items()})
+        values = columns.with_columns(_value=expression)["_value"]
+        if values.dtype.is_float() and not values.is_finite().all():
+            values = values.set(~values.is_finite().fill_null(True), None)
+        return self._rounded(table, rule, values) if function_of(parse(rule.formula)) == "cents" else values
+
+    def _rounded(self, table: Table, rule: Determinant, amounts: pl.Series) -> pl.Series:
+        amount = pl.col("amount")
+        frame = amounts.to_frame("amount").select(cents=money.rough_cents(amount), near=money.near_half_cent(amount))
+        doubtful = frame["near"].arg_true()
+        if doubtful.is_empty():
+            return frame["cents"]
+        lineage = Lineage(self._sheet())
+        rows = self._frames[table.name][doubtful].to_dicts()
+        return frame["cents"].scatter(doubtful, [lineage.exact(table.name, row, rule.formula) for row in rows])
+
+    def _term(self, table: Table, node: ast.expr) -> pl.Series:
+        ref = ref_of(node)
+        if ref is None:
+            assert isinstance(node, ast.Call)
+            return self._split(table, node)
+        if ref.mode == "own":
+            return self._column(table, ref.column)
+        if ref.mode == "parameter":
+            return self._parameter(table, ref)
+        if ref.mode == "before":
+            values = self._column(table, ref.column).cast(pl.Float64)
+            value, run = pl.col("value"), table.key[:-1]
+            earlier = value.shift(fill_value=0.0)
+            total = pl.when(earlier.is_null().cum_sum() == 0).then(earlier.cum_sum())
+            return self._frames[table.name].select(*run, value=values).select(total.over(run)).to_series()
+        other = self.book.tables[ref.table]
+        self._used.setdefault(other.name, {})
+        if ref.mode == "group":
+            assert isinstance(node, ast.Call)
+            return self._aggregate(table, other, ref.column, node)
+        if not self.has(other):
+            return self._constant(table, False if ref.mode == "exists" else None)
+        rows = self._link(table, other)
+        return rows.is_not_null() if ref.mode == "exists" else self._column(other, ref.column).gather(rows)
+
+    def _constant(self, table: Table, value: float | bool | None) -> pl.Series:
+        dtype = pl.Boolean if isinstance(value, bool) else pl.Float64
+        return pl.repeat(value, self._frames[table.name].height, dtype=dtype, eager=True)
+
+    def _link(self, table: Table, parent: Table) -> pl.Series:
+        """For each row of `table`, the position of the row of `parent` whose key it holds."""
+        if (table.name, parent.name) not in self._links:
+            positions = self._frames[parent.name].select(parent.key).with_row_index("_position")
+            rows = self._frames[table.name].select(parent.key)
+            joined = rows.join(positions, on=parent.key, how="left", maintain_order="left")
+            if joined.height != rows.height:
+                raise ValueError(f"{parent.name} repeats its key {parent.key}")
+            self._links[table.name, parent.name] = joined["_position"]
+        return self._links[table.name, parent.name]
+
+    def _aggregate(self, table: Table, other: Table, column: str, node: ast.Call) -> pl.Series:
+        function = function_of(node)
+        if_none = None if function in ("mean", "trimmed_mean") else 0.0
+        if not self.has(other):
+            return self._constant(table, if_none)
+        value, parent = pl.col("value"), self._link(other, table)
+        terms = pl.DataFrame({"parent": parent, "value": self._column(other, column).cast(pl.Float64)})
+        if function == "trimmed_mean":
+            highest, lowest = (self._term(table, argument).gather(parent) for argument in node.args[1:])
+            rank = value.rank("ordinal").over("parent")
+            terms = terms.filter(value.is_null() | ((rank > lowest) & (rank <= pl.len().over("parent") - highest)))
+        total = {"sum": value.sum(), "largest": value.max(), "count": pl.len()}.get(function, value.mean())
+        groups = terms.drop_nulls("parent").group_by("parent").agg(total=total.cast(pl.Float64), gaps=value.null_count())
+        totals = groups.select(pl.when((pl.col("gaps") == 0) | (function == "count")).then("total")).to_series()
+        return self._constant(table, if_none).scatter(groups["parent"], totals)
+
+    def _parameter(self, table: Table, ref: Ref) -> pl.Series:
+        frame = self._frames[table.name]
+        name = pl.lit(ref.column)
+        if ref.index:
+            index = self._column(table, ref.index)
+            name = name + "." + (index.cast(pl.Int64) if index.dtype.is_float() else index).cast(pl.String)
+        day = pl.col(table.day) if table.day in frame.columns else pl.lit(self.first_day)
+        wanted = frame.with_columns(name=name, day=day).select("name", "day")
+        rows = self.parameters.in_force(wanted)
+        self._parameter_rows.append(rows)
+        return values_for(wanted, rows, ref.column)
+
+    def _split(self, table: Table, node: ast.Call) -> pl.Series:
+        amounts, weights = (self._term(table, argument) for argument in node.args)
+        parent = self.book.tables[ast.unparse(node.args[0]).partition(".")[0]]
+        rows = pl.DataFrame({"parent": self._link(table, parent), "amount": amounts, "weight": weights})
+        groups = rows.with_row_index().filter(pl.col("amount") != 0).group_by("parent")
+        parts: list[float | None] = [None if amount is None else 0.0 for amount in amounts]
+        for _, positions, amount, shares in groups.agg("index", pl.col("amount").first(), "weight").iter_rows():
+            cents = None if None in shares else money.split(round(amount * 100), shares)
+            for number, position in enumerate(positions):
+                parts[position] = cents[number] / 100 if cents else None
+        return pl.Series(parts, dtype=pl.Float64)

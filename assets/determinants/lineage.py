@@ -1,0 +1,277 @@
+"""Walks a sheet from any value down to the file rows and parameters behind it, using only what was stored."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from assets.determinants.formula import Ref, function_of, parse, specialised
+from assets.determinants.parameters import is_numeric
+from assets.determinants.rulebook import PARAMETERS, PARTY, SHEET, Determinant, Table
+from assets.determinants.scalar import Value, as_value, evaluate
+from assets.determinants.sheet import Sheet
+
+Row = dict[str, Any]
+_HOUR = timedelta(hours=1)
+# A running total is shown in blocks, or a month of hours would have 744 × 744 ÷ 2 inputs.
+_BLOCK = 24
+_SMALL_TABLE = 5000
+
+
+class Source(NamedTuple):
+    file_id: int
+    part: str | None
+    rows: tuple[int, ...]
+
+
+class Choice(NamedTuple):
+    """A row that decided what a step reads, such as a day skipped by a baseline."""
+
+    table: str
+    about: Row
+    source: Source | None
+    party: str | None
+
+
+class Input(NamedTuple):
+    ref: str
+    node: "Node"
+    # For an hourly mean: the seconds of the hour that this span covers.
+    seconds: int | None = None
+
+    def weigh(self, value: Any) -> Value:
+        return value if self.seconds is None or value is None else value * self.seconds / 3600
+
+
+@dataclass(eq=False)
+class Node:
+    """`kind` is rule, input, parameter or calendar; missing for a row that is absent; sealed for another party's."""
+
+    name: str
+    kind: str
+    value: Any
+    unit: str = ""
+    doc: str = ""
+    clause: str = ""
+    formula: str = ""
+    about: Row = field(default_factory=dict)
+    source: Source | None = None
+    dataset: str = ""
+    party: str | None = None
+    caveats: tuple[str, ...] = ()
+    find_inputs: Callable[[], list[Input]] = list
+    find_choices: Callable[[], list[Choice]] = list
+
+    @cached_property
+    def all_inputs(self) -> list[Input]:
+        return self.find_inputs()
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [item for item in self.all_inputs if item.node.kind != "missing"]
+
+    @cached_property
+    def choices(self) -> list[Choice]:
+        return self.find_choices()
+
+    def descendants(self, follow: Callable[["Node"], bool] = lambda node: True) -> Iterator["Node"]:
+        """This node and those below it, each once."""
+        seen, stack = {self}, [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            fresh = [item.node for item in node.all_inputs if item.node not in seen and follow(item.node)]
+            seen.update(fresh)
+            stack += reversed(fresh)
+
+
+def source_of(row: Row) -> Source | None:
+    if row.get("src_file") is None:
+        return None
+    return Source(row["src_file"], row["src_part"], tuple(r for r in (row["src_row"], row.get("src_row2")) if r))
+
+
+def about(table: Table, row: Row) -> Row:
+    return {name: row[name] for name in (*table.key, *table.notes) if row.get(name) is not None}
+
+
+class Lineage:
+    def __init__(self, sheet: Sheet, family: dict[str, "Lineage"] | None = None) -> None:
+        self.sheet = sheet
+        self._family = {} if family is None else family
+        self._nodes: dict[tuple[Any, ...], Node] = {}
+        self._indexes: dict[tuple[Any, ...], dict[tuple[Any, ...], list[Row]]] = {}
+        self._exact: dict[Node, Value] = {}
+
+    def rows(self, table: str, match: Row) -> list[Row]:
+        """The rows of a table that have these values, in key order."""
+        if table not in self.sheet.frames:
+            return []
+        frame, columns, values = self.sheet.frames[table], tuple(match), tuple(match.values())
+        # Of a large table, only one subject's rows become Python objects.
+        part = values[:1] if frame.height > _SMALL_TABLE else ()
+        if (table, columns, part) not in self._indexes:
+            index: dict[tuple[Any, ...], list[Row]] = {}
+            for row in (frame.filter(pl.col(columns[0]).eq_missing(part[0])) if part else frame).to_dicts():
+                index.setdefault(tuple(row[column] for column in columns), []).append(row)
+            self._indexes[table, columns, part] = index
+        return self._indexes[table, columns, part].get(values, [])
+
+    def line(self, party: str, subject: str, charge: str) -> Node | None:
+        for table, charges in self.sheet.charges():
+            if charge in charges and (rows := self.rows(table.name, {table.subject: subject, PARTY: party})):
+                return self.node(table.name, rows[0], charge)
+        return None
+
+    def node(self, name: str, row: Row, column: str) -> Node:
+        table = self.sheet.tables[name]
+        if table.carries:
+            return self._carried(table, row, column)
+        identity = (name, column, *(row[key] for key in table.key))
+        if identity not in self._nodes:
+            self._nodes[identity] = self._new_node(table, row, table.determinants[column])
+        return self._nodes[identity]
+
+    def exact(self, table: str, row: Row, formula: str) -> float | None:
+        """A formula's value for a row, worked from the files' own decimals."""
+        declared = self.sheet.tables[table]
+        formula = self._specialised(declared, row, formula)
+        value = self._worked(formula, lambda ref: self._fetch(declared, row, ref))
+        return None if value is None else float(value)
+
+    def _worked(self, formula: str, inputs_of: Callable[[Ref], list[Input]]) -> Value:
+        return evaluate(formula, lambda ref: [item.weigh(self._exact_value(item.node)) for item in inputs_of(ref)])
+
+    def _exact_value(self, node: Node) -> Value:
+        if node.kind != "rule" or function_of(parse(node.formula)) in ("cents", "split"):
+            return as_value(node.value)
+        if node not in self._exact:
+            self._exact[node] = self._worked(node.formula, lambda ref: [i for i in node.inputs if i.ref == ref.text])
+        return self._exact[node]
+
+    def _specialised(self, table: Table, row: Row, formula: str) -> str:
+        return specialised(formula, lambda other: bool(self._parent_rows(other, row)))
+
+    def _parent_rows(self, name: str, row: Row) -> list[Row]:
+        return self.rows(name, {key: row.get(key) for key in self.sheet.tables[name].key})
+
+    def _new_node(self, table: Table, row: Row, declared: Determinant) -> Node:
+        unit = declared.unit or (row.get("unit", "") if declared.name in ("price", "quantity") else "")
+        node = Node(declared.name, declared.kind, row[declared.name], unit, declared.doc, declared.clause)
+        node.about, node.party, node.caveats = about(table, row), row.get(PARTY), declared.caveats
+        node.dataset = table.needs or table.dataset
+        if declared.kind == "input":
+            node.source = source_of(row)
+        elif declared.kind == "rule":
+            node.formula = self._specialised(table, row, declared.formula)
+            node.find_inputs = lambda: self._inputs(table, row, node.formula)
+            node.find_choices = lambda: [
+                Choice(other, about(self.sheet.tables[other], found), source_of(found), found.get(PARTY))
+                for other, columns in declared.because.items()
+                for found in self.rows(other, {column: row[column] for column in columns})
+            ]
+        return node
+
+    def _carried(self, table: Table, row: Row, column: str) -> Node:
+        if row[SHEET] not in self._family:
+            self._family[row[SHEET]] = Lineage(self.sheet.open(row[SHEET]), self._family)
+        other = self._family[row[SHEET]]
+        node = other.node(table.carries, other._parent_rows(table.carries, row)[0], column)
+        node.about = {**node.about, "month": f"{other.sheet.first_day:%Y-%m}"}
+        return node
+
+    def _inputs(self, table: Table, row: Row, formula: str) -> list[Input]:
+        """What the stored formula reads for this row. A branch not taken is no input."""
+        read: dict[str, list[Input]] = {}
+
+        def fetch(ref: Ref) -> list[Value]:
+            if ref.text not in read:
+                read[ref.text] = self._fetch(table, row, ref)
+            return [item.weigh(as_value(item.node.value)) for item in read[ref.text]]
+
+        evaluate(formula, fetch)
+        return [item for items in read.values() for item in items]
+
+    def _fetch(self, table: Table, row: Row, ref: Ref) -> list[Input]:
+        if ref.mode == "own":
+            return [Input(ref.text, self.node(table.name, row, ref.column))]
+        if ref.mode == "parameter":
+            return [Input(ref.text, self._parameter(table, row, ref))]
+        if ref.mode == "before":
+            return self._earlier(table, row, ref)
+        other = self.sheet.tables[ref.table]
+        if ref.mode == "lookup":
+            if found := self._parent_rows(other.name, row):
+                return [Input(ref.text, self.node(other.name, found[0], ref.column))]
+            sought = {key: row.get(key) for key in other.key}
+            return [Input(ref.text, Node(ref.column, "missing", None, about=sought, dataset=other.needs or other.dataset))]
+        if ref.mode == "hourly":
+            return self._spans(other, row, ref)
+        if ref.mode == "group":
+            members = self.rows(other.name, {key: row[key] for key in table.key})
+            return [Input(ref.text, self.node(other.name, member, ref.column)) for member in members]
+        family = self.rows(table.name, {key: row[key] for key in other.key})
+        position = _position(table, family, row)
+        others = family[:position] if ref.mode == "smaller" else family[position + 1 :]
+        return [Input(ref.text, self.node(table.name, member, ref.column)) for member in others]
+
+    def _parameter(self, table: Table, row: Row, ref: Ref) -> Node:
+        name, day = ref.column, row.get(table.day, self.sheet.first_day)
+        if ref.index:
+            index = row[ref.index]
+            name += f".{int(index) if isinstance(index, float) else index}"
+        if (PARAMETERS, name, day) not in self._nodes:
+            node = Node(name, "missing", None, about={"day": day}, dataset=PARAMETERS)
+            for found in self.rows(PARAMETERS, {"name": name, "day": day}):
+                value = float(found["value"]) if is_numeric(name) else found["value"]
+                node = Node(name, "parameter", value, found["unit"] or "", found["description"], found["clause"])
+                node.source, node.dataset = source_of(found), PARAMETERS
+            self._nodes[PARAMETERS, name, day] = node
+        return self._nodes[PARAMETERS, name, day]
+
+    def _spans(self, spans: Table, row: Row, ref: Ref) -> list[Input]:
+        start: datetime = row["hour"]
+        return [
+            Input(
+                ref.text,
+                self.node(spans.name, span, ref.column),
+                round((min(span["span_end"], start + _HOUR) - max(span["span_start"], start)).total_seconds()),
+            )
+            for span in self.rows(spans.name, {key: row[key] for key in spans.key[:-1]})
+            if span["span_end"] > start and span["span_start"] < start + _HOUR
+        ]
+
+    def _earlier(self, table: Table, row: Row, ref: Ref) -> list[Input]:
+        run = self.rows(table.name, {key: row[key] for key in table.key[:-1]})
+        position = _position(table, run, row)
+        whole = position - position % _BLOCK
+        blocks = [self._subtotal(table, run[first : first + _BLOCK], ref.column) for first in range(0, whole, _BLOCK)]
+        singles = [self.node(table.name, member, ref.column) for member in run[whole:position]]
+        return [Input(ref.text, node) for node in (*blocks, *singles)]
+
+    def _subtotal(self, table: Table, block: list[Row], column: str) -> Node:
+        identity = ("subtotal", table.name, column, *(block[0][key] for key in table.key))
+        if identity not in self._nodes:
+            term, declared, order = f"{table.name}.{column}", table.determinants[column], table.key[-1]
+            values = [member[column] for member in block]
+            self._nodes[identity] = Node(
+                f"{column}_subtotal",
+                "rule",
+                None if None in values else float(sum(values)),
+                declared.unit,
+                "Part of a running total",
+                declared.clause,
+                f"sum({term})",
+                {"from": block[0][order], "through": block[-1][order]},
+                party=block[0].get(PARTY),
+                find_inputs=lambda: [Input(term, self.node(table.name, member, column)) for member in block],
+            )
+        return self._nodes[identity]
+
+
+def _position(table: Table, rows: list[Row], row: Row) -> int:
+    last = table.key[-1]
+    return next(position for position, member in enumerate(rows) if member[last] == row[last])

@@ -1,0 +1,147 @@
+"""Sheets on disk. Every file is named by its SHA-256, so none is ever changed and equal parts are kept once."""
+
+import hashlib
+import io
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, astuple
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from assets.determinants.rulebook import SHEET, Determinant, Table
+from assets.determinants.sheet import LazyMap, Notice, Sheet
+from assets.errors import UserError
+from assets.workspace import write_atomically
+
+# A correction rewrites only the chunks that it touches.
+_CHUNK_ROWS = 50_000
+
+
+class SheetStore:
+    def __init__(self, folder: Path, below: Path | None = None) -> None:
+        """Sheets are written to `folder`, and read from there or from `below`."""
+        self.folder, self._below = folder, below
+        self._manifests: dict[str, dict[str, Any]] = {}
+        self._same: dict[tuple[str, str], bool] = {}
+
+    def path(self, digest: str, suffix: str) -> Path:
+        own = self.folder / digest[:2] / f"{digest}{suffix}"
+        return self._below / digest[:2] / own.name if self._below and not own.exists() else own
+
+    def _put(self, data: bytes, suffix: str) -> str:
+        digest = hashlib.sha256(data).hexdigest()
+        if not self.path(digest, suffix).exists():
+            write_atomically(self.folder / digest[:2] / f"{digest}{suffix}", data)
+        return digest
+
+    def read(self, digest: str, suffix: str) -> bytes:
+        path = self.path(digest, suffix)
+        data = path.read_bytes() if path.exists() else None
+        if data is None or hashlib.sha256(data).hexdigest() != digest:
+            fault = "is missing" if data is None else "has been changed"
+            raise UserError(f"{path} {fault}: it held determinants of the ledger. Restore it from a backup.")
+        return data
+
+    def save(self, sheet: Sheet) -> str:
+        for name, frame in sheet.frames.items():
+            sheet.chunks[name] = [self._put(_parquet(chunk), ".parquet") for chunk in frame.iter_slices(_CHUNK_ROWS)]
+        manifest = {
+            "book": sheet.book,
+            "first_day": sheet.first_day.isoformat(),
+            "time_zone": sheet.time_zone,
+            "tables": [asdict(table) for table in sheet.tables.values()],
+            "chunks": sheet.chunks,
+            "warnings": [astuple(notice) for notice in sheet.warnings],
+        }
+        sheet.digest = self._put(json.dumps(manifest, separators=(",", ":")).encode(), ".json")
+        return sheet.digest
+
+    def open(self, digest: str) -> Sheet:
+        if digest not in self._manifests:
+            self._manifests[digest] = json.loads(self.read(digest, ".json"))
+        manifest = self._manifests[digest]
+        chunks = manifest["chunks"]
+        return Sheet(
+            manifest["book"],
+            date.fromisoformat(manifest["first_day"]),
+            manifest["time_zone"],
+            {table["name"]: _table(table) for table in manifest["tables"]},
+            LazyMap(list(chunks), lambda name: pl.concat(pl.read_parquet(self.read(c, ".parquet")) for c in chunks[name])),
+            self.open,
+            [Notice(*notice) for notice in manifest["warnings"]],
+            digest,
+            chunks,
+        )
+
+    def same(self, old: Sheet, new: Sheet, file_name: Callable[[int], str]) -> bool:
+        """Whether the values, formulas, warnings and source files' names agree.
+
+        A file saved again under its name is the same source for the rows whose values did not change.
+        """
+        if old.warnings != new.warnings or _formulas(old) != _formulas(new) or set(old.frames) != set(new.frames):
+            return False
+        changed = [name for name in new.frames if not new.digest or old.chunks[name] != new.chunks[name]]
+        return all(self._same_frame(old.frames[name], new.frames[name], file_name) for name in changed)
+
+    def _same_frame(self, old: pl.DataFrame, new: pl.DataFrame, file_name: Callable[[int], str]) -> bool:
+        if old.height != new.height or set(old.columns) != set(new.columns):
+            return False
+        for name in old.columns:
+            a, b = old[name], new[name]
+            if name in ("src_row", "src_row2", "src_part") or a.equals(b):
+                continue
+            pairs = pl.DataFrame({"a": a, "b": b}).filter(a.ne_missing(b)).unique() if a.dtype == b.dtype else None
+            if pairs is None or pairs["a"].has_nulls() or pairs["b"].has_nulls():
+                return False
+            if name == "src_file":
+                agree = all(file_name(x) == file_name(y) for x, y in pairs.iter_rows())
+            elif name == SHEET:
+                agree = all(self._same_stored(x, y, file_name) for x, y in pairs.iter_rows())
+            else:  # Sums may differ in their last bits with the order of addition.
+                agree = a.dtype.is_float() and pairs["a"].is_close(pairs["b"], rel_tol=1e-13, abs_tol=1e-11).all()
+            if not agree:
+                return False
+        return True
+
+    def _same_stored(self, old: str, new: str, file_name: Callable[[int], str]) -> bool:
+        if (old, new) not in self._same:
+            self._same[old, new] = self.same(self.open(old), self.open(new), file_name)
+        return self._same[old, new]
+
+
+def with_carried(sheet: Sheet, seen: set[str] | None = None) -> Iterator[Sheet]:
+    """A stored sheet, and every sheet that it carries values from, less those already `seen`."""
+    seen = set() if seen is None else seen
+    if sheet.digest in seen:
+        return
+    seen.add(sheet.digest)
+    yield sheet
+    for table in sheet.tables.values():
+        if table.carries and table.name in sheet.frames:
+            for digest in sheet.frames[table.name][SHEET].unique(maintain_order=True):
+                if digest not in seen:
+                    yield from with_carried(sheet.open(digest), seen)
+
+
+def _parquet(frame: pl.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    frame.rechunk().write_parquet(buffer, compression="zstd", compression_level=1, statistics=False)
+    return buffer.getvalue()
+
+
+def _formulas(sheet: Sheet) -> set[tuple[str, ...]]:
+    return {(t.name, d.name, d.formula, d.clause) for t in sheet.tables.values() for d in t.determinants.values()}
+
+
+def _table(stored: dict[str, Any]) -> Table:
+    def tuples(fields: dict[str, Any]) -> dict[str, Any]:
+        return {name: tuple(value) if isinstance(value, list) else value for name, value in fields.items()}
+
+    determinants = {
+        name: Determinant(**tuples(fields) | {"because": tuples(fields["because"])})
+        for name, fields in stored["determinants"].items()
+    }
+    return Table(**tuples(stored) | {"determinants": determinants})

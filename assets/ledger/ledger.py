@@ -1,0 +1,146 @@
+"""Reads the ledger, as it stands or as it stood after any run."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from assets.determinants.sheet import Sheet
+from assets.determinants.store import SheetStore
+from assets.errors import UsageError
+from assets.ingest.inbox import correction_order
+from assets.ledger import records, storage
+from assets.ledger.records import File, FileEvent, Finding, MonthState, Version
+from assets.workspace import Workspace
+
+TABLES: dict[str, Any] = {
+    "runs": records.Run,
+    "files": File,
+    "file_events": FileEvent,
+    "versions": Version,
+    "month_states": MonthState,
+    "findings": records.FindingList,
+    "refusals": records.Refused,
+    "fingerprints": records.Fingerprint,
+    "marks": records.Mark,
+}
+LINE_KEY = ["month", "program", "party", "subject", "charge"]
+MONEY = pl.Decimal(18, 2)
+LINE_SCHEMA = {**dict.fromkeys(LINE_KEY, pl.String), "amount": MONEY, "version": pl.Int32}
+
+
+class Standing(NamedTuple):
+    """Where a name in the inbox stands. `arrival` is the run that first took it in."""
+
+    file: File
+    action: str
+    arrival: int
+
+    @property
+    def in_use(self) -> bool:
+        return self.action in (records.TAKEN, records.RESTORED)
+
+    @property
+    def rank(self) -> tuple[Any, ...]:
+        """A higher rank prevails. Files of equal rank may not disagree."""
+        order = correction_order(self.file.name)
+        return (1, *order) if order else (0, self.arrival)
+
+
+@dataclass
+class Ledger:
+    workspace: Workspace
+    runs: list[records.Run] = field(default_factory=list)
+    files: list[File] = field(default_factory=list)
+    file_events: list[FileEvent] = field(default_factory=list)
+    versions: list[Version] = field(default_factory=list)
+    month_states: list[MonthState] = field(default_factory=list)
+    findings: list[records.FindingList] = field(default_factory=list)
+    refusals: list[records.Refused] = field(default_factory=list)
+    fingerprints: list[records.Fingerprint] = field(default_factory=list)
+    marks: list[records.Mark] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.store = SheetStore(self.workspace.determinants)
+        self._files: dict[int, File] = {}
+
+    @classmethod
+    def read(cls, workspace: Workspace) -> "Ledger":
+        if not workspace.ledger.exists():
+            return cls(workspace)
+        with storage.reading(workspace.ledger) as connection:
+            tables = {
+                name: [record(*row) for row in connection.execute(f"from {name} order by rowid").fetchall()]
+                for name, record in TABLES.items()
+            }
+        return cls(workspace, **tables)
+
+    @property
+    def last_run(self) -> int:
+        return len(self.runs)
+
+    def as_of(self, run: int | None) -> "Ledger":
+        if run is None:
+            return self
+        if not 1 <= run <= self.last_run:
+            runs = f"the runs are 1 to {self.last_run}" if self.runs else "there are no runs yet"
+            raise UsageError(f"There is no run {run}: {runs}. See `capsettle history`.")
+        dated = ("runs", "file_events", "versions", "month_states", "findings")
+        tables = {name: [row for row in getattr(self, name) if row.run <= run] for name in dated}
+        return Ledger(self.workspace, files=self.files, **tables)
+
+    def file(self, file_id: int) -> File:
+        if file_id not in self._files:
+            self._files = {file.file_id: file for file in self.files}
+        return self._files[file_id]
+
+    def file_name(self, file_id: int) -> str:
+        return self.file(file_id).name
+
+    def mark(self, name: str) -> str | None:
+        return next((mark.value for mark in self.marks if mark.name == name), None)
+
+    def standings(self) -> dict[str, Standing]:
+        standings: dict[str, Standing] = {}
+        for event in self.file_events:
+            if event.action != records.REFUSED:
+                before = standings.get(event.name)
+                arrival = before.arrival if before and before.action != records.COPY else event.run
+                standings[event.name] = Standing(self.file(event.file_id), event.action, arrival)
+        return standings
+
+    def in_use(self) -> list[Standing]:
+        return by_precedence([standing for standing in self.standings().values() if standing.in_use])
+
+    def current(self, program: str | None = None, month: str | None = None) -> dict[tuple[str, str], Version]:
+        """The latest version of each month and program."""
+        latest = {(v.month, v.program): v for v in self.versions if program in (None, v.program) and month in (None, v.month)}
+        return dict(sorted(latest.items()))
+
+    def states(self) -> dict[tuple[str, str], MonthState]:
+        latest = {(state.month, state.program): state for state in self.month_states}
+        return {key: state for key, state in sorted(latest.items()) if state.state != records.GONE}
+
+    def findings_of(self, program: str) -> list[Finding]:
+        lists = [entry.findings for entry in self.findings if entry.program == program]
+        return [Finding(*finding) for finding in json.loads(lists[-1])] if lists else []
+
+    def sheet(self, version: Version) -> Sheet:
+        return self.store.open(version.sheet)
+
+    def lines(self, versions: Sequence[Version]) -> pl.DataFrame:
+        """The posted lines of these versions. Lines of 0.00 are not posted."""
+        if not versions:
+            return pl.DataFrame(schema=LINE_SCHEMA)
+        wanted = [f"{v.program} {v.month} {v.version}" for v in versions]
+        with storage.reading(self.workspace.ledger) as connection:
+            query = f"select {', '.join(LINE_SCHEMA)} from lines where concat_ws(' ', program, month, version) in (select unnest(?))"
+            return pl.DataFrame(connection.sql(query, params=[wanted])).sort(LINE_KEY)
+
+
+def by_precedence(standings: list[Standing]) -> list[Standing]:
+    """Lowest first. Among files of equal rank, which agree, the first by name is the one cited."""
+    by_name = sorted(standings, key=lambda standing: standing.file.name, reverse=True)
+    return sorted(by_name, key=lambda standing: standing.rank)

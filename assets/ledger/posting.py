@@ -1,0 +1,104 @@
+"""Adds to the ledger. Entries are gathered in memory, where the run sees them at once, and committed together."""
+
+import json
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from assets.determinants.sheet import Sheet
+from assets.ledger import records, storage
+from assets.ledger.ledger import MONEY, TABLES, Ledger
+from assets.version import VERSION
+
+_REPLACED = ("refusals", "fingerprints", "marks")
+
+
+def posted_lines(sheet: Sheet) -> pl.DataFrame:
+    lines = sheet.lines().filter(pl.col("cents") != 0)
+    return lines.select("party", "subject", "charge", amount=(pl.col("cents").cast(pl.Decimal(38, 2)) / 100).cast(MONEY))
+
+
+class Posting:
+    """The entries of one run. A run that enters nothing gets no number."""
+
+    def __init__(self, ledger: Ledger, trigger: str, dry: bool = False) -> None:
+        self.ledger, self.dry = ledger, dry
+        self.run = ledger.last_run + 1
+        self._record = records.Run(self.run, datetime.now(UTC).replace(tzinfo=None, microsecond=0), trigger, VERSION)
+        self._lines: list[pl.DataFrame] = []
+        self._committed = self._snapshot()
+
+    def _snapshot(self) -> dict[str, list[Any]]:
+        return {name: list(getattr(self.ledger, name)) for name in TABLES}
+
+    def number(self) -> int:
+        if self.ledger.last_run < self.run:
+            self.ledger.runs.append(self._record)
+        return self.run
+
+    def file_event(self, name: str, action: str, file_id: int, detail: str = "") -> None:
+        """A withdrawal or a restoration does not make a run: it waits for the next."""
+        run = self.run if action in (records.WITHDRAWN, records.RESTORED) else self.number()
+        self.ledger.file_events.append(records.FileEvent(len(self.ledger.file_events) + 1, run, name, action, file_id, detail))
+
+    def add_file(self, file: records.File, action: str, detail: str = "") -> None:
+        if all(known.file_id != file.file_id for known in self.ledger.files):
+            self.ledger.files.append(file)
+        self.file_event(file.name, action, file.file_id, detail)
+
+    def post(self, program: str, month: str, sheet: Sheet) -> records.Version:
+        """`sheet` has been stored."""
+        last = self.ledger.current(program, month).get((month, program))
+        lines = posted_lines(sheet)
+        warnings = list(dict.fromkeys(notice.text for notice in sheet.warnings))
+        total = Decimal(lines["amount"].sum())
+        version = records.Version(program, month, last.version + 1 if last else 1, self.number(), sheet.digest, total, warnings)
+        self.ledger.versions.append(version)
+        self._lines.append(lines.with_columns(program=pl.lit(program), month=pl.lit(month), version=version.version))
+        return version
+
+    def set_states(self, program: str, states: dict[str, tuple[str, list[str]]]) -> None:
+        """For each month, its state and the reasons for it."""
+        known = self.ledger.states()
+        for month, (state, reasons) in states.items():
+            before = known.get((month, program))
+            if (state, reasons) != ((before.state, before.reasons) if before else (records.GONE, [])):
+                entry = records.MonthState(len(self.ledger.month_states) + 1, self.number(), program, month, state, reasons)
+                self.ledger.month_states.append(entry)
+
+    def set_findings(self, program: str, findings: list[records.Finding]) -> None:
+        if findings != self.ledger.findings_of(program):
+            entry = records.FindingList(len(self.ledger.findings) + 1, self.number(), program, json.dumps(findings))
+            self.ledger.findings.append(entry)
+
+    def set_fingerprint(self, fingerprint: records.Fingerprint) -> None:
+        self.ledger.fingerprints = [*(f for f in self.ledger.fingerprints if f[:2] != fingerprint[:2]), fingerprint]
+
+    def set_mark(self, name: str, value: str) -> None:
+        if self.ledger.mark(name) != value:
+            self.ledger.marks = [*(mark for mark in self.ledger.marks if mark.name != name), records.Mark(name, value)]
+
+    def commit(self) -> None:
+        tables = self._snapshot()
+        if self.dry or tables == self._committed:
+            return
+        with storage.writing(self.ledger.workspace.ledger) as connection:
+            for name, rows in tables.items():
+                if name in _REPLACED and rows != self._committed[name]:
+                    connection.execute(f"truncate {name}")
+                    _insert(connection, name, rows)
+                elif name not in _REPLACED:
+                    _insert(connection, name, rows[len(self._committed[name]) :])
+            if self._lines:
+                connection.register("new_rows", pl.concat(self._lines))
+                connection.execute("insert into lines by name from new_rows")
+        self._committed, self._lines = tables, []
+
+
+def _insert(connection: duckdb.DuckDBPyConnection, table: str, rows: list[Any]) -> None:
+    if rows:
+        connection.register("new_rows", pl.DataFrame([row._asdict() for row in rows], infer_schema_length=None))
+        connection.execute(f"insert into {table} by name from new_rows")

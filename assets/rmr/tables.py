@@ -1,0 +1,54 @@
+"""The grains of an RMR month that several schedules share."""
+
+import polars as pl
+
+from assets.common.adjustments import declare_adjustments
+from assets.common.availability import declare_availability
+from assets.common.program import Month
+from assets.determinants.calculation import Calculation
+from assets.determinants.rulebook import RuleBook, Table
+from validations.declare import PACIFIC
+
+RULES = RuleBook("rmr", PACIFIC)
+IS_THERMAL = pl.col("technology") == "thermal"
+
+facility = RULES.add(
+    Table("facility", ("facility_id",), dataset="rmr_facilities", zero=("shrinkage", "prepaid_fuel_price", "prepaid_energy_price"))
+)
+monthly = RULES.add(
+    Table("monthly", ("facility_id",), dataset="rmr_months", notes=("month",), zero=("imbalance_charges", "other_fuel_cost", "pumping_cost"))
+)
+# The units under contract.
+unit = RULES.add(
+    Table("unit", ("resource_id",), dataset="rmr_units", zero=("variable_om_rate", "motoring_mw", "steam_price"), subject="resource_id")
+)
+# Every unit of the facilities, under contract or not.
+generator = RULES.add(Table("generator", ("resource_id",), dataset="rmr_units"))
+service = RULES.add(
+    Table("service", ("resource_id", "hour"), dataset="rmr_hours", zero=("billable_mwh", "deficiency_factor", "motoring_hours"))
+)
+metered = RULES.add(Table("metered", ("resource_id", "hour")))
+
+AVAILABILITY = declare_availability(RULES, "RMR Schedule B (Unit Availability Limit)")
+declare_adjustments(RULES)
+
+
+def clause(equation: str) -> str:
+    """`C1-8` is an equation, and `G 1.A` a section."""
+    return f"RMR Schedule {equation[0]}, Equation {equation}" if "-" in equation else f"RMR Schedule {equation}"
+
+
+def of_year(month: Month, dataset: str, owners: pl.DataFrame, key: str = "resource_id") -> pl.DataFrame:
+    """A dataset's rows for this Contract Year and for these units or facilities."""
+    rows = month.inputs.rows(f"stg_{dataset}").filter(pl.col("year") == month.period.first_day.year)
+    return rows.join(owners, on=key, how="semi")
+
+
+def rows_of(calculation: Calculation, table: Table, *conditions: pl.Expr) -> list[pl.DataFrame]:
+    """The table's rows that meet the conditions, in a list that is empty if there are none."""
+    rows = calculation.get(table).filter(*conditions, True) if calculation.has(table) else None
+    return [rows] if rows is not None and rows.height else []
+
+
+def with_day(rows: pl.DataFrame, instant: str = "hour") -> pl.DataFrame:
+    return rows.with_columns(day=pl.col(instant).dt.convert_time_zone(PACIFIC).dt.date())

@@ -1,0 +1,28 @@
+"""The product's version, and fingerprints of its code."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+VERSION = "0.1.0"
+_ROOT = Path(__file__).resolve().parent.parent
+_SUFFIXES = (".py", ".sql", ".yml", ".csv")
+
+
+def _fingerprint(*folders: str) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(path for folder in folders for path in (_ROOT / folder).rglob("*") if path.suffix in _SUFFIXES):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def staging_version() -> str:
+    """Of all that turns files into staged rows. When it changes, the warehouse is rebuilt from the archive."""
+    return _fingerprint("validations", "dbt_project", "assets/ingest", "assets/warehouse")
+
+
+@cache
+def rules_version(program: str) -> str:
+    """Of all that turns files into a program's lines. When it changes, the program's months are computed again."""
+    return staging_version() + _fingerprint("assets/determinants", "assets/common", f"assets/{program}")

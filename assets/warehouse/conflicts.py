@@ -1,0 +1,86 @@
+"""Files of equal rank that give one key different values. Neither can prevail, so they are refused."""
+
+from dataclasses import dataclass
+
+from assets.ingest.problems import place
+from assets.warehouse.raw import Warehouse
+from validations.datasets import DATASETS
+from validations.datasets.common import METER_UNITS
+from validations.declare import Dataset
+
+_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Conflict:
+    dataset: str
+    file_id: int
+    where: str
+    other_id: int
+    other_where: str
+    # Of all such rows, between these two files.
+    count: int
+
+    def in_words(self, other_name: str) -> str:
+        among = f" (one of {self.count:,} such rows)" if self.count > _SHOWN else ""
+        return (
+            f"{self.where} and {other_name}, {self.other_where}, give different {self.dataset} for one key{among}; "
+            "remove the wrong file, or move the right one into a corrections folder"
+        )
+
+
+def conflicts(warehouse: Warehouse, dataset: str, file_ids: list[int]) -> list[Conflict]:
+    """The first few for each pair of files, seen from both sides."""
+    rows = f"(from raw.{dataset} where src_file in ({', '.join(map(str, file_ids))}))"
+    pairs = _meter_pairs(rows) if dataset == "meter_data" else _pairs(DATASETS[dataset], rows)
+    found = warehouse.connection.execute(f"""
+        select *, count(*) over (partition by file_id, other_id) from ({pairs})
+        qualify row_number() over (partition by file_id, other_id order by part, row, other_row) <= {_SHOWN}
+        order by all
+    """).fetchall()
+    return [Conflict(dataset, a, place(part, row), b, place(other_part, other_row), n) for a, part, row, b, other_part, other_row, n in found]
+
+
+_PLACES = """a.src_file as file_id, a.src_part as part, a.src_row as row,
+             b.src_file as other_id, b.src_part as other_part, b.src_row as other_row"""
+
+
+def _pairs(dataset: Dataset, rows: str) -> str:
+    key = ", ".join(f'"{name}"' for name in dataset.key)
+    values = ", ".join(f'"{name}"' for name in dataset.names if name != "reported_on")
+    dated = "max(reported_on)" if "reported_on" in dataset.names else "null::date"
+    return f"""
+        with keyed as materialized (
+            select row({key}) as key, src_file, min(src_part) as src_part, min(src_row) as src_row,
+                   list_sort(list(hash({values}))) as content, {dated} as dated
+            from {rows} group by key, src_file
+            qualify count(*) over (partition by key) > 1
+        )
+        select {_PLACES} from keyed a join keyed b on a.key is not distinct from b.key
+        where a.content != b.content and (a.dated = b.dated) is not false
+    """
+
+
+def _meter_pairs(rows: str) -> str:
+    """Only the times at which two files cover one meter are compared."""
+    energy = "coalesce(mwh, kwh / 1000, mw * interval_minutes / 60, kw * interval_minutes / 60000)"
+    return f"""
+        with coverage as materialized (
+            select src_file, meter_id, min(interval_start) as first, max(interval_start + to_minutes(interval_minutes)) as last
+            from {rows} group by all
+        ), contested as (
+            select a.src_file, a.meter_id, min(greatest(a.first, b.first)) - interval 1 hour as first, max(least(a.last, b.last)) as last
+            from coverage a join coverage b
+                on a.meter_id = b.meter_id and a.src_file != b.src_file and a.first < b.last and b.first < a.last
+            group by all
+        ), readings as materialized (
+            select r.* exclude ({", ".join(METER_UNITS)}), date_trunc('hour', interval_start) as hour, {energy} as energy,
+                   interval_start + to_minutes(interval_minutes) as interval_end
+            from {rows} r join contested c
+                on r.src_file = c.src_file and r.meter_id = c.meter_id and r.interval_start between c.first and c.last
+        )
+        select {_PLACES} from readings a join readings b
+            on a.meter_id = b.meter_id and a.hour = b.hour and a.src_file != b.src_file
+            and a.interval_start < b.interval_end and b.interval_start < a.interval_end
+        where a.interval_minutes != b.interval_minutes or abs(a.energy - b.energy) > 1e-14 * abs(a.energy)
+    """

@@ -1,0 +1,137 @@
+"""The raw tables: every row of every file taken in, with its file and row number."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from assets.database import connect, in_words
+from assets.ledger.ledger import Standing
+from assets.version import staging_version
+from validations.datasets import DATASETS
+
+_TYPES = {
+    "text": "varchar",
+    "month": "varchar",
+    "number": "double",
+    "integer": "integer",
+    "boolean": "boolean",
+    "date": "date",
+    "instant": "timestamp",
+}
+# Past this DuckDB spills to disk, which leaves room for Polars beside it.
+_MEMORY_LIMIT = "1500MB"
+
+
+def files_digest(in_use: list[Standing], datasets: Iterable[str]) -> str:
+    """Changes when the files that feed these datasets do, or their order."""
+    wanted = set(datasets)
+    ids = [standing.file.file_id for standing in in_use if wanted & set(standing.file.datasets)]
+    return hashlib.sha256(json.dumps(ids).encode()).hexdigest()[:16]
+
+
+def without_zone(frame: pl.DataFrame) -> pl.DataFrame:
+    """Instants are kept as plain timestamps in UTC, which spares DuckDB its time zone library."""
+    return frame.with_columns(pl.selectors.datetime().dt.replace_time_zone(None))
+
+
+class Warehouse:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._connection: duckdb.DuckDBPyConnection | None = None
+
+    @property
+    def connection(self) -> duckdb.DuckDBPyConnection:
+        if self._connection is None:
+            self._connection = self._open()
+            self._connection.execute(f"set memory_limit = '{_MEMORY_LIMIT}'; set enable_progress_bar = false")
+        return self._connection
+
+    def close(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+            self._connection = None
+
+    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
+        frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None)).rechunk()
+        return frame.with_columns(pl.selectors.datetime().dt.replace_time_zone("UTC"))
+
+    def _open(self) -> duckdb.DuckDBPyConnection:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        connection = None
+        try:
+            connection = connect(self.path)
+            if connection.execute("from raw.version").fetchall() == [(staging_version(),)]:
+                return connection
+        except duckdb.Error as error:
+            if explained := in_words(error):
+                raise explained from None
+        # It is new, damaged, or from other code.
+        if connection is not None:
+            connection.close()
+        self.path.with_name(self.path.name + ".wal").unlink(missing_ok=True)
+        self.path.unlink(missing_ok=True)
+        connection = connect(self.path)
+        connection.execute(_schema())
+        return connection
+
+    def loaded(self) -> set[int]:
+        return {file_id for (file_id,) in self.connection.execute("select file_id from raw.loaded").fetchall()}
+
+    def load(self, file_id: int, tables: dict[str, pl.DataFrame]) -> None:
+        """A file's rows go in whole or not at all. They count only once `use` names the file."""
+        connection = self.connection
+        connection.begin()
+        for name, rows in tables.items():
+            connection.register("new_rows", without_zone(rows))
+            connection.execute(f"insert into raw.{name} by name select *, {file_id} as src_file from new_rows")
+            connection.unregister("new_rows")
+        connection.execute(f"insert into raw.loaded values ({file_id})")
+        connection.commit()
+
+    def same_rows(self, dataset: str, one: int, other: int) -> bool:
+        rows = f"select * exclude (src_file) from raw.{dataset} where src_file = ?"
+        return self.query(f"({rows} except {rows}) union all ({rows} except {rows}) limit 1", one, other, other, one).is_empty()
+
+    def use(self, in_use: list[Standing]) -> None:
+        """Set the files in use, given in order of precedence."""
+        files = pl.DataFrame(
+            [(s.file.file_id, s.file.name, number, s.rank[0] == 1, s.file.own) for number, s in enumerate(in_use)],
+            schema={"file_id": pl.Int64, "name": pl.String, "precedence": pl.Int32, "is_correction": pl.Boolean, "own": pl.Boolean},
+            orient="row",
+        )
+        if not self.query("from raw.files order by precedence").equals(files):
+            self.connection.register("new_rows", files)
+            self.connection.execute("begin; truncate raw.files; insert into raw.files by name from new_rows; commit")
+            self.connection.unregister("new_rows")
+
+    def staged(self) -> dict[str, str]:
+        """For each dataset, the digest of the files from which dbt last built its models."""
+        return dict(self.connection.execute("from raw.staged").fetchall())
+
+    def set_staged(self, digests: dict[str, str]) -> None:
+        self.connection.execute(
+            "insert or replace into raw.staged select unnest(?::varchar[]), unnest(?::varchar[])",
+            [list(digests), list(digests.values())],
+        )
+
+
+def _schema() -> str:
+    source = "src_file bigint, src_part varchar, src_row integer, src_row2 integer"
+    tables = [
+        f"create table raw.{dataset.name} ({', '.join(f'{json.dumps(c.name)} {_TYPES[c.kind]}' for c in dataset.columns)}, {source});"
+        for dataset in DATASETS.values()
+    ]
+    return f"""
+        begin;
+        create schema raw;
+        {" ".join(tables)}
+        create table raw.files (file_id bigint, name varchar, precedence integer, is_correction boolean, own boolean);
+        create table raw.loaded (file_id bigint);
+        create table raw.staged (dataset varchar primary key, digest varchar);
+        create table raw.version as select '{staging_version()}' as version;
+        commit;
+    """

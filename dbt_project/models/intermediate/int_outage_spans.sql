@@ -1,0 +1,58 @@
+{{ config(materialized='table') }}
+
+with months as (
+    select month, min(day_start) as month_start, max(day_end) as month_end
+    from {{ ref('int_days') }}
+    where time_zone = {{ pacific() }}
+    group by month
+),
+
+-- Cut at month ends, so that a month's spans depend on no outage outside it.
+pieces as materialized (
+    select
+        outages.*,
+        months.month,
+        greatest(outages.start, months.month_start) as piece_start,
+        least(outages."end", months.month_end) as piece_end
+    from {{ ref('stg_outages') }} as outages
+    semi join {{ ref('stg_resources') }} using (resource_id)
+    inner join months on outages.start < months.month_end and outages."end" > months.month_start
+    where outages.start < outages."end"
+),
+
+edges as materialized (
+    select
+        resource_id,
+        edge,
+        lead(edge) over in_time as next_edge,
+        row_number() over in_time as position
+    from (select distinct resource_id, unnest([piece_start, piece_end]) as edge from pieces)
+    window in_time as (partition by resource_id order by edge)
+),
+
+covered as (
+    select pieces.*, unnest(range(opens.position, closes.position)) as position
+    from pieces
+    inner join edges as opens on pieces.resource_id = opens.resource_id and pieces.piece_start = opens.edge
+    inner join edges as closes on pieces.resource_id = closes.resource_id and pieces.piece_end = closes.edge
+)
+
+select
+    month,
+    resource_id,
+    edges.edge as span_start,
+    edges.next_edge as span_end,
+    outage_id,
+    kind,
+    curtailed_mw,
+    src_file,
+    src_part,
+    src_row
+from covered
+inner join edges using (resource_id, position)
+-- Each outage id counts with its largest row; on a tie, a forced-class one.
+qualify row_number() over (
+    partition by resource_id, position, outage_id
+    order by curtailed_mw desc, kind in ('forced', 'ambient_temperature') desc, covered.start, kind, src_part, src_row
+) = 1
+order by month, resource_id, span_start

@@ -1,0 +1,226 @@
+# Generated from validations/datasets by `make generate`.
+version: 2
+sources:
+- name: raw
+  description: Every row taken in, with its file and row number.
+  tables:
+  - name: files
+    description: The files in use, and which prevails.
+  - name: resources
+    description: Generating resources in the CAISO market.
+  - name: outages
+    description: Curtailments of a resource's capacity. One file may repeat a key. A row of 0 MW cancels an earlier one.
+  - name: meter_data
+    description: 'Interval meter readings: net generation for an RMR unit, consumption for a DRP meter.'
+  - name: fuel_indices
+    description: Published gas and oil prices.
+  - name: parameters
+    description: Your values for tariff parameters. Each applies from its date until your next row of that name.
+  - name: adjustments
+    description: Amounts agreed outside the formulas, posted as the charge `adjustment`.
+  - name: interest_rates
+    description: FERC's quarterly rates under 18 CFR 35.19a, for interest on resettlements.
+  - name: prime_rates
+    description: The monthly prime rate, from which a quarter's interest rate is derived when FERC's is not given.
+  - name: cpm_designations
+    description: Capacity that CAISO has designated.
+  - name: cpm_dispatches
+    description: Exceptional dispatches, which become designations under 43.2.5.2.
+  - name: cpm_deficiencies
+    description: Each load-serving entity's shortfall behind a deficiency designation.
+  - name: capacity_obligations
+    description: Resource adequacy and RMR capacity, which an exceptional dispatch does not designate again.
+  - name: caiso_loads
+    description: Hourly load of each load-serving entity in each TAC area.
+  - name: cpm_costs
+    description: A resource's annual costs, for the going-forward cost calculation (43.7.2.2).
+  - name: rmr_facilities
+    description: A facility's terms for a Contract Year.
+  - name: rmr_gas_indices
+    description: The indices whose mean is an area's gas price.
+  - name: rmr_units
+    description: A unit's terms for a Contract Year. A unit that only shares the fuel meter has no condition or terms.
+  - name: rmr_heat_curves
+    description: 'A thermal unit''s heat input curve: aX³ + bX² + cX + d (C1-7a), or a(b + cX + d·exp(fX)) (C1-7b).'
+  - name: rmr_startup_curves
+    description: A unit's start-up costs (Tables D-1 and D-2).
+  - name: rmr_capital_items
+    description: Capital items that earn a surcharge.
+  - name: rmr_months
+    description: A facility's monthly figures. Each row is a month to settle.
+  - name: rmr_hours
+    description: Hours in which a unit served, or failed to serve, under the contract.
+  - name: rmr_startups
+    description: Every start-up, for the market or for the ISO.
+  - name: rmr_fuel_meters
+    description: Thermal units that have a fuel meter other than their facility's.
+  - name: rmr_metered_fuel
+    description: Fuel through named meters, and oil through any. It adds to `rmr_months.metered_fuel_mmbtu`.
+  - name: rmr_oil_burns
+    description: Days on which a thermal unit burned oil in place of gas.
+  - name: rmr_emission_curves
+    description: A South Coast unit's curves. A row here turns on `emissions_cost`.
+  - name: rmr_pollutants
+    description: 'A South Coast facility''s emission factors: one row for each of the five pollutants.'
+  - name: rmr_emission_fees
+    description: Fee tiers of SCAQMD Rule 301(e). A pollutant's latest table applies, and must start at 0 tons.
+  - name: rmr_emission_months
+    description: A South Coast unit's monthly credit costs.
+  - name: rmr_steam_fields
+    description: A geothermal field's capacity, from which C2-2 derives the minimum annual generation.
+  - name: rmr_hydro_limits
+    description: A hydro unit's Maximum Monthly MWh. A month with no row has no limit.
+  - name: rmr_lead_times
+    description: Start-up lead times that vary with the time offline (Schedule A, section 6).
+  - name: rmr_preempted_energy
+    description: Market energy that a Condition 1 unit gave up to follow a Dispatch Notice.
+  - name: rmr_preempted_services
+    description: Ancillary services that a Condition 1 unit gave up to follow a Dispatch Notice.
+  - name: rmr_reserved_energy
+    description: Schedule P. Consecutive months of a year are one Limitation Period, so enter all of it at once.
+  - name: rmr_accounts
+    description: 'Schedule F: a unit''s share of each FERC account. Enter reserves and revenues as positive amounts.'
+  - name: rmr_cost_years
+    description: 'Schedule F: figures that are not account totals.'
+  - name: drp_loads
+    description: Loads enrolled in the program.
+  - name: drp_meters
+    description: The meters of each load.
+  - name: drp_prices
+    description: Contract prices.
+  - name: drp_nominations
+    description: Monthly nominated capacity (MNC).
+  - name: drp_hourly_nominations
+    description: Additional hourly capacity (AHC).
+  - name: drp_events
+    description: Reservations, curtailments and meter tests.
+  - name: caiso_prices
+    description: Hourly zonal energy prices.
+  - name: holidays
+    description: Replaces California's public holidays for each year in which it has a row.
+  - name: per_zones
+    description: The pricing location of each capacity zone.
+  - name: per_obligations
+    description: Each resource's capacity supply obligation for a month.
+  - name: per_history
+    description: Published monthly PER, used for a month that lacks hourly data.
+  - name: per_strike_adders
+    description: Additions to the strike price in hours of high reserve prices.
+  - name: isone_prices
+    description: Hourly real-time locational marginal prices.
+  - name: isone_load
+    description: Hourly system load.
+models:
+- name: stg_resources
+  description: The rows of `resources` in force. Generating resources in the CAISO market.
+- name: stg_fuel_indices
+  description: The rows of `fuel_indices` in force. Published gas and oil prices.
+- name: stg_parameters
+  description: The rows of `parameters` in force. Your values for tariff parameters. Each applies from its date until your
+    next row of that name.
+- name: stg_adjustments
+  description: The rows of `adjustments` in force. Amounts agreed outside the formulas, posted as the charge `adjustment`.
+- name: stg_interest_rates
+  description: The rows of `interest_rates` in force. FERC's quarterly rates under 18 CFR 35.19a, for interest on resettlements.
+- name: stg_prime_rates
+  description: The rows of `prime_rates` in force. The monthly prime rate, from which a quarter's interest rate is derived
+    when FERC's is not given.
+- name: stg_cpm_designations
+  description: The rows of `cpm_designations` in force. Capacity that CAISO has designated.
+- name: stg_cpm_dispatches
+  description: The rows of `cpm_dispatches` in force. Exceptional dispatches, which become designations under 43.2.5.2.
+- name: stg_cpm_deficiencies
+  description: The rows of `cpm_deficiencies` in force. Each load-serving entity's shortfall behind a deficiency designation.
+- name: stg_capacity_obligations
+  description: The rows of `capacity_obligations` in force. Resource adequacy and RMR capacity, which an exceptional dispatch
+    does not designate again.
+- name: stg_caiso_loads
+  description: The rows of `caiso_loads` in force. Hourly load of each load-serving entity in each TAC area.
+- name: stg_cpm_costs
+  description: The rows of `cpm_costs` in force. A resource's annual costs, for the going-forward cost calculation (43.7.2.2).
+- name: stg_rmr_facilities
+  description: The rows of `rmr_facilities` in force. A facility's terms for a Contract Year.
+- name: stg_rmr_gas_indices
+  description: The rows of `rmr_gas_indices` in force. The indices whose mean is an area's gas price.
+- name: stg_rmr_units
+  description: The rows of `rmr_units` in force. A unit's terms for a Contract Year. A unit that only shares the fuel meter
+    has no condition or terms.
+- name: stg_rmr_heat_curves
+  description: 'The rows of `rmr_heat_curves` in force. A thermal unit''s heat input curve: aX³ + bX² + cX + d (C1-7a), or
+    a(b + cX + d·exp(fX)) (C1-7b).'
+- name: stg_rmr_startup_curves
+  description: The rows of `rmr_startup_curves` in force. A unit's start-up costs (Tables D-1 and D-2).
+- name: stg_rmr_capital_items
+  description: The rows of `rmr_capital_items` in force. Capital items that earn a surcharge.
+- name: stg_rmr_months
+  description: The rows of `rmr_months` in force. A facility's monthly figures. Each row is a month to settle.
+- name: stg_rmr_hours
+  description: The rows of `rmr_hours` in force. Hours in which a unit served, or failed to serve, under the contract.
+- name: stg_rmr_startups
+  description: The rows of `rmr_startups` in force. Every start-up, for the market or for the ISO.
+- name: stg_rmr_fuel_meters
+  description: The rows of `rmr_fuel_meters` in force. Thermal units that have a fuel meter other than their facility's.
+- name: stg_rmr_metered_fuel
+  description: The rows of `rmr_metered_fuel` in force. Fuel through named meters, and oil through any. It adds to `rmr_months.metered_fuel_mmbtu`.
+- name: stg_rmr_oil_burns
+  description: The rows of `rmr_oil_burns` in force. Days on which a thermal unit burned oil in place of gas.
+- name: stg_rmr_emission_curves
+  description: The rows of `rmr_emission_curves` in force. A South Coast unit's curves. A row here turns on `emissions_cost`.
+- name: stg_rmr_pollutants
+  description: 'The rows of `rmr_pollutants` in force. A South Coast facility''s emission factors: one row for each of the
+    five pollutants.'
+- name: stg_rmr_emission_fees
+  description: The rows of `rmr_emission_fees` in force. Fee tiers of SCAQMD Rule 301(e). A pollutant's latest table applies,
+    and must start at 0 tons.
+- name: stg_rmr_emission_months
+  description: The rows of `rmr_emission_months` in force. A South Coast unit's monthly credit costs.
+- name: stg_rmr_steam_fields
+  description: The rows of `rmr_steam_fields` in force. A geothermal field's capacity, from which C2-2 derives the minimum
+    annual generation.
+- name: stg_rmr_hydro_limits
+  description: The rows of `rmr_hydro_limits` in force. A hydro unit's Maximum Monthly MWh. A month with no row has no limit.
+- name: stg_rmr_lead_times
+  description: The rows of `rmr_lead_times` in force. Start-up lead times that vary with the time offline (Schedule A, section
+    6).
+- name: stg_rmr_preempted_energy
+  description: The rows of `rmr_preempted_energy` in force. Market energy that a Condition 1 unit gave up to follow a Dispatch
+    Notice.
+- name: stg_rmr_preempted_services
+  description: The rows of `rmr_preempted_services` in force. Ancillary services that a Condition 1 unit gave up to follow
+    a Dispatch Notice.
+- name: stg_rmr_reserved_energy
+  description: The rows of `rmr_reserved_energy` in force. Schedule P. Consecutive months of a year are one Limitation Period,
+    so enter all of it at once.
+- name: stg_rmr_accounts
+  description: 'The rows of `rmr_accounts` in force. Schedule F: a unit''s share of each FERC account. Enter reserves and
+    revenues as positive amounts.'
+- name: stg_rmr_cost_years
+  description: 'The rows of `rmr_cost_years` in force. Schedule F: figures that are not account totals.'
+- name: stg_drp_loads
+  description: The rows of `drp_loads` in force. Loads enrolled in the program.
+- name: stg_drp_meters
+  description: The rows of `drp_meters` in force. The meters of each load.
+- name: stg_drp_prices
+  description: The rows of `drp_prices` in force. Contract prices.
+- name: stg_drp_nominations
+  description: The rows of `drp_nominations` in force. Monthly nominated capacity (MNC).
+- name: stg_drp_hourly_nominations
+  description: The rows of `drp_hourly_nominations` in force. Additional hourly capacity (AHC).
+- name: stg_drp_events
+  description: The rows of `drp_events` in force. Reservations, curtailments and meter tests.
+- name: stg_caiso_prices
+  description: The rows of `caiso_prices` in force. Hourly zonal energy prices.
+- name: stg_holidays
+  description: The rows of `holidays` in force. Replaces California's public holidays for each year in which it has a row.
+- name: stg_per_zones
+  description: The rows of `per_zones` in force. The pricing location of each capacity zone.
+- name: stg_per_obligations
+  description: The rows of `per_obligations` in force. Each resource's capacity supply obligation for a month.
+- name: stg_per_history
+  description: The rows of `per_history` in force. Published monthly PER, used for a month that lacks hourly data.
+- name: stg_per_strike_adders
+  description: The rows of `per_strike_adders` in force. Additions to the strike price in hours of high reserve prices.
+- name: stg_isone_prices
+  description: The rows of `isone_prices` in force. Hourly real-time locational marginal prices.
+- name: stg_isone_load
+  description: The rows of `isone_load` in force. Hourly system load.

@@ -1,0 +1,55 @@
+{{ config(materialized='table') }}
+
+with coverage as (
+    select
+        raw.src_file,
+        raw.meter_id,
+        any_value(files.precedence) as precedence,
+        date_trunc('hour', min(raw.interval_start)) as first_hour,
+        date_trunc('hour', max(raw.interval_start)) + interval 1 hour as end_hour
+    from {{ source('raw', 'meter_data') }} as raw
+    inner join {{ source('raw', 'files') }} as files on raw.src_file = files.file_id
+    group by all
+),
+
+-- Readings are compared only where two files cover one meter at one time, which is rare.
+contested as (
+    select
+        own.src_file,
+        own.meter_id,
+        own.precedence,
+        min(greatest(own.first_hour, other.first_hour)) as first_hour,
+        max(least(own.end_hour, other.end_hour)) as end_hour
+    from coverage as own
+    inner join coverage as other
+        on own.meter_id = other.meter_id
+        and own.src_file != other.src_file
+        and own.first_hour < other.end_hour
+        and other.first_hour < own.end_hour
+    group by all
+),
+
+readings as materialized (
+    select
+        raw.src_file,
+        raw.meter_id,
+        raw.interval_start,
+        raw.interval_start + to_minutes(raw.interval_minutes) as interval_end,
+        date_trunc('hour', raw.interval_start) as hour,
+        contested.precedence
+    from {{ source('raw', 'meter_data') }} as raw
+    inner join contested
+        on raw.src_file = contested.src_file
+        and raw.meter_id = contested.meter_id
+        and raw.interval_start >= contested.first_hour
+        and raw.interval_start < contested.end_hour
+)
+
+select older.src_file, older.meter_id, older.interval_start
+from readings as older
+semi join readings as newer
+    on older.meter_id = newer.meter_id
+    and older.hour = newer.hour
+    and older.precedence < newer.precedence
+    and older.interval_start < newer.interval_end
+    and newer.interval_start < older.interval_end
