@@ -33,7 +33,9 @@ def in_words(error: BaseException | str) -> UserError | None:
         detail = text.partition(". See also")[0].rpartition("IO Error: ")[2].strip()
         return UserError(f"Another program has the database open. Close it and try again; nothing is lost. ({detail})")
     if isinstance(error, OSError) and error.filename:
-        return UserError(f"{error.filename}: {error.strerror}. Mend that and try again; nothing that was posted is lost.")
+        return UserError(
+            f"{error.filename}: {error.strerror}. Mend that and try again; nothing that was posted is lost."
+        )
     cause = None if isinstance(error, str) else error.__cause__ or error.__context__
     return in_words(cause) if cause else None
 

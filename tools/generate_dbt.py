@@ -30,8 +30,12 @@ def files() -> dict[Path, str]:
     tables += [{"name": dataset.name, "description": dataset.doc} for dataset in DATASETS.values()]
     properties = {
         "version": 2,
-        "sources": [{"name": "raw", "description": "Every row taken in, with its file and row number.", "tables": tables}],
-        "models": [{"name": f"stg_{d.name}", "description": f"The rows of `{d.name}` in force. {d.doc}"} for d in plain],
+        "sources": [
+            {"name": "raw", "description": "Every row taken in, with its file and row number.", "tables": tables}
+        ],
+        "models": [
+            {"name": f"stg_{d.name}", "description": f"The rows of `{d.name}` in force. {d.doc}"} for d in plain
+        ],
     }
     text = f"# {_NOTICE}\n" + yaml.safe_dump(properties, sort_keys=False, allow_unicode=True, width=120)
     return {FOLDER / "generated.yml": text} | {FOLDER / f"stg_{dataset.name}.sql": _model(dataset) for dataset in plain}

@@ -7,7 +7,6 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from validations.datasets import DATASETS
 from validations.declare import DTYPES, Column, Dataset, RowRule
 from validations.parameters import name_problem, value_problem
 
@@ -21,7 +20,9 @@ def _column_rules(column: Column) -> list[RowRule]:
     if not column.optional:
         rules.append(RowRule(name, value.is_not_null(), "needs a value"))
     if column.choices:
-        rules.append(RowRule(name, value.is_in(column.choices), f"must be one of {', '.join(map(str, column.choices))}"))
+        rules.append(
+            RowRule(name, value.is_in(column.choices), f"must be one of {', '.join(map(str, column.choices))}")
+        )
     if column.kind == "number":
         rules.append(RowRule(name, value.abs() < LARGEST, "is too large to be real; check its unit"))
     if column.minimum is not None:
@@ -34,8 +35,7 @@ def _column_rules(column: Column) -> list[RowRule]:
 
 
 @cache
-def rules(name: str) -> list[RowRule]:
-    dataset = DATASETS[name]
+def rules(dataset: Dataset) -> list[RowRule]:
     return [rule for column in dataset.columns for rule in _column_rules(column)] + list(dataset.rules)
 
 
@@ -44,12 +44,12 @@ def _check(holds: pl.Expr) -> Callable[[pa.PolarsData], pl.LazyFrame]:
 
 
 @cache
-def schema(name: str) -> pa.DataFrameSchema:
+def schema(dataset: Dataset) -> pa.DataFrameSchema:
     # Each check reduces to one boolean: pandera's own failure cases would copy every bad row of a large file.
     return pa.DataFrameSchema(
-        {column.name: pa.Column(DTYPES[column.kind], nullable=True) for column in DATASETS[name].columns},
-        checks=[pa.Check(_check(rule.holds), name=str(number)) for number, rule in enumerate(rules(name))],
-        name=name,
+        {column.name: pa.Column(DTYPES[column.kind], nullable=True) for column in dataset.columns},
+        checks=[pa.Check(_check(rule.holds), name=str(number)) for number, rule in enumerate(rules(dataset))],
+        name=dataset.name,
     )
 
 
@@ -57,12 +57,12 @@ def violations(dataset: Dataset, rows: pl.DataFrame) -> list[tuple[str, str, pl.
     """The column, the remedy and the offending rows, for each rule that `rows` break."""
     found = _parameter_violations(rows) if dataset.name == "parameters" else []
     try:
-        schema(dataset.name).validate(rows, lazy=True)
+        schema(dataset).validate(rows, lazy=True)
     except SchemaErrors as failure:
         for error in failure.schema_errors:
             if not isinstance(error.check, pa.Check):
                 raise
-            rule = rules(dataset.name)[int(str(error.check.name))]
+            rule = rules(dataset)[int(str(error.check.name))]
             found.append((rule.column, rule.remedy, rows.filter(~rule.holds)))
     return found
 

@@ -43,7 +43,15 @@ def declare_availability(book: RuleBook, clause: str) -> Availability:
     resource = book.add(Table("resource", ("resource_id",), dataset="resources"))
     hour = book.add(Table("hour", ("resource_id", "hour")))
     span = book.add(Table("span", ("resource_id", "span_start"), notes=("span_end",)))
-    outage = book.add(Table("outage", ("resource_id", "span_start", "outage_id"), dataset="outages", notes=("kind",)))
+    outage = book.add(
+        Table(
+            "outage",
+            ("resource_id", "span_start", "outage_id"),
+            dataset="outages",
+            notes=("kind", "start", "end"),
+            identity=("resource_id", "outage_id", "start"),
+        )
+    )
     outage.rule(
         "maintenance_mw",
         "MW",
@@ -66,7 +74,11 @@ def declare_availability(book: RuleBook, clause: str) -> Availability:
         "min(resource.pmax_mw, sum(outage.maintenance_mw))",
     )
     hour.rule(
-        "available_mw", "MW", clause, "Mean available capacity in the hour", "resource.pmax_mw - hourly_mean(span.lost_mw)"
+        "available_mw",
+        "MW",
+        clause,
+        "Mean available capacity in the hour",
+        "resource.pmax_mw - hourly_mean(span.lost_mw)",
     )
     hour.rule(
         "available_but_forced_mw",

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 import polars as pl
@@ -58,7 +60,14 @@ class Month:
 
     def hours(self, period: Period | None = None) -> pl.DataFrame:
         """The hour spine: `hour`, with its local `day` and `hour_of_day`."""
-        spine = self.inputs.rows("int_hour_spine", period or self.period, pl.DataFrame({"time_zone": [self.period.zone]}))
+        period = period or self.period
+        years = range(period.first_day.year, period.last_day.year + 1)
+        spine = pl.concat(self.inputs.shared((period.zone, year), partial(self._hours_of, year)) for year in years)
+        return spine.filter(pl.col("day").is_between(period.first_day, period.last_day))
+
+    def _hours_of(self, year: int) -> pl.DataFrame:
+        whole = Period(date(year, 1, 1), date(year, 12, 31), self.period.zone)
+        spine = self.inputs.rows("int_hour_spine", whole, pl.DataFrame({"time_zone": [whole.zone]}))
         return spine.drop("time_zone").sort("hour")
 
 
@@ -74,7 +83,8 @@ class Program:
 
 
 def new_calculation(book: RuleBook, inputs: Inputs, period: Period) -> Calculation:
-    return Calculation(book, period.first_day, Parameters(inputs.rows("int_parameters")), inputs.open)
+    parameters = inputs.shared(Parameters, lambda: Parameters(inputs.rows("int_parameters")))
+    return Calculation(book, period.first_day, parameters, inputs.open)
 
 
 def completed(calculation: Calculation, also: dict[Table, list[str]] | None = None) -> Sheet:

@@ -28,7 +28,9 @@ share.rule(
     unconfirmed="only 43.8.4 and 43.8.6 are in hand; other kinds of designation are allocated like them",
 )
 designation.rule("cost", "$", _CLAUSE, "The payment, as a cost to allocate", "-capacity_payment")
-share.charge("cost_allocation", _CLAUSE, "The entity's share of the capacity payment", "split(designation.cost, weight)")
+share.charge(
+    "cost_allocation", _CLAUSE, "The entity's share of the capacity payment", "split(designation.cost, weight)"
+)
 
 
 def put_shares(calculation: Calculation, month: Month) -> None:

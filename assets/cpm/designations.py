@@ -23,7 +23,9 @@ def _all_designations(inputs: Inputs) -> pl.DataFrame:
 
 def months(inputs: Inputs) -> list[str]:
     spans = _all_designations(inputs).select("start_date", "end_date").unique().iter_rows()
-    return [month for first, last in spans for month in months_between(month_of(first), min(month_of(last), LAST_MONTH))]
+    return [
+        month for first, last in spans for month in months_between(month_of(first), min(month_of(last), LAST_MONTH))
+    ]
 
 
 def put_designations(calculation: Calculation, month: Month) -> bool:
@@ -44,15 +46,21 @@ def put_designations(calculation: Calculation, month: Month) -> bool:
     running = running.join(resources.select("resource_id", party="owner"), on="resource_id")
     hours_in_day = month.hours().group_by("day").agg(hours_in_day=pl.len())
     days = running.join(hours_in_day, how="cross").filter(pl.col("day").is_between("start_date", "end_date"))
-    terms = _log(month.inputs).filter(pl.col("outcome") == dispatches.OPENS).join(running, on="designation_id", how="semi")
+    terms = (
+        _log(month.inputs).filter(pl.col("outcome") == dispatches.OPENS).join(running, on="designation_id", how="semi")
+    )
     calculation.put(resource, resources.join(running, on="resource_id", how="semi"))
     calculation.put(designation, running.with_columns(days_in_month=period.last_day.day))
     calculation.put(resource_day, days.select("resource_id", "day").unique())
     calculation.put(
         designation_day,
-        days.select("designation_id", "resource_id", "day", "hours_in_day", price_day=_price_day(calculation, month, days)),
+        days.select(
+            "designation_id", "resource_id", "day", "hours_in_day", price_day=_price_day(calculation, month, days)
+        ),
     )
-    dispatches.put_terms(calculation, month, _log(month.inputs), terms, days.join(terms, on="designation_id", how="semi"))
+    dispatches.put_terms(
+        calculation, month, _log(month.inputs), terms, days.join(terms, on="designation_id", how="semi")
+    )
     return True
 
 

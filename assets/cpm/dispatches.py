@@ -16,13 +16,19 @@ OPENS, _INSIDE = "opens the term", "inside the term"
 
 obligation = RULES.add(Table("obligation", ("resource_id", "day", "kind", "contract"), dataset="capacity_obligations"))
 obligation_day = RULES.add(Table("obligation_day", ("resource_id", "day")))
-term = RULES.add(Table("term", ("designation_id",), dataset="cpm_dispatches", notes=("day", "end_date"), zero=_QUANTITIES))
+term = RULES.add(
+    Table("term", ("designation_id",), dataset="cpm_dispatches", notes=("day", "end_date"), zero=_QUANTITIES)
+)
 term_day = RULES.add(Table("term_day", ("designation_id", "day")))
 rise = RULES.add(Table("rise", ("dispatch_id",), dataset="cpm_dispatches", notes=("day",), zero=_QUANTITIES))
-dispatch = RULES.add(Table("dispatch", ("designation_id", "day", "dispatch_id"), dataset="cpm_dispatches", notes=("outcome",)))
+dispatch = RULES.add(
+    Table("dispatch", ("designation_id", "day", "dispatch_id"), dataset="cpm_dispatches", notes=("outcome",))
+)
 
 obligation_day.rule("obligation_mw", "MW", _CLAUSE, "RA, RMR and other CPM capacity on the day", "sum(obligation.mw)")
-term.rule("first_obligation_mw", "MW", _CLAUSE, "The obligation on the term's first day", "obligation_day.obligation_mw")
+term.rule(
+    "first_obligation_mw", "MW", _CLAUSE, "The obligation on the term's first day", "obligation_day.obligation_mw"
+)
 term.rule(
     "quantity_mw",
     "MW",
@@ -80,7 +86,9 @@ def _put_obligations(calculation: Calculation, inputs: Inputs, days: pl.DataFram
     columns = ("resource_id", "start_date", "end_date", "mw", *SOURCE)
     contracts = pl.concat(
         [
-            inputs.rows("stg_capacity_obligations").select(*columns, "kind", contract=pl.format("from {}", "start_date")),
+            inputs.rows("stg_capacity_obligations").select(
+                *columns, "kind", contract=pl.format("from {}", "start_date")
+            ),
             inputs.rows("stg_cpm_designations").select(*columns, kind=pl.lit("cpm"), contract="designation_id"),
         ]
     )
@@ -100,7 +108,9 @@ def dispatch_log(inputs: Inputs, period: Period) -> pl.DataFrame:
         trial.put(term, dispatches.with_columns(designation_id="dispatch_id"))
         _put_obligations(trial, inputs, dispatches)
         quantities = trial.get(term, "quantity_mw").select("dispatch_id", "quantity_mw")
-        lengths = {need: trial.parameters.on(f"cpm.{need}_term_days", dispatches["day"]) for need in ("system", "non_system")}
+        lengths = {
+            need: trial.parameters.on(f"cpm.{need}_term_days", dispatches["day"]) for need in ("system", "non_system")
+        }
         candidates = dispatches.join(quantities, on="dispatch_id", maintain_order="left").select(
             "dispatch_id",
             "resource_id",
@@ -132,7 +142,9 @@ def _outcomes(candidates: pl.DataFrame) -> list[tuple[str, str | None, date | No
     return outcomes
 
 
-def put_terms(calculation: Calculation, month: Month, log: pl.DataFrame, terms: pl.DataFrame, days: pl.DataFrame) -> None:
+def put_terms(
+    calculation: Calculation, month: Month, log: pl.DataFrame, terms: pl.DataFrame, days: pl.DataFrame
+) -> None:
     """`terms` run in the month, on `days`. A rise applies from the first of its month, so later ones play no part."""
     log = log.filter(pl.col("day") <= month.period.last_day).join(terms, on="designation_id", how="semi")
     rises = log.filter(pl.col("outcome") == _INSIDE)

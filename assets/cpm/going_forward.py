@@ -36,7 +36,9 @@ def going_forward(inputs: Inputs, year: int, resource_id: str | None = None) -> 
     costs = inputs.rows("stg_cpm_costs").filter(pl.col("year") == year)
     costs = costs.filter(pl.col("resource_id") == resource_id) if resource_id else costs
     if costs.is_empty():
-        raise Held(f"cpm_costs has no row for {resource_id or 'any resource'} in {year}; add one under inbox/cpm_costs/")
+        raise Held(
+            f"cpm_costs has no row for {resource_id or 'any resource'} in {year}; add one under inbox/cpm_costs/"
+        )
     calculation = new_calculation(RULES, inputs, Period.of_month(f"{year}-01", PACIFIC))
     calculation.put(resource, inputs.rows("stg_resources"))
     calculation.put(result, costs)

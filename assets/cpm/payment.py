@@ -13,7 +13,11 @@ designation.calendar("days_in_month", "day", "Days in the month")
 designation_day.calendar("hours_in_day", "h", "Hours in the day")
 
 designation_day.rule(
-    "mw", "MW", f"{TARIFF} 43.2", "CPM capacity on the day", "term_day.dispatched_mw if exists(term_day) else designation.mw"
+    "mw",
+    "MW",
+    f"{TARIFF} 43.2",
+    "CPM capacity on the day",
+    "term_day.dispatched_mw if exists(term_day) else designation.mw",
 )
 designation_day.rule(
     "resource_specific_price",
@@ -78,7 +82,9 @@ for _class in ("maintenance", "forced"):
     )
 designation_day.rule("designated_mwh", "MWh", _PAYMENT, "Capacity over the day's hours", "mw * hours_in_day")
 
-designation.rule("designated_mwh", "MWh", _PAYMENT, "Capacity over the month's hours", "sum(designation_day.designated_mwh)")
+designation.rule(
+    "designated_mwh", "MWh", _PAYMENT, "Capacity over the month's hours", "sum(designation_day.designated_mwh)"
+)
 designation.rule(
     "forced_availability",
     "%",
@@ -126,5 +132,9 @@ def put_hours(calculation: Calculation, month: Month) -> None:
     """The hours of the days on which availability bears on some designation of the resource."""
     measured = calculation.get(designation).filter(pl.col("monthly_price").is_null())
     days = calculation.get(designation_day).join(measured, on="designation_id", how="semi").select("resource_id", "day")
-    hours = days.unique().sort("resource_id", "day").join(month.hours().select("day", "hour"), on="day", maintain_order="left_right")
+    hours = (
+        days.unique()
+        .sort("resource_id", "day")
+        .join(month.hours().select("day", "hour"), on="day", maintain_order="left_right")
+    )
     AVAILABILITY.put(calculation, month, hours, ["available_mw", "available_but_forced_mw"])

@@ -11,7 +11,7 @@ from assets.determinants import money
 from assets.determinants.columnar import compiled
 from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
 from assets.determinants.lineage import Lineage
-from assets.determinants.parameters import Parameters, values_for
+from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Table
 from assets.determinants.sheet import Notice, Sheet
 
@@ -25,7 +25,7 @@ class Calculation:
         self._frames: dict[str, pl.DataFrame] = {}
         self._used: dict[str, dict[str, Determinant]] = {}
         self._links: dict[tuple[str, str], pl.Series] = {}
-        self._parameter_rows: list[pl.DataFrame] = []
+        self._parameters_read: set[tuple[str, date]] = set()
 
     def put(self, table: Table, rows: pl.DataFrame) -> None:
         """Give a table its rows. A table that gets none has none.
@@ -66,8 +66,7 @@ class Calculation:
         tables = {name: replace(self.book.tables[name], determinants=dict(self._used.get(name, {}))) for name in names}
         frames = {name: self._frames[name] for name in tables if name in self._frames}
         tables[PARAMETERS] = _PARAMETER_TABLE
-        if self._parameter_rows:
-            frames[PARAMETERS] = pl.concat(self._parameter_rows).unique(["name", "day"]).sort("name", "day")
+        frames[PARAMETERS] = self.parameters.rows(self._parameters_read)
         notices = sorted(set(self.warnings))
         return Sheet(self.book.name, self.first_day, self.book.time_zone, tables, frames, self._open, notices)
 
@@ -161,21 +160,24 @@ class Calculation:
             rank = value.rank("ordinal").over("parent")
             terms = terms.filter(value.is_null() | ((rank > lowest) & (rank <= pl.len().over("parent") - highest)))
         total = {"sum": value.sum(), "largest": value.max(), "count": pl.len()}.get(function, value.mean())
-        groups = terms.drop_nulls("parent").group_by("parent").agg(total=total.cast(pl.Float64), gaps=value.null_count())
+        groups = (
+            terms.drop_nulls("parent").group_by("parent").agg(total=total.cast(pl.Float64), gaps=value.null_count())
+        )
         totals = groups.select(pl.when((pl.col("gaps") == 0) | (function == "count")).then("total")).to_series()
         return self._constant(table, if_none).scatter(groups["parent"], totals)
 
     def _parameter(self, table: Table, ref: Ref) -> pl.Series:
         frame = self._frames[table.name]
-        name = pl.lit(ref.column)
-        if ref.index:
-            index = self._column(table, ref.index)
-            name = name + "." + (index.cast(pl.Int64) if index.dtype.is_float() else index).cast(pl.String)
-        day = pl.col(table.day) if table.day in frame.columns else pl.lit(self.first_day)
-        wanted = frame.with_columns(name=name, day=day).select("name", "day")
-        rows = self.parameters.in_force(wanted)
-        self._parameter_rows.append(rows)
-        return values_for(wanted, rows, ref.column)
+        dated = table.day in frame.columns
+        days = frame[table.day] if dated else pl.repeat(self.first_day, frame.height, eager=True)
+        if not ref.index:
+            self._parameters_read.update((ref.column, day) for day in days.unique())
+            return self.parameters.on(ref.column, days)
+        index = self._column(table, ref.index)
+        names = f"{ref.column}." + (index.cast(pl.Int64) if index.dtype.is_float() else index).cast(pl.String)
+        wanted = pl.DataFrame({"name": names, "day": days})
+        self._parameters_read.update(wanted.drop_nulls().unique().rows())
+        return self.parameters.each(ref.column, wanted)
 
     def _split(self, table: Table, node: ast.Call) -> pl.Series:
         amounts, weights = (self._term(table, argument) for argument in node.args)

@@ -57,10 +57,13 @@ def ref_of(node: ast.AST) -> Ref | None:
     return None
 
 
-def siblings(node: ast.Call) -> tuple[Ref, Ref]:
+def siblings(node: ast.expr) -> tuple[Ref, Ref]:
     """For `split(parent.amount, weight)`: the weights of the parent's other rows, with smaller and larger ids."""
+    assert isinstance(node, ast.Call)
     parent, weight = ast.unparse(node.args[0]).partition(".")[0], ast.unparse(node.args[1])
-    return Ref("smaller", f"smaller_ids.{weight}", parent, weight), Ref("larger", f"larger_ids.{weight}", parent, weight)
+    return Ref("smaller", f"smaller_ids.{weight}", parent, weight), Ref(
+        "larger", f"larger_ids.{weight}", parent, weight
+    )
 
 
 @cache

@@ -30,7 +30,9 @@ def gaps(sheet: Sheet, table: str, names: list[str], among: pl.Expr | bool = Tru
 
 def _causes(node: Node, zone: str) -> Iterator[str]:
     where = describe(node.about, zone, named=True)
-    lacking = [item.node for item in node.all_inputs if item.node.value is None and item.ref not in _optional(node.formula)]
+    lacking = [
+        item.node for item in node.all_inputs if item.node.value is None and item.ref not in _optional(node.formula)
+    ]
     if node.kind == "missing" and node.dataset == PARAMETERS:
         yield f"the parameter {node.name} has no value on {show(node.about['day'])}; add a row under inbox/parameters/"
     elif node.kind == "missing" or (node.kind == "rule" and not lacking and function_of(parse(node.formula)) == "mean"):

@@ -27,13 +27,23 @@ class Source(NamedTuple):
     rows: tuple[int, ...]
 
 
-class Choice(NamedTuple):
-    """A row that decided what a step reads, such as a day skipped by a baseline."""
+class Place(NamedTuple):
+    """A row of a table of a sheet."""
 
-    table: str
-    about: Row
-    source: Source | None
-    party: str | None
+    lineage: "Lineage"
+    table: Table
+    row: Row
+
+    @property
+    def about(self) -> Row:
+        return {name: self.row[name] for name in (*self.table.key, *self.table.notes) if self.row.get(name) is not None}
+
+    @property
+    def source(self) -> Source | None:
+        row = self.row
+        if row.get("src_file") is None:
+            return None
+        return Source(row["src_file"], row["src_part"], tuple(r for r in (row["src_row"], row.get("src_row2")) if r))
 
 
 class Input(NamedTuple):
@@ -62,8 +72,9 @@ class Node:
     dataset: str = ""
     party: str | None = None
     caveats: tuple[str, ...] = ()
+    place: Place | None = None
     find_inputs: Callable[[], list[Input]] = list
-    find_choices: Callable[[], list[Choice]] = list
+    find_choices: Callable[[], list[Place]] = list
 
     @cached_property
     def all_inputs(self) -> list[Input]:
@@ -74,7 +85,8 @@ class Node:
         return [item for item in self.all_inputs if item.node.kind != "missing"]
 
     @cached_property
-    def choices(self) -> list[Choice]:
+    def choices(self) -> list[Place]:
+        """Rows that decided what this step reads, such as the days that a baseline skipped."""
         return self.find_choices()
 
     def descendants(self, follow: Callable[["Node"], bool] = lambda node: True) -> Iterator["Node"]:
@@ -88,16 +100,6 @@ class Node:
             stack += reversed(fresh)
 
 
-def source_of(row: Row) -> Source | None:
-    if row.get("src_file") is None:
-        return None
-    return Source(row["src_file"], row["src_part"], tuple(r for r in (row["src_row"], row.get("src_row2")) if r))
-
-
-def about(table: Table, row: Row) -> Row:
-    return {name: row[name] for name in (*table.key, *table.notes) if row.get(name) is not None}
-
-
 class Lineage:
     def __init__(self, sheet: Sheet, family: dict[str, "Lineage"] | None = None) -> None:
         self.sheet = sheet
@@ -105,6 +107,12 @@ class Lineage:
         self._nodes: dict[tuple[Any, ...], Node] = {}
         self._indexes: dict[tuple[Any, ...], dict[tuple[Any, ...], list[Row]]] = {}
         self._exact: dict[Node, Value] = {}
+
+    def of(self, digest: str) -> "Lineage":
+        """The lineage of another stored sheet. Each is opened once, so shared values are shared nodes."""
+        if digest not in self._family:
+            self._family[digest] = Lineage(self.sheet.open(digest), self._family)
+        return self._family[digest]
 
     def rows(self, table: str, match: Row) -> list[Row]:
         """The rows of a table that have these values, in key order."""
@@ -161,24 +169,23 @@ class Lineage:
     def _new_node(self, table: Table, row: Row, declared: Determinant) -> Node:
         unit = declared.unit or (row.get("unit", "") if declared.name in ("price", "quantity") else "")
         node = Node(declared.name, declared.kind, row[declared.name], unit, declared.doc, declared.clause)
-        node.about, node.party, node.caveats = about(table, row), row.get(PARTY), declared.caveats
+        node.place = Place(self, table, row)
+        node.about, node.party, node.caveats = node.place.about, row.get(PARTY), declared.caveats
         node.dataset = table.needs or table.dataset
         if declared.kind == "input":
-            node.source = source_of(row)
+            node.source = node.place.source
         elif declared.kind == "rule":
             node.formula = self._specialised(table, row, declared.formula)
             node.find_inputs = lambda: self._inputs(table, row, node.formula)
             node.find_choices = lambda: [
-                Choice(other, about(self.sheet.tables[other], found), source_of(found), found.get(PARTY))
+                Place(self, self.sheet.tables[other], found)
                 for other, columns in declared.because.items()
                 for found in self.rows(other, {column: row[column] for column in columns})
             ]
         return node
 
     def _carried(self, table: Table, row: Row, column: str) -> Node:
-        if row[SHEET] not in self._family:
-            self._family[row[SHEET]] = Lineage(self.sheet.open(row[SHEET]), self._family)
-        other = self._family[row[SHEET]]
+        other = self.of(row[SHEET])
         node = other.node(table.carries, other._parent_rows(table.carries, row)[0], column)
         node.about = {**node.about, "month": f"{other.sheet.first_day:%Y-%m}"}
         return node
@@ -207,7 +214,9 @@ class Lineage:
             if found := self._parent_rows(other.name, row):
                 return [Input(ref.text, self.node(other.name, found[0], ref.column))]
             sought = {key: row.get(key) for key in other.key}
-            return [Input(ref.text, Node(ref.column, "missing", None, about=sought, dataset=other.needs or other.dataset))]
+            return [
+                Input(ref.text, Node(ref.column, "missing", None, about=sought, dataset=other.needs or other.dataset))
+            ]
         if ref.mode == "hourly":
             return self._spans(other, row, ref)
         if ref.mode == "group":
@@ -228,7 +237,8 @@ class Lineage:
             for found in self.rows(PARAMETERS, {"name": name, "day": day}):
                 value = float(found["value"]) if is_numeric(name) else found["value"]
                 node = Node(name, "parameter", value, found["unit"] or "", found["description"], found["clause"])
-                node.source, node.dataset = source_of(found), PARAMETERS
+                node.place = Place(self, self.sheet.tables[PARAMETERS], found)
+                node.source, node.dataset = node.place.source, PARAMETERS
             self._nodes[PARAMETERS, name, day] = node
         return self._nodes[PARAMETERS, name, day]
 

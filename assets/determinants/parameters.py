@@ -1,6 +1,8 @@
 """Dated parameters: the built-in values, with the user's rows over them."""
 
+from collections.abc import Iterable
 from datetime import date
+from functools import cache
 from typing import Any
 
 import polars as pl
@@ -8,6 +10,7 @@ import polars as pl
 from validations.parameters import NUMERIC_KINDS, catalogue
 
 
+@cache
 def is_numeric(name: str) -> bool:
     """Also for the stem of a family, such as `cpm.availability_factor`."""
     known = catalogue().get(name) or next(p for key, p in catalogue().items() if key.startswith(f"{name}."))
@@ -17,27 +20,41 @@ def is_numeric(name: str) -> bool:
 class Parameters:
     def __init__(self, periods: pl.DataFrame) -> None:
         """`periods` are the rows of the dbt model `int_parameters`."""
-        self.periods = periods
+        self._periods = periods
+        self._by_name: dict[str, list[tuple[int, date, date, str]]] = {}
+        for position, (name, first, last, value) in enumerate(
+            periods.select("name", "from_date", "to_date", "value").rows()
+        ):
+            self._by_name.setdefault(name, []).append((position, first, last, value))
 
-    def in_force(self, wanted: pl.DataFrame) -> pl.DataFrame:
-        """The row in force, if any, for each distinct `name` and `day`."""
-        rows = wanted.select("name", "day").unique().join(self.periods, on="name")
-        return rows.filter(pl.col("day").is_between("from_date", "to_date")).drop("from_date", "to_date")
+    def _period(self, name: str, day: date | None) -> tuple[int, date, date, str] | None:
+        return next((p for p in self._by_name.get(name, ()) if day and p[1] <= day <= p[2]), None)
+
+    def value(self, name: str, day: date | None) -> Any:
+        """None if the parameter has no value on that day."""
+        period = self._period(name, day)
+        return period and (float(period[3]) if is_numeric(name) else period[3])
 
     def on(self, name: str, days: pl.Series) -> pl.Series:
-        """The value on each day; null where there is none."""
-        wanted = days.to_frame("day").with_columns(name=pl.lit(name))
-        return values_for(wanted, self.in_force(wanted), name)
+        dtype = pl.Float64 if is_numeric(name) else pl.String
+        values = {day: self.value(name, day) for day in days.unique()}
+        if len(distinct := set(values.values())) <= 1:
+            return pl.repeat(next(iter(distinct), None), len(days), dtype=dtype, eager=True).alias("value")
+        return days.replace_strict(values, return_dtype=dtype).alias("value")
 
-    def value(self, name: str, day: date) -> Any:
-        return self.on(name, pl.Series([day]))[0]
+    def each(self, stem: str, wanted: pl.DataFrame) -> pl.Series:
+        """For each `name` and `day`, of one family of parameters."""
+        distinct = wanted.unique()
+        values = [self.value(name, day) if name else None for name, day in distinct.rows()]
+        found = distinct.with_columns(value=pl.Series(values, dtype=pl.Float64 if is_numeric(stem) else pl.String))
+        return wanted.join(found, on=["name", "day"], how="left", maintain_order="left")["value"]
+
+    def rows(self, wanted: Iterable[tuple[str, date]]) -> pl.DataFrame:
+        """The row in force, if any, for each name and day."""
+        found = [(period[0], day) for name, day in sorted(wanted) if (period := self._period(name, day))]
+        rows = self._periods[pl.Series([position for position, _ in found], dtype=pl.UInt32)]
+        return rows.drop("from_date", "to_date").with_columns(day=pl.Series([day for _, day in found], dtype=pl.Date))
 
     def last_day_before(self, name: str, day: date) -> date | None:
         """The latest day before `day` on which a value of the parameter ended."""
-        ended = self.periods.filter(pl.col("name") == name, pl.col("to_date") < day)
-        return ended.select(pl.col("to_date").max()).item()
-
-
-def values_for(wanted: pl.DataFrame, rows: pl.DataFrame, name: str) -> pl.Series:
-    value = pl.col("value").cast(pl.Float64) if is_numeric(name) else pl.col("value")
-    return wanted.join(rows.select("name", "day", value), on=["name", "day"], how="left", maintain_order="left")["value"]
+        return max((last for _, _, last, _ in self._by_name.get(name, ()) if last < day), default=None)

@@ -47,6 +47,8 @@ class Table:
     carries: str = ""
     # The dataset to add to when a row is missing, if it is not `dataset`.
     needs: str = ""
+    # The columns that identify the dataset's row, where `key` cuts one row into several.
+    identity: tuple[str, ...] = ()
     determinants: dict[str, Determinant] = field(default_factory=dict)
 
     def rule(
@@ -62,7 +64,9 @@ class Table:
         because: dict["Table", tuple[str, ...]] | None = None,
         charge: bool = False,
     ) -> None:
-        caveats = tuple(f"{kind}: {text}" for kind, text in (("Reading", reading), ("Unconfirmed", unconfirmed)) if text)
+        caveats = tuple(
+            f"{kind}: {text}" for kind, text in (("Reading", reading), ("Unconfirmed", unconfirmed)) if text
+        )
         links = {table.name: columns for table, columns in (because or {}).items()}
         tidy = ast.unparse(parse(f"({formula})"))
         self._add(Determinant(name, "rule", unit, doc, clause, tidy, charge, caveats, links))
@@ -80,7 +84,9 @@ class Table:
     ) -> None:
         """A statement line for each row. It is rounded to cents here and nowhere before."""
         rounded = formula if formula.startswith("split(") else f"cents({formula})"
-        self.rule(name, "$", clause, doc, rounded, reading=reading, unconfirmed=unconfirmed, because=because, charge=True)
+        self.rule(
+            name, "$", clause, doc, rounded, reading=reading, unconfirmed=unconfirmed, because=because, charge=True
+        )
 
     def input(self, name: str, unit: str, doc: str) -> None:
         """An input that is not a column of the dataset as declared."""

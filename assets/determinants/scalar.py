@@ -45,9 +45,9 @@ def as_value(stored: Any) -> Value:
     return stored if stored is None or isinstance(stored, bool | str) else money.decimal(stored)
 
 
-def evaluate(formula: str, fetch: Fetch) -> Value:
+def evaluate(formula: str | ast.expr, fetch: Fetch) -> Value:
     with localcontext(money.PRECISE):
-        return _value(parse(formula), fetch)
+        return _value(parse(formula) if isinstance(formula, str) else formula, fetch)
 
 
 def _value(node: ast.AST, fetch: Fetch) -> Any:

@@ -54,6 +54,8 @@ class Sheet:
     # Opens the sheet that a carried row names.
     open: Callable[[str], "Sheet"]
     warnings: list[Notice] = field(default_factory=list)
+    # Tells apart several sheets of one book and month.
+    name: str = ""
     # Set once stored: the SHA-256 that names the sheet, and those of each table's files.
     digest: str = ""
     chunks: dict[str, list[str]] = field(default_factory=dict)

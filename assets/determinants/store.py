@@ -50,6 +50,7 @@ class SheetStore:
             sheet.chunks[name] = [self._put(_parquet(chunk), ".parquet") for chunk in frame.iter_slices(_CHUNK_ROWS)]
         manifest = {
             "book": sheet.book,
+            "name": sheet.name,
             "first_day": sheet.first_day.isoformat(),
             "time_zone": sheet.time_zone,
             "tables": [asdict(table) for table in sheet.tables.values()],
@@ -69,9 +70,12 @@ class SheetStore:
             date.fromisoformat(manifest["first_day"]),
             manifest["time_zone"],
             {table["name"]: _table(table) for table in manifest["tables"]},
-            LazyMap(list(chunks), lambda name: pl.concat(pl.read_parquet(self.read(c, ".parquet")) for c in chunks[name])),
+            LazyMap(
+                list(chunks), lambda name: pl.concat(pl.read_parquet(self.read(c, ".parquet")) for c in chunks[name])
+            ),
             self.open,
             [Notice(*notice) for notice in manifest["warnings"]],
+            manifest["name"],
             digest,
             chunks,
         )

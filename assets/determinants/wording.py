@@ -2,17 +2,39 @@
 
 import ast
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from assets.determinants.formula import function_of, parse, ref_of
-from assets.determinants.lineage import Node, Row
-from assets.determinants.scalar import Fetch, Value, as_value, evaluate
+from assets.determinants.formula import Ref, function_of, parse, ref_of
+from assets.determinants.lineage import Input, Node, Row
+from assets.determinants.scalar import Value, as_value, evaluate
 
-_SYMBOLS = ((" ** ", "^"), (" * ", " × "), (" / ", " ÷ "), (" >= ", " ≥ "), (" <= ", " ≤ "), (" == ", " = "), (" != ", " ≠ "))
+_SYMBOLS = (
+    (" ** ", "^"),
+    (" * ", " × "),
+    (" / ", " ÷ "),
+    (" >= ", " ≥ "),
+    (" <= ", " ≤ "),
+    (" == ", " = "),
+    (" != ", " ≠ "),
+)
 _TERMS_LISTED = 4
 # Dates and times that would be unclear without their names.
-_NAMED = ("span_end", "end", "from", "through", "published", "notified_at", "flow_start", "flow_end", "end_date", "calibration_day")
+_NAMED = (
+    "start",
+    "span_end",
+    "wanted_date",
+    "end",
+    "from",
+    "through",
+    "published",
+    "notified_at",
+    "flow_start",
+    "flow_end",
+    "end_date",
+    "calibration_day",
+)
 _UNREAD = ast.Name("…")
 
 
@@ -49,36 +71,56 @@ def pretty(formula: str) -> str:
     return formula
 
 
-def substituted(node: Node) -> str:
+def substituted(formula: str, inputs: list[Input]) -> str:
     """The formula with the values put in. What was not read, as in a branch not taken, is an ellipsis."""
-    values: dict[str, list[str]] = {}
-    stored: dict[str, list[Value]] = {}
-    for item in node.all_inputs:
-        stored.setdefault(item.ref, []).append(item.weigh(as_value(item.node.value)))
-        share = f" × {item.seconds / 60:g}/60" if item.seconds and item.seconds != 3600 else ""
-        values.setdefault(item.ref, []).append(show(item.node.value) + share)
-    return pretty(ast.unparse(_filled(parse(node.formula), values, lambda ref: stored.get(ref.text, []))))
+    by_ref: dict[str, list[Input]] = {}
+    for item in inputs:
+        by_ref.setdefault(item.ref, []).append(item)
+
+    def fetch(ref: Ref) -> list[Value]:
+        return [item.weigh(as_value(item.node.value)) for item in by_ref.get(ref.text, ())]
+
+    template, slots = _template(formula, tuple(bool(evaluate(choice.test, fetch)) for choice in _choices(formula)))
+    return template.format(*(_terms(by_ref.get(ref.text, []), ref) for ref in slots)).replace("sum()", "0")
 
 
-def _filled(tree: Any, values: dict[str, list[str]], fetch: Fetch) -> Any:
-    if isinstance(tree, list):
-        return [_filled(item, values, fetch) for item in tree]
-    if not isinstance(tree, ast.expr):
-        return tree
-    if isinstance(tree, ast.IfExp):
-        test, taken = _filled(tree.test, values, fetch), evaluate(ast.unparse(tree.test), fetch)
-        branch = _filled(tree.body if taken else tree.orelse, values, fetch)
-        return ast.IfExp(test, branch, _UNREAD) if taken else ast.IfExp(test, _UNREAD, branch)
-    ref = ref_of(tree)
-    if ref is None and isinstance(tree, ast.Call):
-        return ast.Call(tree.func, _filled(tree.args, values, fetch), [])
-    if ref is None:
-        return type(tree)(**{name: _filled(value, values, fetch) for name, value in ast.iter_fields(tree)})
-    terms = values.get(ref.text, [])
-    if not isinstance(tree, ast.Call):
-        return ast.Name(f"({terms[0]})" if terms[0].startswith("-") else terms[0]) if terms else _UNREAD
-    function = "sum" if ref.mode in ("before", "hourly") else function_of(tree)
-    if function == "sum" and not terms:
-        return ast.Name("0")
-    listed = ", ".join(terms) if len(terms) <= _TERMS_LISTED else f"{len(terms)} values"
-    return ast.Call(ast.Name(function), [ast.Name(listed), *_filled(tree.args[1:], values, fetch)], [])
+def _terms(items: list[Input], ref: Ref) -> str:
+    if ref.mode in ("own", "lookup", "parameter"):
+        text = show(items[0].node.value) if items else "…"
+        return f"({text})" if text.startswith("-") else text
+    if len(items) > _TERMS_LISTED:
+        return f"{len(items)} values"
+    return ", ".join(
+        show(i.node.value) + (f" × {i.seconds / 60:g}/60" if i.seconds and i.seconds < 3600 else "") for i in items
+    )
+
+
+@cache
+def _choices(formula: str) -> list[ast.IfExp]:
+    return [tree for tree in ast.walk(parse(formula)) if isinstance(tree, ast.IfExp)]
+
+
+@cache
+def _template(formula: str, taken: tuple[bool, ...]) -> tuple[str, list[Ref]]:
+    branches, slots = dict(zip(_choices(formula), taken, strict=True)), list[Ref]()
+
+    def filled(tree: Any) -> Any:
+        if isinstance(tree, list):
+            return [filled(item) for item in tree]
+        if not isinstance(tree, ast.expr):
+            return tree
+        if isinstance(tree, ast.IfExp):
+            body, orelse = (filled(tree.body), _UNREAD) if branches[tree] else (_UNREAD, filled(tree.orelse))
+            return ast.IfExp(filled(tree.test), body, orelse)
+        if ref := ref_of(tree):
+            slots.append(ref)
+            slot = ast.Name(f"{{{len(slots) - 1}}}")
+            function = "sum" if ref.mode in ("before", "hourly") else function_of(tree)
+            return (
+                ast.Call(ast.Name(function), [slot, *filled(tree.args[1:])], []) if isinstance(tree, ast.Call) else slot
+            )
+        if isinstance(tree, ast.Call):
+            return ast.Call(tree.func, filled(tree.args), [])
+        return type(tree)(**{name: filled(value) for name, value in ast.iter_fields(tree)})
+
+    return pretty(ast.unparse(filled(parse(formula)))), slots

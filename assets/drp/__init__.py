@@ -11,7 +11,10 @@ from validations.declare import PACIFIC
 
 def months(inputs: Inputs) -> list[str]:
     hourly = pl.col("hour").dt.convert_time_zone(PACIFIC).dt.truncate("1mo").unique().dt.strftime("%Y-%m")
-    return [*inputs.rows("stg_drp_nominations")["month"].unique(), *inputs.rows("stg_drp_hourly_nominations").select(hourly)["hour"]]
+    return [
+        *inputs.rows("stg_drp_nominations")["month"].unique(),
+        *inputs.rows("stg_drp_hourly_nominations").select(hourly)["hour"],
+    ]
 
 
 def calculate(calculation: Calculation, month: Month) -> None:

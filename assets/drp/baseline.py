@@ -75,7 +75,9 @@ def _shaped(rows: pl.DataFrame, parameters: Parameters, **names: str) -> pl.Data
 def _searches(hours: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     """For each day that needs a raw baseline, the hours that its eligible days must have."""
     read = hours.group_by(*_SEARCH, "event_day").agg(needed=hour_bit(pl.col("hour_of_day")).bitwise_or())
-    read = _shaped(read, parameters, count="baseline_days", lookback="lookback_days", start="peak_start_hour", end="peak_end_hour")
+    read = _shaped(
+        read, parameters, count="baseline_days", lookback="lookback_days", start="peak_start_hour", end="peak_end_hour"
+    )
     peak = (hour_bit(pl.col("end")) - hour_bit(pl.col("start"))).clip(0)
     return read.with_columns(pl.col("needed") | peak).drop("start", "end")
 
@@ -103,7 +105,11 @@ def put_baselines(calculation: Calculation, month: Month, past: History) -> pl.D
 def _notices(past: History, curtailments: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     """Each curtailment's `notified_at`, with the reservation's row if one gave it."""
     events = past.events.join(curtailments, on="event_id", how="semi").select(
-        "event_id", "zone", "block_hours", begins="start", event_day=pl.col("start").dt.convert_time_zone(PACIFIC).dt.date()
+        "event_id",
+        "zone",
+        "block_hours",
+        begins="start",
+        event_day=pl.col("start").dt.convert_time_zone(PACIFIC).dt.date(),
     )
     reservations = past.events.filter(pl.col("kind") == "reservation").drop_nulls("notified_at")
     given = (
@@ -115,10 +121,15 @@ def _notices(past: History, curtailments: pl.DataFrame, parameters: Parameters) 
     )
     business = pl.when(pl.col("closed").is_null()).then("day")
     days_before = past.days.select(event_day="day", day_before=business.shift().forward_fill())
-    others = _shaped(events.join(given, on="event_id", how="anti"), parameters, at="default_notice_hour").join(days_before, on="event_day")
+    others = _shaped(events.join(given, on="event_id", how="anti"), parameters, at="default_notice_hour").join(
+        days_before, on="event_day"
+    )
     default = (pl.col("day_before").cast(pl.Datetime("us")) + pl.duration(hours="at")).dt.replace_time_zone(PACIFIC)
     assumed = others.select(
-        "event_id", "event_day", notified_at=default.dt.convert_time_zone("UTC"), basis=pl.lit("assumed: no reservation gave one")
+        "event_id",
+        "event_day",
+        notified_at=default.dt.convert_time_zone("UTC"),
+        basis=pl.lit("assumed: no reservation gave one"),
     )
     return pl.concat([given, assumed], how="diagonal")
 
@@ -164,12 +175,20 @@ def mark_dropped(calculation: Calculation) -> None:
     """Note which values each trimmed mean leaves out."""
     if not calculation.has(sample):
         return
-    shapes = _shaped(calculation.get(raw), calculation.parameters, high="baseline_drop_highest", low="baseline_drop_lowest", days="baseline_days")
+    shapes = _shaped(
+        calculation.get(raw),
+        calculation.parameters,
+        high="baseline_drop_highest",
+        low="baseline_drop_lowest",
+        days="baseline_days",
+    )
     if shapes.filter(pl.col("high") + pl.col("low") >= pl.col("days")).height:
         hold(["drp.baseline_drop_highest and drp.baseline_drop_lowest leave none of drp.baseline_days; lower them"])
     # Samples are in key order, so each baseline's are the next `days` rows.
     shapes = shapes.select("high", "low", "days").with_row_index("baseline")
-    values = shapes.select(pl.all().repeat_by("days").explode()).with_columns(calculation.get(sample, "sample_mw")["sample_mw"])
+    values = shapes.select(pl.all().repeat_by("days").explode()).with_columns(
+        calculation.get(sample, "sample_mw")["sample_mw"]
+    )
     rank = pl.col("sample_mw").rank("ordinal").over("baseline")
     use = (
         pl.when(rank <= pl.col("low"))

@@ -26,14 +26,22 @@ event_hour.rule(
        if exists(curtailment) else 0""",
     reading="the penalty price is the zone's price less the contract's; the paper may mean the greater of the two",
 )
-event_hour.rule("is_curtailment", "", f"{PAPER} [12]", "Whether the hour is a curtailment's", "event.kind == 'curtailment'")
-curtailment.rule("failed", "", f"{PAPER} [12]", "Whether MNC failed in any of its hours", "sum(event_hour.mnc_failed) > 0")
+event_hour.rule(
+    "is_curtailment", "", f"{PAPER} [12]", "Whether the hour is a curtailment's", "event.kind == 'curtailment'"
+)
+curtailment.rule(
+    "failed", "", f"{PAPER} [12]", "Whether MNC failed in any of its hours", "sum(event_hour.mnc_failed) > 0"
+)
 
-load.rule("mnc_value", "$", f"{PAPER} [4]", "The nomination at its price", "sum(nomination.mnc_mw) * contract.mnc_price")
+load.rule(
+    "mnc_value", "$", f"{PAPER} [4]", "The nomination at its price", "sum(nomination.mnc_mw) * contract.mnc_price"
+)
 load.rule("failed_hours", "h", f"{PAPER} [8]", "Event hours in which MNC failed", "sum(event_hour.mnc_failed)")
 load.charge("mnc_payment", f"{PAPER} [4]", "Monthly nominated capacity", "mnc_value")
 load.charge("ahc_payment", f"{PAPER} [5]", "Additional hourly capacity", "sum(ahc.ahc_mw) * contract.ahc_price")
-load.charge("energy_payment", f"{PAPER} [6]", "Energy curtailed", "sum(event_hour.curtailed_mw) * contract.energy_price")
+load.charge(
+    "energy_payment", f"{PAPER} [6]", "Energy curtailed", "sum(event_hour.curtailed_mw) * contract.energy_price"
+)
 load.charge(
     "overperformance_payment",
     f"{PAPER} [7]",
@@ -54,7 +62,9 @@ load.charge(
     "-drp.repeat_failure_share * mnc_value if sum(curtailment.failed) >= drp.repeat_failure_count else 0",
     reading="the repeat-failure penalty is a share of the gross MNC payment",
 )
-load.charge("ahc_penalty", f"{PAPER} [10]", "AHC not delivered", "-sum(event_hour.ahc_shortfall_mw) * contract.ahc_price")
+load.charge(
+    "ahc_penalty", f"{PAPER} [10]", "AHC not delivered", "-sum(event_hour.ahc_shortfall_mw) * contract.ahc_price"
+)
 load.charge("energy_penalty", f"{PAPER} [11]", "Energy not delivered", "-sum(event_hour.replacement_cost)")
 load.charge(
     "schedule_fee",
@@ -74,7 +84,9 @@ def put_loads(calculation: Calculation, month: Month) -> bool:
     prices = month.rows("stg_drp_prices")
     terms = loads.select("load_id", "aggregator", "block_hours")
     own = terms.join(prices, on=["aggregator", "block_hours"])
-    general = terms.join(own, on="load_id", how="anti").join(prices.filter(pl.col("aggregator").is_null()).drop("aggregator"), on="block_hours")
+    general = terms.join(own, on="load_id", how="anti").join(
+        prices.filter(pl.col("aggregator").is_null()).drop("aggregator"), on="block_hours"
+    )
     contracts = pl.concat([own, general])
     unpriced = terms.join(contracts, on="load_id", how="anti").select("aggregator", "block_hours").unique()
     hold(

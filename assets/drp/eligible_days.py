@@ -44,7 +44,9 @@ class Eligibility:
         Returns a row for each day passed, with its `status`.
         """
         # Most searches end within a few weeks, so only the others go the whole way.
-        near = self._walk(searches.with_columns(reach=pl.min_horizontal("lookback", 2 * pl.col("count") + 5)), first_offset)
+        near = self._walk(
+            searches.with_columns(reach=pl.min_horizontal("lookback", 2 * pl.col("count") + 5)), first_offset
+        )
         unfinished = self._short(searches, near)
         if unfinished.is_empty():
             return near
@@ -96,7 +98,9 @@ class Eligibility:
         for search in worst.head(_LOADS_NAMED).iter_slices(1):
             row = search.row(0, named=True)
             gaps = self._gaps(search.join(walked.filter(pl.col("status") == NO_DATA), on=_SEARCH))
-            remedy = "; ".join(gaps) + "; add the readings under inbox/meter_data/" if gaps else "raise drp.lookback_days"
+            remedy = (
+                "; ".join(gaps) + "; add the readings under inbox/meter_data/" if gaps else "raise drp.lookback_days"
+            )
             reasons.append(
                 f"{row['load_id']} has {row['found']} of the {row['count']} eligible days that {row['event_id']} needs "
                 f"in the {row['lookback']} days before {row['day']}: {remedy}"
@@ -107,7 +111,9 @@ class Eligibility:
     def _gaps(self, skipped: pl.DataFrame) -> list[str]:
         inputs = self._month.inputs
         days = skipped.join(inputs.rows("stg_drp_meters").select("load_id", "meter_id"), on="load_id")
-        masks = _with_day_before(inputs.rows("int_meter_days", self._past.window, days.select("meter_id").unique()), "meter_id")
+        masks = _with_day_before(
+            inputs.rows("int_meter_days", self._past.window, days.select("meter_id").unique()), "meter_id"
+        )
         bit = hour_bit(pl.col("hour_of_day"))
         lacking = (
             days.join(masks, on=["meter_id", "candidate_day"], how="left")
@@ -115,12 +121,16 @@ class Eligibility:
             .explode("hour_of_day")
             .filter(pl.col("needed") & bit != 0, pl.col("complete").fill_null(0) & bit == 0)
         )
-        return missing_hours(at_hour(lacking, "candidate_day", self._past), ["meter_id"], PACIFIC, "meter {meter_id} lacks {hours}")
+        return missing_hours(
+            at_hour(lacking, "candidate_day", self._past), ["meter_id"], PACIFIC, "meter {meter_id} lacks {hours}"
+        )
 
 
 def at_hour(rows: pl.DataFrame, day: str, past: History) -> pl.DataFrame:
     """Add the `hour` that `hour_of_day` is on that day."""
-    hours = past.hours.unique(["day", "hour_of_day"], keep="first", maintain_order=True).select("hour", "hour_of_day", _day="day")
+    hours = past.hours.unique(["day", "hour_of_day"], keep="first", maintain_order=True).select(
+        "hour", "hour_of_day", _day="day"
+    )
     before = hours.with_columns(pl.col("hour_of_day") + EARLIEST_HOUR, pl.col("_day") + pl.duration(days=1))
     clock = pl.concat([hours, before]).rename({"_day": day})
     return rows.cast({"hour_of_day": pl.Int32}).join(clock, on=[day, "hour_of_day"])

@@ -124,9 +124,11 @@ def put_event_hours(calculation: Calculation, month: Month, past: History) -> pl
     calculation.put(event, past.events.join(hours, on="event_id", how="semi"))
     calculation.put(curtailment, curtailed.select(curtailment.key).unique())
     wanted = curtailed.select("zone", "hour", "day").unique()
-    named = calculation.parameters.in_force(wanted.with_columns(name="drp.location." + pl.col("zone")))
-    locations = named.select("day", zone=pl.col("name").str.strip_prefix("drp.location."), location="value")
-    wanted, prices = wanted.join(locations, on=["zone", "day"]), month.rows("stg_caiso_prices")
+    names = wanted.select(name="drp.location." + pl.col("zone"), day="day")
+    wanted, prices = (
+        wanted.with_columns(location=calculation.parameters.each("drp.location", names)),
+        month.rows("stg_caiso_prices"),
+    )
     hold(
         missing_hours(
             wanted.join(prices, on=["location", "hour"], how="anti"),

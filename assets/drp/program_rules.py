@@ -38,7 +38,14 @@ def _event_breaches(month: Month, past: History) -> list[pl.DataFrame]:
     return [
         _said(unreserved, "the curtailment {} on {} is not inside a reservation", "event_id", "day"),
         _said(off_peak, "the reservation {} on {} is not inside the peak or shoulder hours", "event_id", "day"),
-        _said(repeated.filter(pl.col("len") > 1), "{} has more than one {} on {} for one block: {}", "zone", "kind", "day", "ids"),
+        _said(
+            repeated.filter(pl.col("len") > 1),
+            "{} has more than one {} on {} for one block: {}",
+            "zone",
+            "kind",
+            "day",
+            "ids",
+        ),
         _said(too_long, "the {} {} on {} is longer than its {}-hour block", "kind", "event_id", "day", "block_hours"),
     ]
 
@@ -47,7 +54,8 @@ def _hour_limit_breaches(calculation: Calculation, month: Month, past: History) 
     period, hour = month.period, pl.col("hour")
     curtailed = each_hour(past.events.filter(IS_CURTAILMENT)).unique([*_GROUP, "hour"]).filter(hour < period.end)
     counts = curtailed.group_by(_GROUP).agg(
-        monthly=(hour >= period.start).sum(), yearly=(hour >= period.since(period.first_day.replace(month=1)).start).sum()
+        monthly=(hour >= period.start).sum(),
+        yearly=(hour >= period.since(period.first_day.replace(month=1)).start).sum(),
     )
     breaches = []
     for column, span in (("monthly", "month"), ("yearly", "year")):
@@ -70,7 +78,10 @@ def _nomination_breaches(nominations: pl.DataFrame, past: History) -> list[pl.Da
     )
     dates = pl.col("day").sort().cast(pl.String).str.join(", ")
     return [
-        days.filter(column).group_by("load_id").agg(days=dates).select("load_id", text=pl.format(sentence, "load_id", "days"))
+        days.filter(column)
+        .group_by("load_id")
+        .agg(days=dates)
+        .select("load_id", text=pl.format(sentence, "load_id", "days"))
         for column, sentence in (
             ("broken", "the AHC hours of {} are not contiguous on {}"),
             ("excessive", "the shoulder AHC of {} exceeds its peak AHC on {}"),

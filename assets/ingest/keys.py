@@ -44,4 +44,6 @@ def _refuse(clashes: pl.DataFrame, fault: str) -> None:
         for row in clashes.head(_SHOWN).iter_rows(named=True)
     ]
     if problems:
-        raise Refusal(*problems, *([f"and {clashes.height - _SHOWN:,} more such pairs"] if clashes.height > _SHOWN else []))
+        raise Refusal(
+            *problems, *([f"and {clashes.height - _SHOWN:,} more such pairs"] if clashes.height > _SHOWN else [])
+        )

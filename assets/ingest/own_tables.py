@@ -42,7 +42,9 @@ def _missing(dataset: Dataset, present: set[str]) -> list[str]:
 
 
 def find_table(grid: Grid, dataset: Dataset, layout: Layout) -> Table | None:
-    return grid.find(_names(dataset, layout), lambda found: bool(found) and not _missing(dataset, found | set(layout.values)))
+    return grid.find(
+        _names(dataset, layout), lambda found: bool(found) and not _missing(dataset, found | set(layout.values))
+    )
 
 
 def header_refusal(grids: list[Grid], dataset: Dataset, layout: Layout) -> Refusal:
@@ -84,13 +86,15 @@ def read_table(table: Table, dataset: Dataset, reading: Reading) -> None:
     cells = without_clutter(table, dataset, reading.warnings)
     for name, value in reading.layout.values.items():
         if name not in cells.columns:
-            cells = cells.with_columns(pl.lit(value.replace("{file}", table.grid.stem).strip() or None, pl.String).alias(name))
+            cells = cells.with_columns(
+                pl.lit(value.replace("{file}", table.grid.stem).strip() or None, pl.String).alias(name)
+            )
     if "interval_start" in dataset.names:
         if "hour_ending" not in cells.columns or {"interval_start", "interval_end"} & set(cells.columns):
             cells = _with_day(cells).drop("date", "hour_ending", strict=False)
         cells = _without_empty_readings(table, cells, dataset, reading)
     parser = Parser(table, cells, dataset, reading)
-    reading.add(dataset.name, parser.rows(), parser.report)
+    reading.add(dataset, parser.rows(), parser.report)
 
 
 def _with_day(cells: pl.DataFrame) -> pl.DataFrame:
@@ -99,7 +103,9 @@ def _with_day(cells: pl.DataFrame) -> pl.DataFrame:
         # A workbook gives a bare time of day on its day zero.
         time = pl.col(name).str.strip_prefix("1899-12-31 ")
         joined = pl.col("date").str.strip_suffix(" 00:00:00") + " " + time
-        cells = cells.with_columns(pl.when(time.str.contains(r"^\d{1,2}:\d{2}")).then(joined).otherwise(time).alias(name))
+        cells = cells.with_columns(
+            pl.when(time.str.contains(r"^\d{1,2}:\d{2}")).then(joined).otherwise(time).alias(name)
+        )
     return cells
 
 
@@ -123,7 +129,9 @@ def _without_empty_readings(table: Table, cells: pl.DataFrame, dataset: Dataset,
     dropped = empty[ROW].filter(lost)
     if dataset.name == "meter_data":
         probe.report.warnings = reading.warnings
-        probe.report.warn(values[0], empty[ROW].filter(~lost), "is empty, so the reading counts as missing, not as zero")
+        probe.report.warn(
+            values[0], empty[ROW].filter(~lost), "is empty, so the reading counts as missing, not as zero"
+        )
         dropped = empty[ROW]
     return cells.filter(~pl.col(ROW).is_in(dropped.implode()))
 

@@ -18,6 +18,8 @@ class Refusal(UserError):
         self.problems = [*problems[:_PROBLEMS_SHOWN], *([f"and {more} more problems"] if more > 0 else [])]
         # What the file might have fed; empty if it was not recognised.
         self.datasets: list[str] = []
+        # Whether its header was found, so that the problems are in its rows.
+        self.recognised = False
         super().__init__("; ".join(self.problems))
 
 

@@ -38,12 +38,10 @@ class Contents:
 
 def read_file(path: Path, name: str, layout_toml: str | None = None) -> Contents:
     """`name` is the file's path under the inbox, which says what it should hold."""
-    if path.stat().st_size > limits.FILE_BYTES:
-        raise Refusal(f"it is larger than {limits.FILE_BYTES // limits.MIB:,} MiB; split it by month")
     reading = Reading(parse_layout(layout_toml))
     dataset = _expected_dataset(name, reading)
     try:
-        for member in members(name, path.read_bytes()):
+        for member in members(name, _contents(path)):
             _read_member(member, dataset, reading)
         if not reading.kinds:
             raise Refusal("the archive holds no data file; download it again")
@@ -55,11 +53,27 @@ def read_file(path: Path, name: str, layout_toml: str | None = None) -> Contents
             if dataset is None or name == dataset.name
         }
     except Refusal as refusal:
-        refusal.datasets = [dataset.name] if dataset else reading.feeds
+        refusal.datasets, refusal.recognised = [dataset.name] if dataset else reading.feeds, bool(reading.kinds)
         raise
     if not any(rows.height for rows in tables.values()):
         reading.warnings.append("it has no rows of data")
     return Contents(sorted(set(reading.kinds)), tables, list(dict.fromkeys(reading.warnings)))
+
+
+def read_table_file(path: Path, dataset: Dataset, layout_toml: str | None) -> tuple[pl.DataFrame, list[str]]:
+    """Every row of a table that is not one of the inbox's datasets, and the warnings about it."""
+    reading = Reading(parse_layout(layout_toml))
+    for member in members(path.name, _contents(path)):
+        _read_member(member, dataset, reading)
+    if dataset.name not in reading.tables:
+        raise Refusal(f"it has no table with the columns {', '.join(dataset.names)}")
+    return pl.concat(reading.tables[dataset.name]), reading.warnings
+
+
+def _contents(path: Path) -> bytes:
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise Refusal(f"it is larger than {limits.FILE_BYTES // limits.MIB:,} MiB; split it by month")
+    return path.read_bytes()
 
 
 def _expected_dataset(name: str, reading: Reading) -> Dataset | None:
@@ -113,7 +127,9 @@ def _read_grid(grid: Grid, dataset: Dataset | None, reading: Reading) -> bool:
     if dataset:
         possible = [dataset]
     else:
-        possible = [d for d in DATASETS.values() if reading.layout.columns and mapped <= set(own_tables.accepted_columns(d))]
+        possible = [
+            d for d in DATASETS.values() if reading.layout.columns and mapped <= set(own_tables.accepted_columns(d))
+        ]
     found = [(d, table) for d in possible if (table := own_tables.find_table(grid, d, reading.layout))]
     if len(found) == 1:
         reading.recognise(f"{_OWN_TABLE} {found[0][0].name}", found[0][0].name)

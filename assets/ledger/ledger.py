@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from assets.common.periods import shift
 from assets.determinants.sheet import Sheet
 from assets.determinants.store import SheetStore
 from assets.errors import UsageError
@@ -26,6 +27,8 @@ TABLES: dict[str, Any] = {
     "fingerprints": records.Fingerprint,
     "marks": records.Mark,
 }
+# The months, counted from a statement's, whose inputs it reads.
+_REACH = {"per": (-12, -1), "drp": (-1, 0)}
 LINE_KEY = ["month", "program", "party", "subject", "charge"]
 MONEY = pl.Decimal(18, 2)
 LINE_SCHEMA = {**dict.fromkeys(LINE_KEY, pl.String), "amount": MONEY, "version": pl.Int32}
@@ -64,6 +67,8 @@ class Ledger:
 
     def __post_init__(self) -> None:
         self.store = SheetStore(self.workspace.determinants)
+        # The lines of versions that a run has posted but not yet committed, which a dry run never does.
+        self.uncommitted: dict[tuple[str, str, int], pl.DataFrame] = {}
         self._files: dict[int, File] = {}
 
     @classmethod
@@ -116,7 +121,9 @@ class Ledger:
 
     def current(self, program: str | None = None, month: str | None = None) -> dict[tuple[str, str], Version]:
         """The latest version of each month and program."""
-        latest = {(v.month, v.program): v for v in self.versions if program in (None, v.program) and month in (None, v.month)}
+        latest = {
+            (v.month, v.program): v for v in self.versions if program in (None, v.program) and month in (None, v.month)
+        }
         return dict(sorted(latest.items()))
 
     def states(self) -> dict[tuple[str, str], MonthState]:
@@ -127,17 +134,25 @@ class Ledger:
         lists = [entry.findings for entry in self.findings if entry.program == program]
         return [Finding(*finding) for finding in json.loads(lists[-1])] if lists else []
 
+    def findings_for(self, program: str, month: str) -> list[Finding]:
+        """Those in the inputs that the month's statements rest on."""
+        first, last = (shift(month, months) for months in _REACH.get(program, (0, 0)))
+        return [f for f in self.findings_of(program) if f.party is not None and first <= f.month <= last]
+
     def sheet(self, version: Version) -> Sheet:
         return self.store.open(version.sheet)
 
     def lines(self, versions: Sequence[Version]) -> pl.DataFrame:
         """The posted lines of these versions. Lines of 0.00 are not posted."""
-        if not versions:
-            return pl.DataFrame(schema=LINE_SCHEMA)
-        wanted = [f"{v.program} {v.month} {v.version}" for v in versions]
-        with storage.reading(self.workspace.ledger) as connection:
-            query = f"select {', '.join(LINE_SCHEMA)} from lines where concat_ws(' ', program, month, version) in (select unnest(?))"
-            return pl.DataFrame(connection.sql(query, params=[wanted])).sort(LINE_KEY)
+        keys = [(v.program, v.month, v.version) for v in versions]
+        frames = [pl.DataFrame(schema=LINE_SCHEMA), *(self.uncommitted[key] for key in keys if key in self.uncommitted)]
+        if stored := [key for key in keys if key not in self.uncommitted]:
+            wanted = pl.DataFrame(stored, schema=["program", "month", "version"], orient="row")
+            with storage.reading(self.workspace.ledger) as connection:
+                connection.register("wanted", wanted)
+                query = f"select {', '.join(LINE_SCHEMA)} from lines semi join wanted using (program, month, version)"
+                frames.append(pl.DataFrame(connection.sql(query)))
+        return pl.concat(frames).sort(LINE_KEY)
 
 
 def by_precedence(standings: list[Standing]) -> list[Standing]:

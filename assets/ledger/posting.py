@@ -10,7 +10,7 @@ import polars as pl
 
 from assets.determinants.sheet import Sheet
 from assets.ledger import records, storage
-from assets.ledger.ledger import MONEY, TABLES, Ledger
+from assets.ledger.ledger import LINE_SCHEMA, MONEY, TABLES, Ledger
 from assets.version import VERSION
 
 _REPLACED = ("refusals", "fingerprints", "marks")
@@ -18,7 +18,9 @@ _REPLACED = ("refusals", "fingerprints", "marks")
 
 def posted_lines(sheet: Sheet) -> pl.DataFrame:
     lines = sheet.lines().filter(pl.col("cents") != 0)
-    return lines.select("party", "subject", "charge", amount=(pl.col("cents").cast(pl.Decimal(38, 2)) / 100).cast(MONEY))
+    return lines.select(
+        "party", "subject", "charge", amount=(pl.col("cents").cast(pl.Decimal(38, 2)) / 100).cast(MONEY)
+    )
 
 
 class Posting:
@@ -28,7 +30,6 @@ class Posting:
         self.ledger, self.dry = ledger, dry
         self.run = ledger.last_run + 1
         self._record = records.Run(self.run, datetime.now(UTC).replace(tzinfo=None, microsecond=0), trigger, VERSION)
-        self._lines: list[pl.DataFrame] = []
         self._committed = self._snapshot()
 
     def _snapshot(self) -> dict[str, list[Any]]:
@@ -42,7 +43,9 @@ class Posting:
     def file_event(self, name: str, action: str, file_id: int, detail: str = "") -> None:
         """A withdrawal or a restoration does not make a run: it waits for the next."""
         run = self.run if action in (records.WITHDRAWN, records.RESTORED) else self.number()
-        self.ledger.file_events.append(records.FileEvent(len(self.ledger.file_events) + 1, run, name, action, file_id, detail))
+        self.ledger.file_events.append(
+            records.FileEvent(len(self.ledger.file_events) + 1, run, name, action, file_id, detail)
+        )
 
     def add_file(self, file: records.File, action: str, detail: str = "") -> None:
         if all(known.file_id != file.file_id for known in self.ledger.files):
@@ -55,9 +58,12 @@ class Posting:
         lines = posted_lines(sheet)
         warnings = list(dict.fromkeys(notice.text for notice in sheet.warnings))
         total = Decimal(lines["amount"].sum())
-        version = records.Version(program, month, last.version + 1 if last else 1, self.number(), sheet.digest, total, warnings)
+        version = records.Version(
+            program, month, last.version + 1 if last else 1, self.number(), sheet.digest, total, warnings
+        )
         self.ledger.versions.append(version)
-        self._lines.append(lines.with_columns(program=pl.lit(program), month=pl.lit(month), version=version.version))
+        lines = lines.with_columns(program=pl.lit(program), month=pl.lit(month), version=version.version)
+        self.ledger.uncommitted[program, month, version.version] = lines.select(list(LINE_SCHEMA))
         return version
 
     def set_states(self, program: str, states: dict[str, tuple[str, list[str]]]) -> None:
@@ -66,7 +72,9 @@ class Posting:
         for month, (state, reasons) in states.items():
             before = known.get((month, program))
             if (state, reasons) != ((before.state, before.reasons) if before else (records.GONE, [])):
-                entry = records.MonthState(len(self.ledger.month_states) + 1, self.number(), program, month, state, reasons)
+                entry = records.MonthState(
+                    len(self.ledger.month_states) + 1, self.number(), program, month, state, reasons
+                )
                 self.ledger.month_states.append(entry)
 
     def set_findings(self, program: str, findings: list[records.Finding]) -> None:
@@ -92,10 +100,10 @@ class Posting:
                     _insert(connection, name, rows)
                 elif name not in _REPLACED:
                     _insert(connection, name, rows[len(self._committed[name]) :])
-            if self._lines:
-                connection.register("new_rows", pl.concat(self._lines))
+            if self.ledger.uncommitted:
+                connection.register("new_rows", pl.concat(self.ledger.uncommitted.values()))
                 connection.execute("insert into lines by name from new_rows")
-        self._committed, self._lines = tables, []
+        self._committed, self.ledger.uncommitted = tables, {}
 
 
 def _insert(connection: duckdb.DuckDBPyConnection, table: str, rows: list[Any]) -> None:

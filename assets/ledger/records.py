@@ -66,11 +66,11 @@ class FindingList(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """Something suspicious in the inputs. With no month or party, it bears on all of them."""
+    """Something suspicious in a month's inputs. Its party is empty if it is for all, and None if for no statement."""
 
     check: str
     month: str
-    party: str
+    party: str | None
     text: str
 
 

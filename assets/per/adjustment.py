@@ -38,7 +38,9 @@ past.rule(
     "Computed from hourly data if that is complete, and otherwise as published",
     "computed.monthly_per if exists(computed) else history.monthly_per",
 )
-zone.rule("average_per", "$/kW-month", CLAUSE, "Mean of the months before the obligation month", "mean(past.monthly_per)")
+zone.rule(
+    "average_per", "$/kW-month", CLAUSE, "Mean of the months before the obligation month", "mean(past.monthly_per)"
+)
 obligation.rule(
     "per_cso_mw",
     "MW",
@@ -77,10 +79,14 @@ def calculate(calculation: Calculation, month: Month) -> None:
             "PER applied to obligation months from June 2010 through May 2019 (the parameter per.applies); "
             f"remove the rows for {name} from per_obligations"
         )
-    window = months_between(shift(name, -int(calculation.parameters.value("per.average_months", first_day))), shift(name, -1))
+    window = months_between(
+        shift(name, -int(calculation.parameters.value("per.average_months", first_day))), shift(name, -1)
+    )
     zones = obligations.select("capacity_zone").unique().sort("capacity_zone")
     wanted = zones.join(pl.DataFrame({"month": window}, schema={"month": pl.String}), how="cross")
-    published = month.inputs.rows("stg_per_history", month.period.since(Period.of_month(min(window, default=name), EASTERN).first_day))
+    published = month.inputs.rows(
+        "stg_per_history", month.period.since(Period.of_month(min(window, default=name), EASTERN).first_day)
+    )
     results = _computed_months(calculation, month.inputs, obligations, wanted, published)
     calculation.put(obligation, obligations)
     calculation.put(zone, zones)
@@ -104,7 +110,9 @@ def _computed_months(
         if result.sheet:
             rows.append((zone_name, month, result.sheet, result.monthly_per))
         elif (zone_name, month) not in in_history:
-            reasons.append(f"the PER of {zone_name} for {month} needs {lacks}; add that, or the month's row in per_history")
+            reasons.append(
+                f"the PER of {zone_name} for {month} needs {lacks}; add that, or the month's row in per_history"
+            )
         elif result.has_prices:
             calculation.warn(f"{month}: the PER of {zone_name} is from per_history, for want of {lacks}", parties)
     hold(reasons)

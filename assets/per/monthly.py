@@ -131,7 +131,10 @@ def zone_month(inputs: Inputs, name: str, month_name: str) -> ZoneMonth:
     ):
         calculation.put(table, rows)
     sheet = completed(calculation, {zone: ["monthly_per"], hour: ["scaling_factor"]})
-    bare = sheet.frames[hour.name].filter("adder_applies", pl.col("hourly_per") > 0).join(in_span, on="hour", how="anti")
+    sheet.name = name
+    bare = (
+        sheet.frames[hour.name].filter("adder_applies", pl.col("hourly_per") > 0).join(in_span, on="hour", how="anti")
+    )
     if bare.height:
         warnings.append(f"{name} has PER in {runs(bare['hour'], EASTERN)} with no row in per_strike_adders; 0 was used")
     return ZoneMonth(inputs.save(sheet), sheet.frames[zone.name]["monthly_per"][0], warnings)
@@ -149,7 +152,11 @@ def _fuel_gaps(calculation: Calculation, month: Month, fuels: pl.DataFrame) -> t
             lacks.append(f"the parameter per.{fuel}_index for {runs(days.filter(index.is_null()), EASTERN)}")
         elif (stopped := ~priced[fuel] & ~(use_other & priced[other])).any():
             way_out = ", or per.missing_fuel set to use_other" if priced[other].filter(stopped).all() else ""
-            lacks.append(f"fuel_indices for {index.filter(stopped)[0]} on {runs(days.filter(stopped), EASTERN)}{way_out}")
+            lacks.append(
+                f"fuel_indices for {index.filter(stopped)[0]} on {runs(days.filter(stopped), EASTERN)}{way_out}"
+            )
         elif not priced[fuel].all():
-            warnings.append(f"{other} alone set the strike on {runs(days.filter(~priced[fuel]), EASTERN)} with no {fuel} price")
+            warnings.append(
+                f"{other} alone set the strike on {runs(days.filter(~priced[fuel]), EASTERN)} with no {fuel} price"
+            )
     return lacks, warnings

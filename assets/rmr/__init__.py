@@ -34,7 +34,9 @@ def calculate(calculation: Calculation, month: Month) -> None:
     e_ancillary.put_preemptions(calculation, month)
     g_excess.put_limits(calculation, month)
     p_reserved_energy.put_reserves(calculation, month)
-    priced = [days for module in (c_thermal, d_startups, e_ancillary, g_excess) for days in module.priced_days(calculation)]
+    priced = [
+        days for module in (c_thermal, d_startups, e_ancillary, g_excess) for days in module.priced_days(calculation)
+    ]
     if priced:
         c_fuel_prices.put_prices(calculation, month, pl.concat(days.select("resource_id", "day") for days in priced))
     c_emissions.put_emissions(calculation, month)
@@ -51,11 +53,30 @@ PROGRAM = Program(
         "int_rmr_oil_days",
         *(
             f"stg_rmr_{name}"
-            for name in (
-                "facilities units months hours heat_curves startup_curves startups capital_items gas_indices "
-                "fuel_meters metered_fuel oil_burns emission_curves pollutants emission_fees emission_months "
-                "steam_fields hydro_limits lead_times preempted_energy preempted_services reserved_energy"
-            ).split()
+            for name in [
+                "facilities",
+                "units",
+                "months",
+                "hours",
+                "heat_curves",
+                "startup_curves",
+                "startups",
+                "capital_items",
+                "gas_indices",
+                "fuel_meters",
+                "metered_fuel",
+                "oil_burns",
+                "emission_curves",
+                "pollutants",
+                "emission_fees",
+                "emission_months",
+                "steam_fields",
+                "hydro_limits",
+                "lead_times",
+                "preempted_energy",
+                "preempted_services",
+                "reserved_energy",
+            ]
         ),
     ),
     contracts.months,

@@ -52,7 +52,11 @@ unit.charge(
 )
 
 item.rule(
-    "item_penalty_rate", "$/h", clause("B 5.B"), "Hourly Surcharge Penalty Rate", "min(item_rate, rmr.penalty_multiple * item_charge)"
+    "item_penalty_rate",
+    "$/h",
+    clause("B 5.B"),
+    "Hourly Surcharge Penalty Rate",
+    "min(item_rate, rmr.penalty_multiple * item_charge)",
 )
 unit.rule(
     "penalty_rate",
@@ -82,4 +86,6 @@ unit.charge(
 def put_availability(calculation: Calculation, month: Month) -> None:
     units = calculation.get(unit).select("resource_id")
     calculation.put(item, of_year(month, "rmr_capital_items", units))
-    AVAILABILITY.put(calculation, month, units.join(month.hours().select(pl.col("hour")), how="cross"), ["available_mw"])
+    AVAILABILITY.put(
+        calculation, month, units.join(month.hours().select(pl.col("hour")), how="cross"), ["available_mw"]
+    )

@@ -53,7 +53,9 @@ emission.rule(
     reading="the scan's operators are wrong: C1-12, C1-14 and C1-16 multiply throughout, and C1-15 adds",
 )
 pollutant_hour.rule("hourly_tons", "ton", clause("C1-15"), "The facility's tons in the hour", "sum(emission.tons)")
-pollutant.rule("monthly_tons", "ton", clause("C1-15"), "The facility's tons in the month", "sum(pollutant_hour.hourly_tons)")
+pollutant.rule(
+    "monthly_tons", "ton", clause("C1-15"), "The facility's tons in the month", "sum(pollutant_hour.hourly_tons)"
+)
 pollutant.rule(
     "tons_before",
     "ton",
@@ -99,7 +101,9 @@ unit.charge(
     "sum(service.iso_emissions_cost) + credits.so2_credit_cost if exists(emission_curve) else 0",
 )
 
-preempted_energy.rule("nox_saved_lb", "lb", clause("E 1.A"), "NOx not emitted", f"{nox_curve('original_mwh')} - {nox_curve('new_mwh')}")
+preempted_energy.rule(
+    "nox_saved_lb", "lb", clause("E 1.A"), "NOx not emitted", f"{nox_curve('original_mwh')} - {nox_curve('new_mwh')}"
+)
 saving.rule(
     "fee_saved",
     "$",
@@ -108,7 +112,11 @@ saving.rule(
     fee_cost("preempted_energy.nox_saved_lb", "preempted_energy.fuel_saved_mmbtu", "pollutant_hour.fee"),
 )
 preempted_energy.rule(
-    "emissions_savings", "$", clause("E 1.A"), "Emissions Savings", "nox_saved_lb * credits.reclaim_rate + sum(saving.fee_saved)"
+    "emissions_savings",
+    "$",
+    clause("E 1.A"),
+    "Emissions Savings",
+    "nox_saved_lb * credits.reclaim_rate + sum(saving.fee_saved)",
 )
 
 
@@ -127,7 +135,13 @@ def put_emissions(calculation: Calculation, month: Month) -> None:
     factors = of_year(month, "rmr_pollutants", emitters, "facility_id")
     rates = month.rows("stg_rmr_emission_months").join(emitters, on="resource_id", how="semi")
     hold(
-        absent(emitters.drop_nulls("condition"), rates, "resource_id", "rmr_emission_months", f"for {month.period.month}, rmr_emission_curves")
+        absent(
+            emitters.drop_nulls("condition"),
+            rates,
+            "resource_id",
+            "rmr_emission_months",
+            f"for {month.period.month}, rmr_emission_curves",
+        )
         + [
             f"rmr_pollutants has no row for {name} at {facility} in {month.period.first_day.year}; add it"
             for facility, name in wanted.join(factors, on=pollutant.key, how="anti").sort(pollutant.key).iter_rows()
@@ -141,7 +155,9 @@ def put_emissions(calculation: Calculation, month: Month) -> None:
     carry(calculation, month, earlier_pollutant, since=july)
 
     def by_pollutant(hours: pl.DataFrame) -> pl.DataFrame:
-        own = hours.join(curves, on="resource_id", how="semi").select("resource_id", "facility_id", "party", "hour", "day")
+        own = hours.join(curves, on="resource_id", how="semi").select(
+            "resource_id", "facility_id", "party", "hour", "day"
+        )
         return own.join(wanted, on="facility_id")
 
     emitting = by_pollutant(calculation.get(metered, "generation_mwh").filter(pl.col("generation_mwh") > 0))
@@ -156,14 +172,24 @@ def put_emissions(calculation: Calculation, month: Month) -> None:
 def with_tiers(rows: pl.DataFrame, fees: pl.DataFrame, tons: str) -> pl.DataFrame:
     """Add the `from_date` and `from_tons` of the tier that each row's `tons` has reached on its `day`."""
     tables = fees.select("pollutant", "from_date").unique().sort("from_date")
-    dated = rows.with_row_index().sort("day").join_asof(tables, left_on="day", right_on="from_date", by="pollutant", check_sortedness=False)
+    dated = (
+        rows.with_row_index()
+        .sort("day")
+        .join_asof(tables, left_on="day", right_on="from_date", by="pollutant", check_sortedness=False)
+    )
     tiers = fees.select(tier.key).sort("from_tons")
     reached = dated.with_columns(reach=pl.col(tons).round(10)).sort("reach")
-    found = reached.join_asof(tiers, left_on="reach", right_on="from_tons", by=["pollutant", "from_date"], check_sortedness=False)
+    found = reached.join_asof(
+        tiers, left_on="reach", right_on="from_tons", by=["pollutant", "from_date"], check_sortedness=False
+    )
     hold(
         [
             f"rmr_emission_fees has no tier of {name} that starts at 0 tons on or before {day}; add one"
-            for name, day in found.filter(pl.col("from_tons").is_null()).group_by("pollutant").agg(pl.col("day").min()).sort("pollutant").iter_rows()
+            for name, day in found.filter(pl.col("from_tons").is_null())
+            .group_by("pollutant")
+            .agg(pl.col("day").min())
+            .sort("pollutant")
+            .iter_rows()
         ]
     )
     return found.sort("index").drop("index", "reach")

@@ -52,7 +52,13 @@ gas_date.rule(
     "The index on a publication date, or the mean of those around a day with none",
     "mean(gas_quote.price)",
 )
-gas_index.rule("index_price", "$/MMBtu", f"{_C1_8} and Table C1-8", "Mean over the day's publication dates", "mean(gas_date.published_price)")
+gas_index.rule(
+    "index_price",
+    "$/MMBtu",
+    f"{_C1_8} and Table C1-8",
+    "Mean over the day's publication dates",
+    "mean(gas_date.published_price)",
+)
 gas_day.rule(
     "commodity_price",
     "$/MMBtu",
@@ -80,7 +86,9 @@ fuel_day.rule(
 
 def put_prices(calculation: Calculation, month: Month, wanted: pl.DataFrame) -> None:
     """`wanted` has each unit and day on which a price multiplies something."""
-    generators = calculation.get(generator).join(calculation.get(facility).select("facility_id", "gas_area"), on="facility_id")
+    generators = calculation.get(generator).join(
+        calculation.get(facility).select("facility_id", "gas_area"), on="facility_id"
+    )
     days = wanted.unique().join(generators.select("resource_id", "facility_id", "gas_area", "party"), on="resource_id")
     burns = month.inputs.rows("stg_rmr_oil_burns").join(generators.filter(IS_THERMAL), on="resource_id", how="semi")
     oil_days = burns.join(month.period.days(), how="cross").filter(pl.col("day").is_between("start_date", "end_date"))
@@ -101,18 +109,26 @@ def put_prices(calculation: Calculation, month: Month, wanted: pl.DataFrame) -> 
 
 def _put_gas(calculation: Calculation, month: Month, days: pl.DataFrame) -> None:
     indices = month.inputs.rows("stg_rmr_gas_indices")
-    unpriced = days.join(indices, on="gas_area", how="anti").select("facility_id", "gas_area").unique().sort("facility_id")
+    unpriced = (
+        days.join(indices, on="gas_area", how="anti").select("facility_id", "gas_area").unique().sort("facility_id")
+    )
     hold(
         [
             f"{name} needs a gas price, but "
-            + (f"rmr_gas_indices has no index for the area {area}; add one" if area else "has no gas_area; give one in rmr_facilities")
+            + (
+                f"rmr_gas_indices has no index for the area {area}; add one"
+                if area
+                else "has no gas_area; give one in rmr_facilities"
+            )
             for name, area in unpriced.iter_rows()
         ]
     )
     area_days = days.select(_AREA_DAY).unique()
     slots = month.rows("int_rmr_gas_days").join(area_days, on=_AREA_DAY, how="semi")
     used = slots.filter(pl.col("status") == "used")
-    lacking = slots.filter(pl.col("price").is_null(), (pl.col("status") == "missing") | ~(pl.col("status") == "used").any().over(_AREA_DAY))
+    lacking = slots.filter(
+        pl.col("price").is_null(), (pl.col("status") == "missing") | ~(pl.col("status") == "used").any().over(_AREA_DAY)
+    )
     hold(
         [
             f"fuel_indices has no price of {index} for {runs(pl.Series(dates), PACIFIC)}; add it under inbox/fuel_indices/"

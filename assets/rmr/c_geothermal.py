@@ -36,9 +36,17 @@ def declare_minimum(facility: Table, steam_field: Table) -> None:
 
 declare_minimum(facility, steam_field)
 well_hour.rule("steam_mwh", "MWh", clause("C2-1"), "The unit's generation", "metered.generation_mwh")
-field_hour.rule("field_mwh", "MWh", clause("C2-1"), "Generation of all the facility's geothermal units", "sum(well_hour.steam_mwh)")
+field_hour.rule(
+    "field_mwh", "MWh", clause("C2-1"), "Generation of all the facility's geothermal units", "sum(well_hour.steam_mwh)"
+)
 facility.rule("field_mwh", "MWh", clause("C2-1"), "Geothermal generation in the month", "sum(field_hour.field_mwh)")
-facility.rule("field_mwh_before", "MWh", clause("C2-1"), "Geothermal generation in earlier months", "sum(earlier_facility.field_mwh)")
+facility.rule(
+    "field_mwh_before",
+    "MWh",
+    clause("C2-1"),
+    "Geothermal generation in earlier months",
+    "sum(earlier_facility.field_mwh)",
+)
 field_hour.rule(
     "minimum_reached",
     "",
@@ -55,7 +63,13 @@ service.rule(
     "Billable MWh for which steam is charged",
     "billable_mwh if billable_mwh > 0 and field_hour.minimum_reached else 0",
 )
-unit.rule("steam_cost", "$", clause("C2-1"), "Billable MWh at the Steam Price", "steam_price * sum(service.steam_billable_mwh)")
+unit.rule(
+    "steam_cost",
+    "$",
+    clause("C2-1"),
+    "Billable MWh at the Steam Price",
+    "steam_price * sum(service.steam_billable_mwh)",
+)
 
 
 def put_fields(calculation: Calculation, month: Month) -> None:

@@ -5,7 +5,19 @@ import polars as pl
 from assets.common.program import Month, absent, hold
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.rmr.tables import IS_THERMAL, RULES, clause, facility, generator, metered, monthly, of_year, rows_of, service, unit
+from assets.rmr.tables import (
+    IS_THERMAL,
+    RULES,
+    clause,
+    facility,
+    generator,
+    metered,
+    monthly,
+    of_year,
+    rows_of,
+    service,
+    unit,
+)
 
 _METER = ("facility_id", "fuel_meter_id")
 _FACILITY_METER = "the facility's meter"
@@ -65,7 +77,14 @@ delivery.rule(
     "Fuel burned, as heat",
     "quantity * rmr.mmbtu_per_barrel[fuel] if unit == 'bbl' else quantity",
 )
-burner.rule("monthly_heat_mmbtu", "MMBtu", clause("C1-2"), "Cap heat input for all transactions", "sum(metered.heat_mmbtu)", because={burner: ("resource_id",)})
+burner.rule(
+    "monthly_heat_mmbtu",
+    "MMBtu",
+    clause("C1-2"),
+    "Cap heat input for all transactions",
+    "sum(metered.heat_mmbtu)",
+    because={burner: ("resource_id",)},
+)
 burner.rule("startup_fuel_cost", "$", clause("C1-2"), "Fuel for all its start-ups", "sum(startup.burned_fuel_cost)")
 fuel_meter.rule(
     "metered_fuel_mmbtu",
@@ -74,7 +93,9 @@ fuel_meter.rule(
     "Monthly Metered Fuel",
     """(main_meter.metered_fuel_mmbtu + sum(delivery.fuel_mmbtu)) if exists(main_meter) else sum(delivery.fuel_mmbtu)""",
 )
-fuel_meter.rule("shared_heat_mmbtu", "MMBtu", clause("C1-2"), "Cap heat input of all its units", "sum(burner.monthly_heat_mmbtu)")
+fuel_meter.rule(
+    "shared_heat_mmbtu", "MMBtu", clause("C1-2"), "Cap heat input of all its units", "sum(burner.monthly_heat_mmbtu)"
+)
 fuel_meter.rule("startup_fuel_cost", "$", clause("C1-2"), "Monthly Start-up Fuel Cost", "sum(burner.startup_fuel_cost)")
 
 unit.rule(
@@ -85,7 +106,11 @@ unit.rule(
     "sum(service.iso_heat_mmbtu) if technology == 'thermal' else 0",
 )
 unit.rule(
-    "cap_fuel_cost", "$", clause("C1-1"), "ISO Unit Monthly Cap Fuel Cost", "sum(service.cap_fuel_cost) if technology == 'thermal' else 0"
+    "cap_fuel_cost",
+    "$",
+    clause("C1-1"),
+    "ISO Unit Monthly Cap Fuel Cost",
+    "sum(service.cap_fuel_cost) if technology == 'thermal' else 0",
 )
 unit.rule("fuel_price", "$/MMBtu", clause("C1-3"), "ISO Monthly Fuel Price", "cap_fuel_cost / iso_heat_mmbtu")
 unit.rule(
@@ -97,9 +122,13 @@ unit.rule(
        * (fuel_meter.metered_fuel_mmbtu * fuel_price - fuel_meter.startup_fuel_cost) if iso_heat_mmbtu > 0 else 0""",
 )
 
-facility.rule("iso_heat_mmbtu", "MMBtu", clause("C1-0"), "ISO cap heat input of all its units", "sum(unit.iso_heat_mmbtu)")
+facility.rule(
+    "iso_heat_mmbtu", "MMBtu", clause("C1-0"), "ISO cap heat input of all its units", "sum(unit.iso_heat_mmbtu)"
+)
 for _kind in ("actual", "cap"):
-    facility.rule(f"{_kind}_fuel_cost", "$", clause("C1-1"), f"The month's {_kind} fuel cost", f"sum(unit.{_kind}_fuel_cost)")
+    facility.rule(
+        f"{_kind}_fuel_cost", "$", clause("C1-1"), f"The month's {_kind} fuel cost", f"sum(unit.{_kind}_fuel_cost)"
+    )
     facility.rule(
         f"cumulative_{_kind}_fuel_cost",
         "$",
@@ -116,7 +145,11 @@ facility.rule(
              if iso_heat_mmbtu > 0 else 0)""",
 )
 unit.rule(
-    "thermal_fuel_cost", "$", clause("C1-0"), "ISO Unit Monthly Billed Fuel Cost", "split(facility.billed_fuel_cost, iso_heat_mmbtu)"
+    "thermal_fuel_cost",
+    "$",
+    clause("C1-0"),
+    "ISO Unit Monthly Billed Fuel Cost",
+    "split(facility.billed_fuel_cost, iso_heat_mmbtu)",
 )
 
 facility.rule(
@@ -136,31 +169,57 @@ unit.rule(
     "iso_heat_mmbtu if facility.iso_heat_mmbtu > 0 else 1 if technology == 'thermal' else 0",
     reading="imbalance and other fuel costs are split by ISO heat input, or equally if there is none",
 )
-unit.charge("fuel_imbalance_charge", clause("C1-9"), "ISO Unit Monthly Fuel Imbalance Charge", "split(facility.imbalance_charge, fuel_weight)")
-unit.charge("other_fuel_cost", clause("C1-10"), "ISO Monthly Other Fuel Related Cost", "split(facility.passed_fuel_cost, fuel_weight)")
+unit.charge(
+    "fuel_imbalance_charge",
+    clause("C1-9"),
+    "ISO Unit Monthly Fuel Imbalance Charge",
+    "split(facility.imbalance_charge, fuel_weight)",
+)
+unit.charge(
+    "other_fuel_cost",
+    clause("C1-10"),
+    "ISO Monthly Other Fuel Related Cost",
+    "split(facility.passed_fuel_cost, fuel_weight)",
+)
 
 
 def put_burners(calculation: Calculation, month: Month) -> None:
     burners = calculation.get(generator).filter(IS_THERMAL).select("resource_id", "facility_id", "party")
     named = of_year(month, "rmr_fuel_meters", burners).drop("year")
-    burners = burners.join(named, on="resource_id", how="left").with_columns(pl.col("fuel_meter_id").fill_null(_FACILITY_METER))
+    burners = burners.join(named, on="resource_id", how="left").with_columns(
+        pl.col("fuel_meter_id").fill_null(_FACILITY_METER)
+    )
     meters = burners.select(_METER).unique()
     curves = of_year(month, "rmr_heat_curves", burners)
     main = calculation.get(monthly).drop_nulls("metered_fuel_mmbtu").with_columns(fuel_meter_id=pl.lit(_FACILITY_METER))
     deliveries = month.rows("stg_rmr_metered_fuel").with_columns(pl.col("fuel_meter_id").fill_null(_FACILITY_METER))
     deliveries = deliveries.join(calculation.get(facility), on="facility_id", how="semi")
-    serving = pl.concat([burners.clear(), *(burners.join(days, on="resource_id", how="semi") for days in priced_days(calculation))])
-    unmetered = serving.select(_METER).unique().join(pl.concat([main.select(_METER), deliveries.select(_METER)]), on=_METER, how="anti")
+    serving = pl.concat(
+        [burners.clear(), *(burners.join(days, on="resource_id", how="semi") for days in priced_days(calculation))]
+    )
+    unmetered = (
+        serving.select(_METER)
+        .unique()
+        .join(pl.concat([main.select(_METER), deliveries.select(_METER)]), on=_METER, how="anti")
+    )
     hold(
         absent(serving, curves, "resource_id", "rmr_heat_curves", f"for {month.period.first_day.year}, rmr_hours")
         + [
             f"{name} has Billable MWh but no metered fuel; "
-            + ("give metered_fuel_mmbtu in rmr_months" if meter == _FACILITY_METER else f"add {meter} to rmr_metered_fuel")
+            + (
+                "give metered_fuel_mmbtu in rmr_months"
+                if meter == _FACILITY_METER
+                else f"add {meter} to rmr_metered_fuel"
+            )
             for name, meter in unmetered.sort(_METER).iter_rows()
         ]
         + [
             f"rmr_metered_fuel has fuel through {meter} at {name}, which no unit uses; mend it or rmr_fuel_meters"
-            for name, meter in deliveries.join(meters, on=_METER, how="anti").select(_METER).unique().sort(_METER).iter_rows()
+            for name, meter in deliveries.join(meters, on=_METER, how="anti")
+            .select(_METER)
+            .unique()
+            .sort(_METER)
+            .iter_rows()
         ]
     )
     calculation.put(burner, burners)

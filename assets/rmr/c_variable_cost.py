@@ -32,7 +32,9 @@ unit.rule(
     "sum(service.billable_mwh)",
 )
 for _rate, _name, _section in (("sc_rate", "Scheduling coordinator", "C 1.F"), ("aca_rate", "FERC annual", "C 1.G")):
-    facility.rule(f"monthly_{_rate}", "$/MWh", clause(_section), f"{_name} charge rate", f"coalesce(monthly.{_rate}, {_rate})")
+    facility.rule(
+        f"monthly_{_rate}", "$/MWh", clause(_section), f"{_name} charge rate", f"coalesce(monthly.{_rate}, {_rate})"
+    )
 
 generator.rule(
     "pumped_mwh",
@@ -79,7 +81,9 @@ unit.charge(
     "ISO Monthly Variable O&M Cost",
     "billable_mwh * variable_om_rate if technology in ('thermal', 'geothermal') else 0",
 )
-unit.charge("scheduling_charge", clause("C 1.F"), "ISO Scheduling Coordinator Charge", "billable_mwh * facility.monthly_sc_rate")
+unit.charge(
+    "scheduling_charge", clause("C 1.F"), "ISO Scheduling Coordinator Charge", "billable_mwh * facility.monthly_sc_rate"
+)
 unit.charge("aca_charge", clause("C 1.G"), "ISO ACA Charge", "billable_mwh * facility.monthly_aca_rate")
 
 
@@ -88,14 +92,20 @@ def put_service(calculation: Calculation, month: Month) -> None:
     units, generators = calculation.get(unit), calculation.get(generator).filter(_NEEDS_METER)
     hours = month.rows("stg_rmr_hours").join(units.select("resource_id", "facility_id", "technology"), on="resource_id")
     calculation.put(service, with_day(hours))
-    pumping = units.filter(pl.col("technology") == "pumped_storage").join(month.rows("stg_rmr_months"), on="facility_id")
+    pumping = units.filter(pl.col("technology") == "pumped_storage").join(
+        month.rows("stg_rmr_months"), on="facility_id"
+    )
     for name, party in pumping.filter(pl.col("pumping_cost").is_null()).select("facility_id", "party").iter_rows():
         calculation.warn(f"pumping_cost is empty for {name}, and counts as 0", [party])
     if generators.is_empty():
         return
-    wanted = generators.select("resource_id", "facility_id", "technology", "party").join(month.hours().select("hour", "day"), how="cross")
+    wanted = generators.select("resource_id", "facility_id", "technology", "party").join(
+        month.hours().select("hour", "day"), how="cross"
+    )
     readings = month.rows("int_rmr_readings", generators.select(meter_id="resource_id"))
-    require_complete(wanted.select("hour", meter_id="resource_id"), readings, "meter {meter_id} lacks readings in {hours}")
+    require_complete(
+        wanted.select("hour", meter_id="resource_id"), readings, "meter {meter_id} lacks readings in {hours}"
+    )
     calculation.put(reading, readings.with_columns(resource_id="meter_id"))
     calculation.put(metered, wanted)
     excess = hours.join(calculation.get(metered, "generation_mwh"), on=service.key)

@@ -27,7 +27,12 @@ def put_contracts(calculation: Calculation, month: Month) -> bool:
     rows = month.rows("stg_rmr_months")
     running = month.rows("int_rmr_contract_months")
     gaps = running.join(rows, on="facility_id", how="anti")
-    hold([f"rmr_months has no row for {f} in {name}, between its other months; add it" for f in gaps["facility_id"].sort()])
+    hold(
+        [
+            f"rmr_months has no row for {f} in {name}, between its other months; add it"
+            for f in gaps["facility_id"].sort()
+        ]
+    )
     if rows.is_empty():
         return False
     facilities = of_year(month, "rmr_facilities", rows, "facility_id")
@@ -57,11 +62,16 @@ def _mixed_options(month: Month, units: pl.DataFrame) -> list[str]:
     owners = month.inputs.rows("stg_resources").select("resource_id", party="owner").join(units, on="party", how="semi")
     fleet = of_year(month, "rmr_units", owners).drop_nulls("condition").join(owners, on="resource_id")
     mixed = fleet.filter(pl.col("excess_option").n_unique().over("party") > 1)["party"].unique().sort()
-    return [f"the units of {owner} differ in excess_option, but Schedule G allows an owner one; mend rmr_units" for owner in mixed]
+    return [
+        f"the units of {owner} differ in excess_option, but Schedule G allows an owner one; mend rmr_units"
+        for owner in mixed
+    ]
 
 
 def _warn(calculation: Calculation, units: pl.DataFrame, facilities: pl.DataFrame, late: pl.DataFrame) -> None:
-    for name, first, party in late.join(units, on="facility_id").select("facility_id", "first_month", "party").iter_rows():
+    for name, first, party in (
+        late.join(units, on="facility_id").select("facility_id", "first_month", "party").iter_rows()
+    ):
         calculation.warn(f"the first month of {name} is {first}, which is taken as the contract's start", [party])
     prepaid = units.filter(pl.col("condition") == 1, pl.col("max_startups") > 0).join(facilities, on="facility_id")
     for column, rows in (

@@ -14,7 +14,9 @@ lead_time = RULES.add(Table("lead_time", startup.key, dataset="rmr_lead_times", 
 # Those made under a Dispatch Notice.
 dispatch = RULES.add(Table("dispatch", startup.key, dataset="rmr_startups"))
 
-startup.rule("hours_counted", "h", clause("D-1a"), "Hours offline, x", "min(hours_offline, startup_curve.max_hours_offline)")
+startup.rule(
+    "hours_counted", "h", clause("D-1a"), "Hours offline, x", "min(hours_offline, startup_curve.max_hours_offline)"
+)
 startup.rule(
     "fuel_mmbtu",
     "MMBtu",
@@ -23,7 +25,9 @@ startup.rule(
     "startup_curve.fuel_per_hour * hours_counted + startup_curve.fuel_fixed",
     reading="D-1a is (A × x + B) × the fuel price",
 )
-startup.rule("fuel_cost", "$", clause("D-1a"), "Start-up Fuel Cost", "fuel_mmbtu * fuel_day.fuel_price if fuel_mmbtu > 0 else 0")
+startup.rule(
+    "fuel_cost", "$", clause("D-1a"), "Start-up Fuel Cost", "fuel_mmbtu * fuel_day.fuel_price if fuel_mmbtu > 0 else 0"
+)
 startup.rule(
     "power_cost",
     "$",
@@ -68,7 +72,9 @@ dispatch.rule(
     unconfirmed="each dispatched start-up counts as one, canceled or not",
 )
 unit.rule("counted_startups", "", clause("D 1.3"), "Counted Start-ups in the month", "sum(dispatch.counted)")
-unit.rule("startups_before", "", clause("D 1.3"), "Counted Start-ups in earlier months", "sum(earlier.counted_startups)")
+unit.rule(
+    "startups_before", "", clause("D 1.3"), "Counted Start-ups in earlier months", "sum(earlier.counted_startups)"
+)
 dispatch.rule(
     "within_limit",
     "",
@@ -76,7 +82,9 @@ dispatch.rule(
     "Whether it is within the Maximum Annual Start-ups",
     "unit.startups_before + before(counted) + counted <= unit.max_startups",
 )
-dispatch.rule("payment", "$", clause("D-4"), "Start-up Payment", "startup.fraction * startup.startup_cost if within_limit else 0")
+dispatch.rule(
+    "payment", "$", clause("D-4"), "Start-up Payment", "startup.fraction * startup.startup_cost if within_limit else 0"
+)
 unit.charge("startup_payment", clause("D-4"), "Condition 2 start-ups", "sum(dispatch.payment) if condition == 2 else 0")
 
 unit.rule(
@@ -114,13 +122,19 @@ def put_startups(calculation: Calculation, month: Month) -> None:
     generators = calculation.get(generator).select("resource_id", "facility_id", "technology", "condition")
     starts = with_day(month.rows("stg_rmr_startups"), "start").join(generators, on="resource_id")
     paid = pl.col("dispatched") & pl.col("condition").is_not_null()
-    starts = starts.filter(paid | (pl.col("technology") == "thermal")).with_columns(pl.col("outside_work_hours").fill_null(False))
-    bands = starts.select(*startup.key, "hours_offline").join(of_year(month, "rmr_lead_times", starts), on="resource_id")
+    starts = starts.filter(paid | (pl.col("technology") == "thermal")).with_columns(
+        pl.col("outside_work_hours").fill_null(False)
+    )
+    bands = starts.select(*startup.key, "hours_offline").join(
+        of_year(month, "rmr_lead_times", starts), on="resource_id"
+    )
     passed = bands.filter(pl.col("hours_offline") > pl.col("over_hours_offline")).sort("over_hours_offline")
     calculation.put(startup_curve, of_year(month, "rmr_startup_curves", generators))
     calculation.put(startup, starts)
     calculation.put(lead_time, passed.unique(startup.key, keep="last"))
-    calculation.put(dispatch, starts.filter(paid).select(*startup.key, "dispatched", "day", "src_file", "src_part", "src_row"))
+    calculation.put(
+        dispatch, starts.filter(paid).select(*startup.key, "dispatched", "day", "src_file", "src_part", "src_row")
+    )
 
 
 def priced_days(calculation: Calculation) -> list[pl.DataFrame]:

@@ -10,11 +10,18 @@ from assets.rmr.tables import IS_THERMAL, RULES, clause, rows_of, unit, with_day
 
 _ENERGY, _SERVICES = clause("E 1.A"), clause("E 1.B")
 
-preempted_energy = RULES.add(Table("preempted_energy", ("resource_id", "hour"), dataset="rmr_preempted_energy", zero=("penalty_price",)))
+preempted_energy = RULES.add(
+    Table("preempted_energy", ("resource_id", "hour"), dataset="rmr_preempted_energy", zero=("penalty_price",))
+)
 # A pollutant's fee that a pre-empted hour saved. The emissions module gives it its rows and rules.
 saving = RULES.add(Table("saving", (*preempted_energy.key, "pollutant")))
 preempted_service = RULES.add(
-    Table("preempted_service", ("resource_id", "hour", "service", "market"), dataset="rmr_preempted_services", zero=("repa_price",))
+    Table(
+        "preempted_service",
+        ("resource_id", "hour", "service", "market"),
+        dataset="rmr_preempted_services",
+        zero=("repa_price",),
+    )
 )
 
 unit.charge(
@@ -25,7 +32,9 @@ unit.charge(
 )
 
 preempted_energy.rule("lost_mwh", "MWh", _ENERGY, "Original less new total schedule", "original_mwh - new_mwh")
-preempted_energy.rule("imbalance_charge", "$", _ENERGY, "Imbalance Energy Charge", "lost_mwh * (imbalance_price + penalty_price)")
+preempted_energy.rule(
+    "imbalance_charge", "$", _ENERGY, "Imbalance Energy Charge", "lost_mwh * (imbalance_price + penalty_price)"
+)
 preempted_energy.rule(
     "curve_saved_mmbtu",
     "MMBtu",

@@ -11,7 +11,13 @@ from validations.declare import PACIFIC
 RULES = RuleBook("rmr_schedule_f", PACIFIC)
 RESULTS = ["afrr", "variable_om_rate"]
 result = RULES.add(
-    Table("result", ("resource_id",), dataset="rmr_cost_years", notes=("cost_year",), zero=("fixed_fuel_costs", "emissions_costs", "treasury_yield_rise"))
+    Table(
+        "result",
+        ("resource_id",),
+        dataset="rmr_cost_years",
+        notes=("cost_year",),
+        zero=("fixed_fuel_costs", "emissions_costs", "treasury_yield_rise"),
+    )
 )
 
 # Each group's section, name and accounts. A range takes in its subaccounts.
@@ -26,7 +32,11 @@ _GROUPS = {
     "other_taxes": ("2(C)", "Taxes Other Than Income Taxes", "408.1"),
     "revenue_credits": ("2(D)", "Revenue Credits", "451 453-456"),
     "itc_amortization": ("3", "ITC Amortization", "411.4"),
-    "gross_plant": ("4(A)", "Gross Plant Investment", "101-102 106 114 301-303 310-316 330-336 340-346 350-373 389-399"),
+    "gross_plant": (
+        "4(A)",
+        "Gross Plant Investment",
+        "101-102 106 114 301-303 310-316 330-336 340-346 350-373 389-399",
+    ),
     "depreciation_reserve": ("4(B)", "Depreciation Reserve", "108 111 115"),
     "cwip": ("4(C)", "Construction work in progress for pollution control", "107"),
     "phfu": ("4(D)", "Plant held for future use", "105"),
@@ -60,8 +70,20 @@ _rule(
     "rmr.working_cash_share * (total_om - fuel_costs - purchased_power)",
     reading="fuel and purchased power are taken from O&M before the eighth is",
 )
-_rule("net_investment", "$", "4", "Net Investment", "gross_plant - depreciation_reserve + cwip + phfu - adit + stocks + working_cash")
-_rule("rate_of_return", "", "5", "Allowable Pre-Tax Rate of Return", "rmr.base_return + rmr.treasury_share * max(0, treasury_yield_rise)")
+_rule(
+    "net_investment",
+    "$",
+    "4",
+    "Net Investment",
+    "gross_plant - depreciation_reserve + cwip + phfu - adit + stocks + working_cash",
+)
+_rule(
+    "rate_of_return",
+    "",
+    "5",
+    "Allowable Pre-Tax Rate of Return",
+    "rmr.base_return + rmr.treasury_share * max(0, treasury_yield_rise)",
+)
 _rule(
     "return_allowance",
     "$",
@@ -76,9 +98,27 @@ _rule(
     "Annual Variable O&M Expenses",
     "coalesce(variable_om_expenses, initial_variable_om_rate * max(0, net_generation_mwh))",
 )
-_rule("variable_costs", "$", "6(F)", "Total Annual Variable Costs", "variable_om + (fuel_costs - fixed_fuel_costs) + emissions_costs")
-_rule("afrr", "$", "1(A)", "Annual Fixed Revenue Requirements", "cents(operating_expenses + return_allowance - variable_costs)")
-_rule("variable_om_rate", "$/MWh", "1(B)", "Variable O&M Rate", "variable_om / net_generation_mwh if net_generation_mwh > 0 else 0")
+_rule(
+    "variable_costs",
+    "$",
+    "6(F)",
+    "Total Annual Variable Costs",
+    "variable_om + (fuel_costs - fixed_fuel_costs) + emissions_costs",
+)
+_rule(
+    "afrr",
+    "$",
+    "1(A)",
+    "Annual Fixed Revenue Requirements",
+    "cents(operating_expenses + return_allowance - variable_costs)",
+)
+_rule(
+    "variable_om_rate",
+    "$/MWh",
+    "1(B)",
+    "Variable O&M Rate",
+    "variable_om / net_generation_mwh if net_generation_mwh > 0 else 0",
+)
 
 
 def _group_of(account: str) -> str | None:

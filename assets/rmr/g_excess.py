@@ -25,8 +25,20 @@ service.rule(
 unit.rule("service_hours", "h", _ENERGY, "Service hours in the month", "sum(service.service_hours)")
 unit.rule("service_hours_before", "h", _ENERGY, "Service hours in earlier months", "sum(earlier.service_hours)")
 unit.rule("billable_mwh_before", "MWh", _ENERGY, "Billable MWh in earlier months", "sum(earlier.billable_mwh)")
-service.rule("hours_so_far", "h", _ENERGY, "The year's service hours as the hour begins", "unit.service_hours_before + before(service_hours)")
-service.rule("month_mwh_so_far", "MWh", _ENERGY, "The month's Billable MWh as the hour ends", "before(billable_mwh) + billable_mwh")
+service.rule(
+    "hours_so_far",
+    "h",
+    _ENERGY,
+    "The year's service hours as the hour begins",
+    "unit.service_hours_before + before(service_hours)",
+)
+service.rule(
+    "month_mwh_so_far",
+    "MWh",
+    _ENERGY,
+    "The month's Billable MWh as the hour ends",
+    "before(billable_mwh) + billable_mwh",
+)
 service.rule(
     "annual_excess_mwh",
     "MWh",

@@ -28,7 +28,13 @@ unit.calendar("hours_in_year", "h", "Hours in the Contract Year")
 pollutant.calendar("counts_opening", "", "Whether the fee year began before the Contract Year's first month")
 metered.calendar("in_fee_year", "", "Whether the hour is since the last 1 July")
 
-facility.rule("transportation_rate", "$/MMBtu", clause("C1-8"), "Intrastate Transportation Rate", c_fuel_prices.TRANSPORTATION_RATE)
+facility.rule(
+    "transportation_rate",
+    "$/MMBtu",
+    clause("C1-8"),
+    "Intrastate Transportation Rate",
+    c_fuel_prices.TRANSPORTATION_RATE,
+)
 facility.rule(
     "gas_price",
     "$/MMBtu",
@@ -44,8 +50,12 @@ facility.rule(
     "coalesce(monthly.sc_rate, sc_rate) + coalesce(monthly.aca_rate, aca_rate)",
 )
 
-metered.rule("generation_mwh", "MWh", clause("C1-7"), "Hourly Metered Total Net Generation", "max(0, sum(reading.energy_mwh))")
-metered.rule("steam_mwh", "MWh", clause("M-2"), "Generation, if geothermal", "0 if exists(emission_curve) else generation_mwh")
+metered.rule(
+    "generation_mwh", "MWh", clause("C1-7"), "Hourly Metered Total Net Generation", "max(0, sum(reading.energy_mwh))"
+)
+metered.rule(
+    "steam_mwh", "MWh", clause("M-2"), "Generation, if geothermal", "0 if exists(emission_curve) else generation_mwh"
+)
 metered.rule(
     "emitting_mmbtu",
     "MMBtu",
@@ -69,7 +79,13 @@ pollutant.rule(
     "(opening_tons if counts_opening else 0) + rmr.emission_conversion * facility.emitting_mmbtu * lb_per_mmcf",
 )
 pollutant.rule("fee", "$/ton", clause("C1-14"), "The fee of the tier reached", c_emissions.TIER_FEE)
-emission.rule("fee_cost", "$", _M1, "The pollutant's fee", c_emissions.fee_cost("result.nox_lb", "result.curve_mmbtu", "pollutant.fee"))
+emission.rule(
+    "fee_cost",
+    "$",
+    _M1,
+    "The pollutant's fee",
+    c_emissions.fee_cost("result.nox_lb", "result.curve_mmbtu", "pollutant.fee"),
+)
 
 result.rule(
     "availability_limit_mw",

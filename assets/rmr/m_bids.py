@@ -39,7 +39,9 @@ def bids(inputs: Inputs, day: date, resource_id: str | None = None, submitted: d
     calculation.put(m.heat_curve, of_year(month, "rmr_heat_curves", units))
     calculation.put(m.steam_field, of_year(month, "rmr_steam_fields", units, "facility_id"))
     calculation.put(m.AVAILABILITY.resource, resources)
-    hours = units.select("resource_id", "facility_id", "technology").join(month.hours().select("hour", "day"), how="cross")
+    hours = units.select("resource_id", "facility_id", "technology").join(
+        month.hours().select("hour", "day"), how="cross"
+    )
     m.AVAILABILITY.put(calculation, month, hours, ["available_mw"])
     available = calculation.get(m.AVAILABILITY.hour).filter(pl.col("available_mw").round(9) > 0).select(hours.columns)
     if available.is_empty():
@@ -53,7 +55,9 @@ def bids(inputs: Inputs, day: date, resource_id: str | None = None, submitted: d
     return sheet
 
 
-def _latest(month: Month, wanted: pl.DataFrame, submitted: date, max_age: str, calculation: Calculation) -> pl.DataFrame:
+def _latest(
+    month: Month, wanted: pl.DataFrame, submitted: date, max_age: str, calculation: Calculation
+) -> pl.DataFrame:
     """For each wanted `index`, its last row before the day of the bid."""
     oldest = submitted - DAY * calculation.parameters.value(max_age, submitted)
     prices = month.inputs.rows("stg_fuel_indices").filter(pl.col("date").is_between(oldest, submitted, closed="left"))
@@ -69,16 +73,24 @@ def _latest(month: Month, wanted: pl.DataFrame, submitted: date, max_age: str, c
 
 def _put_fuel(calculation: Calculation, month: Month, thermal: pl.DataFrame, submitted: date) -> None:
     burns = month.inputs.rows("stg_rmr_oil_burns").join(thermal, on="resource_id", how="semi")
-    burns = burns.with_columns(day=pl.lit(month.period.first_day)).filter(pl.col("day").is_between("start_date", "end_date"))
+    burns = burns.with_columns(day=pl.lit(month.period.first_day)).filter(
+        pl.col("day").is_between("start_date", "end_date")
+    )
     calculation.put(m.oil_day, burns)
     for table in (m.diesel, m.jet):
         wanted = burns.select("resource_id", "day", index=f"{table.name}_index").drop_nulls()
         calculation.put(table, _latest(month, wanted, submitted, "rmr.oil_max_age_days", calculation))
-    on_gas = calculation.get(m.facility).join(thermal.join(burns, on="resource_id", how="anti"), on="facility_id", how="semi")
-    indices = on_gas.select("facility_id", "gas_area").join(month.inputs.rows("stg_rmr_gas_indices").select("gas_area", "index"), on="gas_area")
+    on_gas = calculation.get(m.facility).join(
+        thermal.join(burns, on="resource_id", how="anti"), on="facility_id", how="semi"
+    )
+    indices = on_gas.select("facility_id", "gas_area").join(
+        month.inputs.rows("stg_rmr_gas_indices").select("gas_area", "index"), on="gas_area"
+    )
     hold(absent(on_gas, indices, "gas_area", "rmr_gas_indices", "rmr_facilities"))
     quotes = _latest(month, indices, submitted, "rmr.gas_fallback_days", calculation)
-    hold([f"fuel_indices must give {index} in $/MMBtu" for index in quotes.filter(pl.col("unit") != "$/MMBtu")["index"]])
+    hold(
+        [f"fuel_indices must give {index} in $/MMBtu" for index in quotes.filter(pl.col("unit") != "$/MMBtu")["index"]]
+    )
     calculation.put(m.gas_quote, quotes)
 
 
@@ -95,10 +107,16 @@ def _put_history(calculation: Calculation, month: Month, generators: pl.DataFram
     )
     year = Period(day.replace(month=1, day=1), day, PACIFIC)
     firsts = month.inputs.rows("int_rmr_contract_months", year).select("facility_id", "first_month").unique()
-    counted = counted.join(firsts, on="facility_id", how="left").with_columns(pl.col("first_month").fill_null(f"{day.year}-01"))
+    counted = counted.join(firsts, on="facility_id", how="left").with_columns(
+        pl.col("first_month").fill_null(f"{day.year}-01")
+    )
     in_month = pl.col("day").dt.strftime("%Y-%m")
     hours = (
-        with_day(counted.select("resource_id", "facility_id", "first_month").join(month.hours(year).select("hour"), how="cross"))
+        with_day(
+            counted.select("resource_id", "facility_id", "first_month").join(
+                month.hours(year).select("hour"), how="cross"
+            )
+        )
         .filter(pl.col("day") < submitted, in_month >= pl.col("first_month"))
         .with_columns(in_fee_year=in_month >= july, meter_id="resource_id")
     )
@@ -111,7 +129,9 @@ def _put_history(calculation: Calculation, month: Month, generators: pl.DataFram
     emitting = calculation.get(m.result).join(curves, on="resource_id", how="semi")
     calculation.put(m.emission, emitting.join(pl.DataFrame({"pollutant": POLLUTANTS}), how="cross"))
     starts = counted.select("facility_id", counts_opening=pl.col("first_month") > july, day=pl.lit(day)).unique()
-    calculation.put(m.pollutant, of_year(month, "rmr_pollutants", emitting, "facility_id").join(starts, on="facility_id"))
+    calculation.put(
+        m.pollutant, of_year(month, "rmr_pollutants", emitting, "facility_id").join(starts, on="facility_id")
+    )
     if calculation.has(m.pollutant):
         fees = month.inputs.rows("stg_rmr_emission_fees")
         reached = with_tiers(calculation.get(m.pollutant, "cumulative_tons"), fees, "cumulative_tons")

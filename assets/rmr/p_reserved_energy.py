@@ -9,11 +9,15 @@ from assets.determinants.rulebook import Table
 from assets.rmr.tables import RULES, clause, facility, unit
 from assets.rmr.year_to_date import carry
 
-reserve = RULES.add(Table("reserve", ("facility_id",), dataset="rmr_reserved_energy", notes=("month",), zero=("hybrid_mwh",)))
+reserve = RULES.add(
+    Table("reserve", ("facility_id",), dataset="rmr_reserved_energy", notes=("month",), zero=("hybrid_mwh",))
+)
 later_reserve = RULES.add(Table("later_reserve", ("facility_id", "month"), dataset="rmr_reserved_energy"))
 last_reserve = RULES.add(Table("last_reserve", ("facility_id", "month"), carries=reserve.name))
 
-reserve.rule("carried_in_mwh", "MWh", clause("P 4(a)"), "Unused MWh carried into the month", "sum(last_reserve.carried_out_mwh)")
+reserve.rule(
+    "carried_in_mwh", "MWh", clause("P 4(a)"), "Unused MWh carried into the month", "sum(last_reserve.carried_out_mwh)"
+)
 reserve.rule(
     "unused_mwh",
     "MWh",
@@ -37,7 +41,11 @@ reserve.rule(
     "rmr.unused_reserve_rate * min(carried_in_mwh, unused_mwh) if count(later_reserve.reserved_mwh) == 0 else 0",
 )
 facility.rule(
-    "reserve_payment", "$", clause("P 6"), "Unused Emission Reserve Payment", "cents(reserve.final_payment if exists(reserve) else 0)"
+    "reserve_payment",
+    "$",
+    clause("P 6"),
+    "Unused Emission Reserve Payment",
+    "cents(reserve.final_payment if exists(reserve) else 0)",
 )
 unit.rule(
     "reserve_weight",
@@ -48,7 +56,10 @@ unit.rule(
     reading="a facility's Unused Emission Reserve Payment is split equally among its Condition 1 units",
 )
 unit.charge(
-    "unused_emission_reserve_payment", clause("P 6"), "Reserved energy left unused", "split(facility.reserve_payment, reserve_weight)"
+    "unused_emission_reserve_payment",
+    clause("P 6"),
+    "Reserved energy left unused",
+    "split(facility.reserve_payment, reserve_weight)",
 )
 
 
@@ -63,7 +74,9 @@ def put_reserves(calculation: Calculation, month: Month) -> None:
     reserving = units.filter(pl.col("condition") == 1)
     idle = units.join(rows, on="facility_id", how="semi").join(reserving, on="facility_id", how="anti")
     for facility_id, party in idle.select("facility_id", "party").iter_rows():
-        calculation.warn(f"{facility_id} has no Condition 1 unit, so its rows in rmr_reserved_energy are not used", [party])
+        calculation.warn(
+            f"{facility_id} has no Condition 1 unit, so its rows in rmr_reserved_energy are not used", [party]
+        )
     rows = rows.join(reserving, on="facility_id", how="semi")
     calculation.put(reserve, rows.filter(pl.col("month") == name))
     calculation.put(later_reserve, rows.filter(pl.col("month") > name))

@@ -13,19 +13,41 @@ RULES = RuleBook("rmr", PACIFIC)
 IS_THERMAL = pl.col("technology") == "thermal"
 
 facility = RULES.add(
-    Table("facility", ("facility_id",), dataset="rmr_facilities", zero=("shrinkage", "prepaid_fuel_price", "prepaid_energy_price"))
+    Table(
+        "facility",
+        ("facility_id",),
+        dataset="rmr_facilities",
+        zero=("shrinkage", "prepaid_fuel_price", "prepaid_energy_price"),
+    )
 )
 monthly = RULES.add(
-    Table("monthly", ("facility_id",), dataset="rmr_months", notes=("month",), zero=("imbalance_charges", "other_fuel_cost", "pumping_cost"))
+    Table(
+        "monthly",
+        ("facility_id",),
+        dataset="rmr_months",
+        notes=("month",),
+        zero=("imbalance_charges", "other_fuel_cost", "pumping_cost"),
+    )
 )
 # The units under contract.
 unit = RULES.add(
-    Table("unit", ("resource_id",), dataset="rmr_units", zero=("variable_om_rate", "motoring_mw", "steam_price"), subject="resource_id")
+    Table(
+        "unit",
+        ("resource_id",),
+        dataset="rmr_units",
+        zero=("variable_om_rate", "motoring_mw", "steam_price"),
+        subject="resource_id",
+    )
 )
 # Every unit of the facilities, under contract or not.
 generator = RULES.add(Table("generator", ("resource_id",), dataset="rmr_units"))
 service = RULES.add(
-    Table("service", ("resource_id", "hour"), dataset="rmr_hours", zero=("billable_mwh", "deficiency_factor", "motoring_hours"))
+    Table(
+        "service",
+        ("resource_id", "hour"),
+        dataset="rmr_hours",
+        zero=("billable_mwh", "deficiency_factor", "motoring_hours"),
+    )
 )
 metered = RULES.add(Table("metered", ("resource_id", "hour")))
 

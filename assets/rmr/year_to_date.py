@@ -23,7 +23,9 @@ def carry(calculation: Calculation, month: Month, table: Table, since: str = "")
     if not calculation.has(source):
         return
     rows = [
-        sheet.frames[source.name].select(*source.key, *carried_columns(table), pl.lit(sheet.digest).alias(SHEET), month=pl.lit(name))
+        sheet.frames[source.name].select(
+            *source.key, *carried_columns(table), pl.lit(sheet.digest).alias(SHEET), month=pl.lit(name)
+        )
         for name, sheet in month.earlier.items()
         if name >= since and source.name in sheet.frames
     ]

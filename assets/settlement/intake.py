@@ -21,9 +21,13 @@ def reload_missing(ledger: Ledger, warehouse: Warehouse, in_use: list[Standing])
     loaded = warehouse.loaded()
     for file in (standing.file for standing in in_use if standing.file.file_id not in loaded):
         try:
-            warehouse.load(file.file_id, read_file(archive.checked_path(ledger.workspace, file), file.name, file.layout).tables)
+            warehouse.load(
+                file.file_id, read_file(archive.checked_path(ledger.workspace, file), file.name, file.layout).tables
+            )
         except Refusal as refusal:
-            raise Refusal(f"{file.name} was taken in, but can no longer be read ({refusal}). Withdraw it or save it again.") from None
+            raise Refusal(
+                f"{file.name} was taken in, but can no longer be read ({refusal}). Withdraw it or save it again."
+            ) from None
 
 
 class Intake:
@@ -64,7 +68,15 @@ class Intake:
             self._warehouse.load(file.file_id, contents.tables)
         rows = sum(table.height for table in contents.tables.values())
         record = records.File(
-            file.file_id, file.name, file.sha256, file.layout, sorted(contents.tables), rows, "; ".join(contents.layouts), contents.own, contents.warnings
+            file.file_id,
+            file.name,
+            file.sha256,
+            file.layout,
+            sorted(contents.tables),
+            rows,
+            "; ".join(contents.layouts),
+            contents.own,
+            contents.warnings,
         )
         before = self._standings.get(file.name)
         known = before is not None and before.action != records.COPY
@@ -72,7 +84,9 @@ class Intake:
         if not known and (original := self._original(record)):
             self._copies[file.name] = record, original
         else:
-            self._accepted[file.name] = Standing(record, records.TAKEN, before.arrival if before and known else self._posting.run)
+            self._accepted[file.name] = Standing(
+                record, records.TAKEN, before.arrival if before and known else self._posting.run
+            )
 
     def _in_use(self) -> list[Standing]:
         return [standing for standing in (self._standings | self._accepted).values() if standing.in_use]
@@ -102,13 +116,17 @@ class Intake:
         for name, (file, original) in list(self._copies.items()):
             if original in self._refused:
                 del self._copies[name]
-                self._refuse(name, file.file_id, file.datasets, [f"it is a copy of {original}, which is refused; remove it"])
+                self._refuse(
+                    name, file.file_id, file.datasets, [f"it is a copy of {original}, which is refused; remove it"]
+                )
 
     def _conflicts(self) -> dict[str, list[str]]:
         problems: dict[str, list[str]] = {}
         groups = {(s.rank, dataset) for s in self._accepted.values() for dataset in s.file.datasets}
         for rank, dataset in sorted(groups):
-            names = {s.file.file_id: s.file.name for s in self._in_use() if s.rank == rank and dataset in s.file.datasets}
+            names = {
+                s.file.file_id: s.file.name for s in self._in_use() if s.rank == rank and dataset in s.file.datasets
+            }
             for conflict in conflicts(self._warehouse, dataset, list(names)) if len(names) > 1 else ():
                 if names[conflict.file_id] in self._accepted:
                     problems.setdefault(names[conflict.file_id], []).append(conflict.in_words(names[conflict.other_id]))
@@ -120,7 +138,9 @@ class Intake:
             for sha256 in kept:
                 archive.keep(self._workspace, self._snapshots[sha256])
         for name, standing in sorted(self._accepted.items()):
-            self._posting.add_file(standing.file, records.TAKEN, "replaces its earlier content" if name in self._standings else "")
+            self._posting.add_file(
+                standing.file, records.TAKEN, "replaces its earlier content" if name in self._standings else ""
+            )
         for file, original in self._copies.values():
             self._posting.add_file(file, records.COPY, f"a copy of {original}, so it changes nothing")
         refusals = sorted(self._refused.values())

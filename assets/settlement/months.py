@@ -38,10 +38,8 @@ class Months:
     def _earlier(self, month: str, months: Iterable[str]) -> list[str]:
         return [m for m in months if m[:4] == month[:4] and m < month] if self._program.cumulative else []
 
-    def plan(self) -> None:
-        """Mark each month whose fingerprint has changed as stale, or all of them as held while a file is refused."""
-        if not pending.needs_planning(self._ledger, self.name):
-            return
+    def plan(self) -> list[str]:
+        """List the months. Each whose fingerprint has changed becomes stale; all are held while a file is refused."""
         known = self._states()
         ended = last_ended_month(self._program.rules.time_zone)
         posted = {month for month, _ in self._ledger.current(self.name)}
@@ -54,6 +52,7 @@ class Months:
             states |= self._staleness(months, known)
         self._posting.set_states(self.name, states)
         self._posting.set_mark(f"plan {self.name}", pending.plan_mark(self._ledger, self.name))
+        return months
 
     def _staleness(self, months: list[str], known: dict[str, str]) -> dict[str, tuple[str, list[str]]]:
         fingerprints = {f.month: f for f in self._ledger.fingerprints if f.program == self.name}
@@ -78,7 +77,10 @@ class Months:
         current = self._ledger.current(self.name)
         held = {f.month for f in self._ledger.fingerprints if f.program == self.name and f.reasons}
         built_on = [(m, m in held, self._sheet_of(m, current)) for m in earlier]
-        return rules_version(self.name) + hashlib.sha256(json.dumps([self._inputs.digest(reads), built_on]).encode()).hexdigest()[:16]
+        return (
+            rules_version(self.name)
+            + hashlib.sha256(json.dumps([self._inputs.digest(reads), built_on]).encode()).hexdigest()[:16]
+        )
 
     def _sheet_of(self, month: str, current: dict[tuple[str, str], Version]) -> str | None:
         changed = self.outcomes[month].changed if month in self.outcomes else None
@@ -100,11 +102,15 @@ class Months:
                 outcome = self._outcome(month, earlier, states)
             self.outcomes[month], states[month] = outcome, HELD if outcome.reasons else SETTLED
             digest = self._digest(sorted(reads), earlier)
-            self._posting.set_fingerprint(Fingerprint(self.name, month, json.dumps(sorted(reads)), digest, outcome.reasons))
+            self._posting.set_fingerprint(
+                Fingerprint(self.name, month, json.dumps(sorted(reads)), digest, outcome.reasons)
+            )
 
     def _outcome(self, month: str, earlier: list[str], states: dict[str, str]) -> Outcome:
         if held := [m for m in earlier if states[m] == HELD]:
-            return Outcome([f"it builds on {held[0]}, which is held, and a held month holds the rest of its Contract Year"])
+            return Outcome(
+                [f"it builds on {held[0]}, which is held, and a held month holds the rest of its Contract Year"]
+            )
         store, current = self._ledger.store, self._ledger.current(self.name)
         sheets = {m: store.open(digest) for m in earlier if (digest := self._sheet_of(m, current))}
         try:
@@ -122,7 +128,9 @@ class Months:
         for month, outcome in self.outcomes.items():
             if outcome.changed:
                 self._posting.post(self.name, month, outcome.changed)
-        states = {month: (HELD if outcome.reasons else SETTLED, outcome.reasons) for month, outcome in self.outcomes.items()}
+        states = {
+            month: (HELD if outcome.reasons else SETTLED, outcome.reasons) for month, outcome in self.outcomes.items()
+        }
         self._posting.set_states(self.name, states)
         self._posting.commit()
         self.outcomes = {}

@@ -47,13 +47,17 @@ def intake_mark(files: list[InboxFile]) -> str:
 
 
 def refusals_for(ledger: Ledger, program: str) -> list[records.Refused]:
-    return [r for r in ledger.refusals if not r.datasets or any(program in DATASETS[name].programs for name in r.datasets)]
+    return [
+        r for r in ledger.refusals if not r.datasets or any(program in DATASETS[name].programs for name in r.datasets)
+    ]
 
 
 def plan_mark(ledger: Ledger, program: str) -> str:
     """Changes whenever any month of the program might have become stale."""
     files = files_digest(ledger.in_use(), datasets_of(program))
-    return _digest([rules_version(program), files, refusals_for(ledger, program), last_ended_month(TIME_ZONES[program])])
+    return _digest(
+        [rules_version(program), files, refusals_for(ledger, program), last_ended_month(TIME_ZONES[program])]
+    )
 
 
 def needs_planning(ledger: Ledger, program: str) -> bool:
@@ -75,4 +79,8 @@ def needs_intake(ledger: Ledger, files: list[InboxFile]) -> bool:
 def has_work(ledger: Ledger, files: list[InboxFile], scope: Scope) -> bool:
     if not files and not ledger.runs:
         return False
-    return needs_intake(ledger, files) or any(needs_planning(ledger, p) for p in PROGRAMS) or bool(stale_months(ledger, scope))
+    return (
+        needs_intake(ledger, files)
+        or any(needs_planning(ledger, p) for p in PROGRAMS)
+        or bool(stale_months(ledger, scope))
+    )

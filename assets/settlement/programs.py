@@ -5,8 +5,11 @@ from assets.common.adjustments import put_adjustments
 from assets.common.periods import FIRST_MONTH, Period
 from assets.common.program import Held, Inputs, Month, Program, completed, new_calculation
 from assets.determinants.sheet import Sheet
+from assets.per import monthly
 
 PROGRAMS: dict[str, Program] = {module.PROGRAM.rules.name: module.PROGRAM for module in (cpm, rmr, drp, per)}
+# Those whose values can reach a statement line.
+RULE_BOOKS = [*(program.rules for program in PROGRAMS.values()), monthly.RULES]
 
 
 def months_of(program: Program, inputs: Inputs) -> set[str]:

@@ -38,7 +38,10 @@ def conflicts(warehouse: Warehouse, dataset: str, file_ids: list[int]) -> list[C
         qualify row_number() over (partition by file_id, other_id order by part, row, other_row) <= {_SHOWN}
         order by all
     """).fetchall()
-    return [Conflict(dataset, a, place(part, row), b, place(other_part, other_row), n) for a, part, row, b, other_part, other_row, n in found]
+    return [
+        Conflict(dataset, a, place(part, row), b, place(other_part, other_row), n)
+        for a, part, row, b, other_part, other_row, n in found
+    ]
 
 
 _PLACES = """a.src_file as file_id, a.src_part as part, a.src_row as row,

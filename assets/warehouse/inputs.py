@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, TypeVar
 
 import polars as pl
@@ -20,9 +20,11 @@ Read = tuple[str, str, str, str]
 
 # The first of these that a model has is the column that places its rows in time.
 _TIME_COLUMNS = ("month", "day", "interval_start", "hour", "start")
-_ALWAYS_READ = ("int_parameters", "int_hour_spine", "stg_adjustments")
+ALWAYS_READ = ("int_parameters", "int_hour_spine", "stg_adjustments")
 # These follow from other models that their readers read too, and are costly to hash.
 _DERIVED = ("int_hour_spine", "int_hourly_availability")
+# Asked for a period at a time. Any other model is fetched once, whole, which is quicker than many small queries.
+_LARGE = (*_DERIVED, "int_rmr_readings", "int_drp_readings", "int_outage_spans", "int_meter_days", "stg_caiso_loads")
 
 
 class WarehouseInputs:
@@ -31,26 +33,29 @@ class WarehouseInputs:
     def __init__(self, warehouse: Warehouse, store: SheetStore, models: Iterable[str] | None = None) -> None:
         """`models` are those that the reader declares, so that the asset graph cannot drift from what it reads."""
         self._warehouse, self._store = warehouse, store
-        self._models = None if models is None else {*models, *_ALWAYS_READ}
+        self._models = None if models is None else {*models, *ALWAYS_READ}
         self._reads: set[Read] = set()
         self._results: dict[Hashable, tuple[Any, set[Read]]] = {}
-        self._frames: dict[Hashable, pl.DataFrame] = {}
+        self._frames: dict[str, pl.DataFrame] = {}
         self._time_columns: dict[str, str | None] = {}
 
     def rows(self, model: str, period: Period | None = None, matching: pl.DataFrame | None = None) -> pl.DataFrame:
         if self._models is not None and model not in self._models:
             raise ValueError(f"{model} is read, but is not among the program's models")
         if model not in _DERIVED:
-            self._reads.add((model, str(period.first_day), str(period.last_day), period.zone) if period else (model, "", "", ""))
-        if period is None and matching is None:
-            return self._cached(model, f"from {model}")
+            self._reads.add(
+                (model, str(period.first_day), str(period.last_day), period.zone) if period else (model, "", "", "")
+            )
+        if model not in _LARGE:
+            rows = self._within(self._hashed(model), model, period).drop("_hash")
+            return rows if matching is None else rows.join(matching, on=matching.columns, how="semi")
         sql, bounds = f"from {model}", self._bounds(model, period) if period else ()
         if matching is not None:
             self._warehouse.connection.register("matching", without_zone(matching))
             sql += f" semi join matching using ({', '.join(matching.columns)})"
         if period:
             sql += f" where {model}.{self._time_column(model)} between ? and ?"
-        return self._warehouse.query(sql, *bounds)
+        return self._warehouse.query(sql, *(b.replace(tzinfo=None) if isinstance(b, datetime) else b for b in bounds))
 
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
         if key not in self._results:
@@ -82,24 +87,30 @@ class WarehouseInputs:
     def _hash(self, read: Read) -> str:
         if read not in self._results:
             model, first, last, zone = read
-            column = self._time_column(model)
-            moment = "null" if not column else column if column in ("month", "day") else f"date_trunc('hour', {column})"
-            hashes = self._cached((model, "hashes"), f"select {moment} as moment, sum(hash(t) >> 24)::ubigint as hash from {model} t group by 1")
-            if first:
-                low, high = self._bounds(model, Period(date.fromisoformat(first), date.fromisoformat(last), zone))
-                stamps = pl.col("moment").dt.replace_time_zone(None) if column not in ("month", "day") else pl.col("moment")
-                hashes = hashes.filter(stamps.is_between(pl.lit(low), pl.lit(high)))
-            self._results[read] = str(hashes["hash"].sum()), set()
+            period = Period(date.fromisoformat(first), date.fromisoformat(last), zone) if first else None
+            self._results[read] = str(self._within(self._hashed(model), model, period)["_hash"].sum()), set()
         return self._results[read][0]
 
-    def _cached(self, key: Hashable, sql: str) -> pl.DataFrame:
-        if key not in self._frames:
-            self._frames[key] = self._warehouse.query(sql)
-        return self._frames[key]
+    def _hashed(self, model: str) -> pl.DataFrame:
+        """A small model's rows with their hashes, or a large one's hashes summed by time."""
+        if model not in self._frames:
+            sql = f"select *, hash(t) >> 24 as _hash from {model} t"
+            if model in _LARGE:
+                column = self._time_column(model)
+                moment = "hour as interval_start" if column == "interval_start" else column
+                sql = f"select {moment}, sum(hash(t) >> 24)::ubigint as _hash from {model} t group by 1"
+            self._frames[model] = self._warehouse.query(sql)
+        return self._frames[model]
+
+    def _within(self, rows: pl.DataFrame, model: str, period: Period | None) -> pl.DataFrame:
+        if period is None or rows.is_empty():
+            return rows
+        low, high = self._bounds(model, period)
+        return rows.filter(pl.col(str(self._time_column(model))).is_between(pl.lit(low), pl.lit(high)))
 
     def _time_column(self, model: str) -> str | None:
         if model not in self._time_columns:
-            columns = self._warehouse.connection.table(model).columns
+            columns = (self._warehouse.connection.table(model) if model in _LARGE else self._hashed(model)).columns
             self._time_columns[model] = next((name for name in _TIME_COLUMNS if name in columns), None)
         return self._time_columns[model]
 
@@ -109,4 +120,4 @@ class WarehouseInputs:
             return month_of(period.first_day), month_of(period.last_day)
         if column == "day":
             return period.first_day, period.last_day
-        return period.start.replace(tzinfo=None), period.end.replace(tzinfo=None) - timedelta(microseconds=1)
+        return period.start, period.end - timedelta(microseconds=1)

@@ -94,13 +94,21 @@ class Warehouse:
 
     def same_rows(self, dataset: str, one: int, other: int) -> bool:
         rows = f"select * exclude (src_file) from raw.{dataset} where src_file = ?"
-        return self.query(f"({rows} except {rows}) union all ({rows} except {rows}) limit 1", one, other, other, one).is_empty()
+        return self.query(
+            f"({rows} except {rows}) union all ({rows} except {rows}) limit 1", one, other, other, one
+        ).is_empty()
 
     def use(self, in_use: list[Standing]) -> None:
         """Set the files in use, given in order of precedence."""
         files = pl.DataFrame(
             [(s.file.file_id, s.file.name, number, s.rank[0] == 1, s.file.own) for number, s in enumerate(in_use)],
-            schema={"file_id": pl.Int64, "name": pl.String, "precedence": pl.Int32, "is_correction": pl.Boolean, "own": pl.Boolean},
+            schema={
+                "file_id": pl.Int64,
+                "name": pl.String,
+                "precedence": pl.Int32,
+                "is_correction": pl.Boolean,
+                "own": pl.Boolean,
+            },
             orient="row",
         )
         if not self.query("from raw.files order by precedence").equals(files):

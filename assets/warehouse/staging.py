@@ -38,7 +38,12 @@ def invoke(workspace: Workspace, warehouse: Path, *arguments: str) -> Any:
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    locations = {"project-dir": PROJECT_DIR, "profiles-dir": PROJECT_DIR, "target-path": workspace.state / "dbt", "log-path": workspace.log.parent}
+    locations = {
+        "project-dir": PROJECT_DIR,
+        "profiles-dir": PROJECT_DIR,
+        "target-path": workspace.state / "dbt",
+        "log-path": workspace.log.parent,
+    }
     options = [word for name, path in locations.items() for word in (f"--{name}", str(path))]
     options += ["--log-level", "none", "--log-level-file", "info", "--no-write-json", "--no-version-check"]
     with _environment(warehouse):
@@ -69,10 +74,17 @@ def manifest(workspace: Workspace) -> dict[str, Any]:
     return json.loads(path.read_bytes())
 
 
-def stage(workspace: Workspace, warehouse: Warehouse, in_use: list[Standing], say: Callable[[str], None]) -> dict[str, str]:
-    """Build and test the models downstream of the datasets whose files changed. Returns each node's status."""
+def changed_datasets(warehouse: Warehouse, in_use: list[Standing]) -> dict[str, str]:
+    """The datasets whose files are not those from which dbt last built, with the digests of their files."""
     built = warehouse.staged()
-    changed = {name: digest for name in DATASETS if (digest := files_digest(in_use, [name])) != built.get(name)}
+    return {name: digest for name in DATASETS if (digest := files_digest(in_use, [name])) != built.get(name)}
+
+
+def stage(
+    workspace: Workspace, warehouse: Warehouse, in_use: list[Standing], say: Callable[[str], None]
+) -> dict[str, str]:
+    """Build and test the models downstream of the datasets whose files changed. Returns each node's status."""
+    complete, changed = any(warehouse.staged().values()), changed_datasets(warehouse, in_use)
     # Marked first, so that a build that is cut short is done again.
     warehouse.set_staged(dict.fromkeys(changed, ""))
     warehouse.use(in_use)
@@ -80,7 +92,7 @@ def stage(workspace: Workspace, warehouse: Warehouse, in_use: list[Standing], sa
         return {}
     # A view needs building only once, since it reads the raw tables as they stand.
     tables = [f"source:raw.{name}+,config.materialized:table" for name in changed]
-    selection = ["--select", *tables] if any(built.values()) else []
+    selection = ["--select", *tables] if complete else []
     say("Staging with dbt")
     warehouse.close()
     _parse(workspace)

@@ -61,7 +61,9 @@ DATASETS = (
             quantity("needed_mw", "MW", "Capacity that the dispatch called for", "80"),
             quantity("assessed_mw", "MW", "Capacity that CAISO's assessment found needed", optional=True),
             quantity("committed_mw", "MW", "Self-schedule or market commitment", optional=True),
-            Column("supplemental_revenues", "boolean", "True skips the resource's dispatches that month", optional=True),
+            Column(
+                "supplemental_revenues", "boolean", "True skips the resource's dispatches that month", optional=True
+            ),
             *_TERMS,
         ),
     ),

@@ -44,11 +44,15 @@ class Clock:
         if frame.select(skipped.any()).item():  # An event at a skipped 02:30 was timed by a clock not yet changed.
             hour = pl.duration(hours=1)
             moved = candidates(stamps.with_columns(_CLOCK + hour), self.zone)["earlier"]
-            self.report.warn(self.column, frame.filter(skipped)[ROW], "is skipped in spring; it was read as standard time")
+            self.report.warn(
+                self.column, frame.filter(skipped)[ROW], "is skipped in spring; it was read as standard time"
+            )
             frame = frame.with_columns(pl.col("earlier", "later").fill_null(moved))
         repeated = frame.filter(pl.col("earlier") != pl.col("later"))[ROW]
         choice = "the earlier instant" if after is None else "the earliest instant after the start"
-        self.report.warn(self.column, repeated, f"occurs twice in autumn, and was read as {choice}; add an offset to be exact")
+        self.report.warn(
+            self.column, repeated, f"occurs twice in autumn, and was read as {choice}; add an offset to be exact"
+        )
         if after is None:
             return frame["earlier"]
         return frame["earlier"].zip_with((frame["earlier"] > after).fill_null(True), frame["later"])
@@ -70,7 +74,9 @@ class Clock:
         by_start = candidates(stamps.with_columns(_CLOCK - length), self.zone)
         by_end = candidates(stamps, self.zone)
         turn = (pl.col("earlier") != pl.col("later")) & (_CLOCK.dt.minute() == 0)
-        new_clock = by_end.select(turn.sum().over([*self.series, _DAY]) == 2).to_series() | by_start["earlier"].is_null()
+        new_clock = (
+            by_end.select(turn.sum().over([*self.series, _DAY]) == 2).to_series() | by_start["earlier"].is_null()
+        )
         self.report.reject(
             self.column,
             stamps[ROW].filter(stamps["clock"].is_not_null() & new_clock & by_end["earlier"].is_null()),
@@ -99,7 +105,7 @@ class Clock:
             .with_columns(
                 copies=pl.len().over(*group, "clock"),
                 occurrence=pl.int_range(pl.len()).over(*group, "clock"),
-                turns=(_CLOCK <= _CLOCK.shift()).fill_null(False).cum_sum().over(group),
+                turns=(_CLOCK.shift() >= _CLOCK).fill_null(False).cum_sum().over(group),
             )
             .with_columns(one_turn=pl.col("turns").max().over(group) == 1)
         )
@@ -134,7 +140,9 @@ class Clock:
         autumn, spring = pl.col("day_hours") == 25, pl.col("day_hours") == 23
         valid = pl.when(pl.col("extra")).then(autumn & (hour == 2)).otherwise(hour.is_between(1, 24 + autumn))
         bad = frame.filter(_CLOCK.is_not_null(), ~valid.fill_null(False))[ROW]
-        self.report.reject(self.column, bad, "is not an hour ending of that day; use 1 to 24, and 2X for autumn's second")
+        self.report.reject(
+            self.column, bad, "is not an hour ending of that day; use 1 to 24, and 2X for autumn's second"
+        )
         frame = frame.with_columns(pl.when(valid).then(hour)).with_columns(
             to_25=(hour == 25).any().over(group),
             marked=pl.col("extra").any().over(group),

@@ -40,7 +40,9 @@ def decimal_mark(cells: pl.DataFrame, columns: list[str], delimiter: str | None,
     if text["value"].str.starts_with("$").any():
         return "."
     for (column,), rows in marked.filter(either).group_by("variable", maintain_order=True):
-        report.reject(str(column), rows[ROW], f"may have a decimal mark or a thousands mark; {setting('decimal', '.', ',')}")
+        report.reject(
+            str(column), rows[ROW], f"may have a decimal mark or a thousands mark; {setting('decimal', '.', ',')}"
+        )
     return "."
 
 

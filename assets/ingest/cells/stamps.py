@@ -77,7 +77,11 @@ def date_order(cells: pl.DataFrame, columns: list[str], european: bool, report: 
 
 def _clock_time(order: str) -> pl.Expr:
     year = _number("y")
-    year = pl.when(pl.col("y").str.len_chars() == 4).then(year).otherwise(year + pl.when(year < 70).then(2000).otherwise(1900))
+    year = (
+        pl.when(pl.col("y").str.len_chars() == 4)
+        .then(year)
+        .otherwise(year + pl.when(year < 70).then(2000).otherwise(1900))
+    )
     named = pl.col("m").str.head(3).replace_strict(_MONTH_NAMES, range(1, 13), default=None, return_dtype=pl.Int64)
     month = pl.coalesce(_number("m"), named, _number("first" if order == "mdy" else "second"))
     day = pl.coalesce(_number("d"), _number("second" if order == "mdy" else "first"), 1)

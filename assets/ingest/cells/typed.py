@@ -11,7 +11,6 @@ from assets.ingest.cells.words import parse_booleans, parse_text
 from assets.ingest.files.grid import Table
 from assets.ingest.layout import Layout
 from assets.ingest.problems import PART, ROW, Report
-from validations.datasets import DATASETS
 from validations.declare import DTYPES, Column, Dataset
 from validations.parameters import NUMERIC_KINDS, catalogue
 from validations.schemas import violations
@@ -34,9 +33,8 @@ class Reading:
         self.kinds.append(kind)
         self.feeds += [name for name in datasets if name not in self.feeds]
 
-    def add(self, name: str, rows: pl.DataFrame, report: Report) -> None:
+    def add(self, dataset: Dataset, rows: pl.DataFrame, report: Report) -> None:
         """Keep typed rows, if they pass the dataset's schema and nothing in `report` is a problem."""
-        dataset = DATASETS[name]
         columns = {**dataset.dtypes, ROW: pl.Int32(), SECOND_ROW: pl.Int32()}
         rows = rows.select(
             *((pl.col(n) if n in rows.columns else pl.lit(None)).cast(dtype).alias(n) for n, dtype in columns.items()),
@@ -48,7 +46,7 @@ class Reading:
             if not (unreadable and remedy.startswith(("needs a value in", "is needed"))):
                 report.reject(column, offending[ROW], remedy)
         report.raise_problems()
-        self.tables.setdefault(name, []).append(rows)
+        self.tables.setdefault(dataset.name, []).append(rows)
 
 
 class Parser:

@@ -54,7 +54,9 @@ class _Builder(ContentHandler):
 
 
 def is_markup(text: bytes) -> bool:
-    return re.match(rb"\s*<(\?xml|!|html|head|body|(\w+:)?(feed|entry|Error|OASISReport)\b)", text[:500], re.I) is not None
+    return (
+        re.match(rb"\s*<(\?xml|!|html|head|body|(\w+:)?(feed|entry|Error|OASISReport)\b)", text[:500], re.I) is not None
+    )
 
 
 def parse_markup(text: bytes) -> Element:

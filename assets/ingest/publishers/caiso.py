@@ -67,7 +67,7 @@ def read_outages(grid: Grid, reading: Reading) -> bool:
     )
     start = Clock(parser.zone, "start", [], parser.report).event(starts)
     end = Clock(parser.zone, "end", [], parser.report).event(ends, after=start)
-    reading.add(dataset.name, rows.with_columns(start=start, end=end), parser.report)
+    reading.add(dataset, rows.with_columns(start=start, end=end), parser.report)
     return True
 
 
@@ -92,7 +92,7 @@ def read_ems(grid: Grid, reading: Reading) -> bool:
         area_table = replace(table, headers={**table.headers, "mwh": area})
         parser = Parser(area_table, loads.drop_nulls("mwh"), _LOADS, reading, us=True)
         parser.report.warn("mwh", loads.filter(pl.col("mwh").is_null())[ROW], "is empty, so the hour is missing")
-        reading.add(_LOADS.name, parser.rows(), parser.report)
+        reading.add(_LOADS, parser.rows(), parser.report)
     return True
 
 
@@ -108,7 +108,7 @@ def read_oasis(grid: Grid, reading: Reading) -> bool:
     in_gmt = replace(reading, layout=replace(reading.layout, time_zone="UTC"))
     parser = Parser(table, cells.with_columns(tac_area=area, lse_id=area).drop_nulls("mwh"), _LOADS, in_gmt, us=True)
     parser.report.warn("mwh", cells.filter(pl.col("mwh").is_null())[ROW], "is empty, so the hour is missing")
-    reading.add(_LOADS.name, parser.rows(), parser.report)
+    reading.add(_LOADS, parser.rows(), parser.report)
     return True
 
 

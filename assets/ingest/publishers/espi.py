@@ -7,7 +7,7 @@ from assets.ingest.cells.typed import Reading
 from assets.ingest.files.containers import Member
 from assets.ingest.files.markup import Element
 from assets.ingest.problems import ROW, Refusal, Report
-from assets.ingest.publishers.utilities import meter_id, net_of_received
+from assets.ingest.publishers.utilities import METERS, meter_id, net_of_received
 
 _WATT_HOURS = "72"
 _ELECTRICITY = (None, "0", "1", "2")
@@ -17,7 +17,11 @@ _LONGEST_SECONDS = 3600
 
 
 def _links(entry: Element, relation: str) -> list[str]:
-    return [link.attributes.get("href", "").rstrip("/") for link in entry.all("link") if link.attributes.get("rel") == relation]
+    return [
+        link.attributes.get("href", "").rstrip("/")
+        for link in entry.all("link")
+        if link.attributes.get("rel") == relation
+    ]
 
 
 def _reading_type(entry: Element, types: list[Element], meter_readings: list[Element]) -> Element:
@@ -32,7 +36,9 @@ def _reading_type(entry: Element, types: list[Element], meter_readings: list[Ele
             linked = [kind for kind in types if set(_links(kind, "self")) & set(related)]
             if len(linked) == 1:
                 return linked[0]
-    raise Refusal(f"row {entry.line}: these readings link to no one reading type, so their unit is unknown; download it again")
+    raise Refusal(
+        f"row {entry.line}: these readings link to no one reading type, so their unit is unknown; download it again"
+    )
 
 
 def read_espi(document: Element, member: Member, reading: Reading) -> None:
@@ -45,8 +51,14 @@ def read_espi(document: Element, member: Member, reading: Reading) -> None:
         kind = _reading_type(entry, types, meter_readings)
         flow = kind.value("flowDirection") or _DELIVERED
         energy = kind.value("uom") == _WATT_HOURS and kind.value("commodity") in _ELECTRICITY
-        if not energy or kind.value("accumulationBehaviour") not in _DELTAS or flow not in (_DELIVERED, _NET, _RECEIVED):
-            reading.warnings.append(f"the readings of the type at row {kind.line} are not interval electricity, and were skipped")
+        if (
+            not energy
+            or kind.value("accumulationBehaviour") not in _DELTAS
+            or flow not in (_DELIVERED, _NET, _RECEIVED)
+        ):
+            reading.warnings.append(
+                f"the readings of the type at row {kind.line} are not interval electricity, and were skipped"
+            )
             continue
         point = next(iter(_links(entry, "self") or _links(entry, "up")), "").partition("/MeterReading")[0]
         shared = (point if "UsagePoint" in point else "", flow, kind.value("powerOfTenMultiplier") or "0")
@@ -64,7 +76,9 @@ def read_espi(document: Element, member: Member, reading: Reading) -> None:
 def _add(cells: pl.DataFrame, member: Member, number: str | None, reading: Reading) -> None:
     headers = {"kwh": "value", "interval_start": "start", "interval_minutes": "duration"}
     report = Report(member.part, cells, headers, reading.warnings)
-    numbers = {name: parse_numbers(cells, name, ".", "-", report) for name in ("multiplier", "start", "duration", "kwh")}
+    numbers = {
+        name: parse_numbers(cells, name, ".", "-", report) for name in ("multiplier", "start", "duration", "kwh")
+    }
     rows = cells.with_columns(**numbers)
     timed = pl.col("start").is_between(0, 2**32) & (pl.col("duration") > 0)
     report.reject("start", rows.filter(~timed.fill_null(False))[ROW], "needs a start in epoch seconds and a duration")
@@ -84,4 +98,4 @@ def _add(cells: pl.DataFrame, member: Member, number: str | None, reading: Readi
         kwh=pl.col("kwh") * pl.lit(10.0).pow(pl.col("multiplier") - 3),
         received=pl.col("flow") == _RECEIVED,
     )
-    reading.add("meter_data", net_of_received(flows, report), report)
+    reading.add(METERS, net_of_received(flows, report), report)

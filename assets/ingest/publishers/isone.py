@@ -29,7 +29,10 @@ def read_smd(grid: Grid, reading: Reading) -> bool:
     parser = Parser(table, cells, DATASETS["isone_prices"], reading, us=True)
     hour, day = pl.col("hour"), pl.col("clock")
     rows = parser.stamps("date", "date").with_columns(
-        hour=cells["hour_ending"].str.replace(r"(?i)^0?2X$", "2").cast(pl.Float64, strict=False).cast(pl.Int32, strict=False),
+        hour=cells["hour_ending"]
+        .str.replace(r"(?i)^0?2X$", "2")
+        .cast(pl.Float64, strict=False)
+        .cast(pl.Int32, strict=False),
         extra=cells["hour_ending"].str.to_uppercase().str.ends_with("X"),
         **{name: parser.numbers(name) for name in ("price", "mwh") if name in cells.columns},
     )
@@ -38,7 +41,9 @@ def read_smd(grid: Grid, reading: Reading) -> bool:
     parser.report.raise_problems()
     # The ISO has no hour ending 2 in spring; its hour ending 3 starts at 01:00.
     spring = candidates(rows.with_columns(day + pl.duration(hours=2)), EASTERN)["earlier"].is_null()
-    rows = rows.with_columns(spring=spring).with_columns(placeholder=pl.col("spring") & (hour == 2) & (hour == 3).any().over(day))
+    rows = rows.with_columns(spring=spring).with_columns(
+        placeholder=pl.col("spring") & (hour == 2) & (hour == 3).any().over(day)
+    )
     start = day + pl.duration(hours=hour - 1 - (pl.col("spring") & (hour == 3)).cast(pl.Int32))
     rows = rows.filter(~pl.col("placeholder")).with_columns(listed=pl.len().over(day, hour) > 1, clock=start)
     rows = candidates(rows, EASTERN).with_columns(both=(pl.col("earlier") != pl.col("later")) & ~pl.col("listed"))
@@ -54,7 +59,7 @@ def read_smd(grid: Grid, reading: Reading) -> bool:
     for dataset, frame, column in (("isone_prices", prices, "price"), ("isone_load", rows, "mwh")):
         if column in frame.columns:
             parser.report.warn(column, frame.filter(pl.col(column).is_null())[ROW], "is empty, so the hour is missing")
-            reading.add(dataset, frame.drop_nulls(column), parser.report)
+            reading.add(DATASETS[dataset], frame.drop_nulls(column), parser.report)
     return True
 
 
@@ -80,7 +85,11 @@ _TAGGED = {
         "location": ["Location ID"],
         "price": ["Locational Marginal Price"],
     },
-    "per_history": {"month": ["Trading Month"], "capacity_zone": ["Capacity Zone Name"], "monthly_per": ["Monthly PER"]},
+    "per_history": {
+        "month": ["Trading Month"],
+        "capacity_zone": ["Capacity Zone Name"],
+        "monthly_per": ["Monthly PER"],
+    },
 }
 
 
@@ -100,7 +109,7 @@ def read_tagged(grid: Grid, reading: Reading) -> bool:
     value = cells.columns[[column in ("mwh", "price", "monthly_per") for column in cells.columns].index(True)]
     parser = Parser(table, cells.drop_nulls(value), DATASETS[name], reading, us=True)
     parser.report.warn(value, cells.filter(pl.col(value).is_null())[ROW], "is empty, so it is missing")
-    reading.add(name, parser.rows(), parser.report)
+    reading.add(DATASETS[name], parser.rows(), parser.report)
     return True
 
 

@@ -28,7 +28,7 @@ def read_ice(grid: Grid, reading: Reading) -> bool:
     cells = without_clutter(table, _FUEL, reading.warnings).with_columns(unit=pl.lit("$/MMBtu"))
     parser = Parser(table, cells.drop_nulls("price"), _FUEL, reading, us=True)
     parser.report.warn("price", cells.filter(pl.col("price").is_null())[ROW], "is empty, so that day has no price")
-    reading.add(_FUEL.name, parser.rows(), parser.report)
+    reading.add(_FUEL, parser.rows(), parser.report)
     return True
 
 
@@ -47,8 +47,10 @@ def read_eia(grid: Grid, reading: Reading) -> bool:
             )
         series = table.cells.with_columns(price=body[position]).slice(1).drop_nulls("price")
         series_table = replace(table, headers={"date": "Date", "price": key})
-        parser = Parser(series_table, series.with_columns(index=pl.lit(key), unit=pl.lit(unit)), _FUEL, reading, us=True)
-        reading.add(_FUEL.name, parser.rows(), parser.report)
+        parser = Parser(
+            series_table, series.with_columns(index=pl.lit(key), unit=pl.lit(unit)), _FUEL, reading, us=True
+        )
+        reading.add(_FUEL, parser.rows(), parser.report)
     return True
 
 
@@ -60,5 +62,5 @@ def read_fred(grid: Grid, reading: Reading) -> bool:
     # FRED marks a month with no figure by a dot, or leaves it empty.
     cells = without_clutter(table, dataset, reading.warnings).filter(pl.col("rate") != ".")
     parser = Parser(table, cells, dataset, reading, us=True)
-    reading.add(dataset.name, parser.rows(), parser.report)
+    reading.add(dataset, parser.rows(), parser.report)
     return True

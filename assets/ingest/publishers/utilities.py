@@ -9,7 +9,7 @@ from assets.ingest.files.grid import Grid, Table, plain
 from assets.ingest.problems import ROW, Refusal, Report, place
 from validations.datasets import DATASETS
 
-_METERS = DATASETS["meter_data"]
+METERS = DATASETS["meter_data"]
 _PGE = {
     "type": ["TYPE"],
     "date": ["DATE"],
@@ -62,16 +62,20 @@ def _add_side_by_side(parser: Parser, rows: pl.DataFrame, reading: Reading) -> N
     """For layouts with received energy in the same row, where an empty cell means none."""
     if "received" in parser.cells.columns:
         rows = rows.with_columns(kwh=(pl.col("kwh") - parser.numbers("received").fill_null(0).abs()).round(9))
-    reading.add(_METERS.name, net_of_received(rows.with_columns(received=False), parser.report), parser.report)
+    reading.add(METERS, net_of_received(rows.with_columns(received=False), parser.report), parser.report)
 
 
 def read_pge(grid: Grid, reading: Reading) -> bool:
     if not (table := grid.find(_PGE, lambda found: found >= {"type", "date", "from", "to", "kwh"})):
         return False
-    reading.recognise("PG&E Green Button data", _METERS.name)
-    cells = without_clutter(table, _METERS, reading.warnings).filter(~pl.col("type").fill_null("").str.contains("(?i)gas"))
-    cells = cells.with_columns(meter_id=meter_id(reading, grid.stem), interval_start=_stamp("from"), interval_end=_stamp("to"))
-    parser = Parser(table, cells, _METERS, reading, us=True)
+    reading.recognise("PG&E Green Button data", METERS.name)
+    cells = without_clutter(table, METERS, reading.warnings).filter(
+        ~pl.col("type").fill_null("").str.contains("(?i)gas")
+    )
+    cells = cells.with_columns(
+        meter_id=meter_id(reading, grid.stem), interval_start=_stamp("from"), interval_end=_stamp("to")
+    )
+    parser = Parser(table, cells, METERS, reading, us=True)
     if "units" in cells.columns:
         parser.report.reject("units", cells.filter(pl.col("units").str.to_lowercase() != "kwh")[ROW], "must be kWh")
     starts = parser.stamps("interval_start")
@@ -80,20 +84,22 @@ def read_pge(grid: Grid, reading: Reading) -> bool:
     skipped = candidates(starts, parser.zone)["earlier"].is_null()
     starts = starts.with_columns(pl.col("clock") + pl.duration(hours=skipped.cast(pl.Int64)))
     instants = Clock(parser.zone, "interval_start", [], parser.report).starts(starts)
-    _add_side_by_side(parser, parser.plain_columns().with_columns(interval_start=instants, interval_minutes=minutes), reading)
+    _add_side_by_side(
+        parser, parser.plain_columns().with_columns(interval_start=instants, interval_minutes=minutes), reading
+    )
     return True
 
 
 def read_sdge(grid: Grid, reading: Reading) -> bool:
     if not (table := grid.find(_SDGE, lambda found: found >= set(_SDGE) - {"received"})):
         return False
-    reading.recognise("SDG&E Green Button data", _METERS.name)
+    reading.recognise("SDG&E Green Button data", METERS.name)
     for number, row in grid.head:
         if plain(row[0]) == "uom" and plain(row[1]) != "kwh":
             raise Refusal(f"{place(grid.part, number)}: its unit is {row[1]}, not kWh; export the electric meter")
-    cells = without_clutter(table, _METERS, reading.warnings)
+    cells = without_clutter(table, METERS, reading.warnings)
     cells = cells.with_columns(meter_id=meter_id(reading, grid.stem, pl.col("meter_id")), interval_start=_stamp("from"))
-    parser = Parser(table, cells, _METERS, reading, us=True)
+    parser = Parser(table, cells, METERS, reading, us=True)
     _add_side_by_side(parser, parser.rows(), reading)
     return True
 
@@ -101,7 +107,7 @@ def read_sdge(grid: Grid, reading: Reading) -> bool:
 def read_sce(grid: Grid, reading: Reading) -> bool:
     if not any(plain(row[0]) in ("energydeliveredtimeperiod", "energyconsumptiontimeperiod") for _, row in grid.head):
         return False
-    reading.recognise("SCE Green Button data", _METERS.name)
+    reading.recognise("SCE Green Button data", METERS.name)
     period = pl.col("0").str.replace_all(r"\s+", " ")
     title = pl.when(period.str.contains("(?i)^energy .*time period")).then(period + " " + pl.col("1")).forward_fill()
     cells = grid.rows.select(
@@ -113,7 +119,7 @@ def read_sce(grid: Grid, reading: Reading) -> bool:
         meter_id=meter_id(reading, grid.stem),
     ).drop_nulls(["title", "interval_start"])
     headers = {"interval_start": "time period", "interval_end": "time period", "kwh": "Usage"}
-    parser = Parser(Table(grid, 0, cells, headers, {}), cells, _METERS, reading, us=True)
+    parser = Parser(Table(grid, 0, cells, headers, {}), cells, METERS, reading, us=True)
     other_unit = cells.filter(~pl.col("title").str.contains("kilowatt-hours|kwh"))[ROW].head(1)
     parser.report.reject("kwh", other_unit, "is under a title that does not say kilowatt-hours; export energy")
     starts = parser.stamps("interval_start").with_columns(received=cells["title"].str.contains("received"))
@@ -122,5 +128,5 @@ def read_sce(grid: Grid, reading: Reading) -> bool:
         interval_start=Clock(parser.zone, "interval_start", ["received"], parser.report).starts(starts),
         interval_minutes=_minutes(starts, parser.stamps("interval_end")),
     )
-    reading.add(_METERS.name, net_of_received(flows, parser.report), parser.report)
+    reading.add(METERS, net_of_received(flows, parser.report), parser.report)
     return True

@@ -44,6 +44,8 @@ select
     edges.next_edge as span_end,
     outage_id,
     kind,
+    covered.start,
+    covered."end",
     curtailed_mw,
     src_file,
     src_part,

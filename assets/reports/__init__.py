@@ -1,0 +1,1 @@
+"""What is read out of the ledger: explanations, differences, statements and evidence."""

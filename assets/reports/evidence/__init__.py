@@ -1,0 +1,1 @@
+"""Evidence packs, and the checks that recompute a pack or a workspace."""

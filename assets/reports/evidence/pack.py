@@ -1,0 +1,143 @@
+"""Writes an evidence pack: one zip with all that the other side needs to check a subject's lines."""
+
+import hashlib
+import io
+import json
+import zipfile
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from assets.determinants.lineage import Lineage
+from assets.errors import UsageError
+from assets.ledger.ledger import Ledger
+from assets.ledger.records import Version
+from assets.reports.evidence.recompute import steps
+from assets.reports.explain.tree import Json, TreeWriter
+from assets.reports.explain.view import View
+from assets.reports.lookup import standing_note, subject_lines
+from assets.reports.statements.page import evidence_page
+from assets.reports.statements.statement import MonthOfProgram
+from assets.reports.text import csv_text
+from assets.version import VERSION
+
+PACK_FORMAT = 1
+MANIFEST, LINEAGE, LINES, INPUT_ROWS, PARAMETERS = (
+    "manifest.json",
+    "lineage.json",
+    "lines.csv",
+    "input_rows.csv",
+    "parameters.csv",
+)
+SEAL_PREFIX = b"sha256:"
+SEAL_LENGTH = len(SEAL_PREFIX) + 64
+
+
+@dataclass(frozen=True)
+class Pack:
+    party: str
+    data: bytes
+
+
+def tables_of(lineage: list[Json]) -> dict[str, str]:
+    """The pack's CSV files. They follow from the lineage, so `verify` can make them again and compare."""
+    rows: set[tuple[Any, ...]] = set()
+    parameters: set[tuple[Any, ...]] = set()
+    for step in (step for line in lineage for step in steps(line["tree"])):
+        for owner in (step, *step.get("chosen", ())):
+            about = "; ".join(f"{name} {value}" for name, value in owner.get("at", {}).items())
+            cell = (
+                (step["name"], _cell(step["value"]), step["unit"]) if owner is step else (f"({owner['table']})", "", "")
+            )
+            for source in owner.get("sources", ()):
+                rows.update(
+                    (source["file"], source["sha256"], source.get("part", ""), row, about, *cell)
+                    for row in source["rows"]
+                )
+        if step["kind"] == "parameter":
+            given = step["sources"][0]["file"] if "sources" in step else "built in"
+            parameters.add((step["name"], _cell(step["value"]), step["unit"], step["clause"], given))
+    columns = ["month", "program", "party", "subject", "charge", "amount", "version"]
+    lines = [[Decimal(line[name]) if name == "amount" else line[name] for name in columns] for line in lineage]
+    return {
+        LINES: csv_text(columns, lines),
+        INPUT_ROWS: csv_text(
+            ["file", "sha256", "part", "row", "about", "name", "value", "unit"],
+            sorted(rows, key=lambda r: (r[:6], str(r))),
+        ),
+        PARAMETERS: csv_text(["name", "value", "unit", "clause", "source"], sorted(parameters, key=str)),
+    }
+
+
+def _cell(value: Any) -> Any:
+    return "" if value is None else value
+
+
+def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None) -> Pack:
+    """For the party named, or else the one that the subject belongs to."""
+    lines = subject_lines(ledger, version, subject, None, party)
+    owners = lines.filter(~pl.col("charge").is_in(["cost_allocation", "adjustment"]))["party"].unique()
+    parties = owners if len(owners) == 1 else lines["party"].unique()
+    if len(parties) > 1:
+        raise UsageError(f"{subject} has lines for {', '.join(parties.sort())}. Say whose pack it is with --party.")
+    party = str(parties[0])
+    own = lines.filter(pl.col("party") == party)
+    posted = own.filter(pl.col("cents") != 0)
+    sheet = ledger.sheet(version)
+    lineage, writer = Lineage(sheet), TreeWriter(View(ledger.file, sheet.time_zone, party))
+    heading = {
+        "month": version.month,
+        "program": version.program,
+        "party": party,
+        "subject": subject,
+        "version": version.version,
+    }
+    trees = [
+        heading | {"charge": charge, "amount": str(Decimal(cents).scaleb(-2)), "tree": writer.tree(node)}
+        for charge, cents in (posted if posted.height else own).select("charge", "cents").iter_rows()
+        if (node := lineage.line(party, subject, charge))
+    ]
+    cited = [
+        s
+        for line in trees
+        for step in steps(line["tree"])
+        for owner in (step, *step.get("chosen", ()))
+        for s in owner.get("sources", ())
+    ]
+    files = [{"file": name, "sha256": sha256} for name, sha256 in sorted({(s["file"], s["sha256"]) for s in cited})]
+    statement = MonthOfProgram(ledger, version).statement(party, subject)
+    members = {
+        "summary.html": evidence_page(statement, files),
+        **tables_of(trees),
+        LINEAGE: json.dumps(trees, separators=(",", ":"), ensure_ascii=False),
+    }
+    contents = {name: text.encode() for name, text in members.items()}
+    manifest = heading | {
+        "format": PACK_FORMAT,
+        "product_version": VERSION,
+        "posted_by_version": ledger.runs[version.run - 1].product_version,
+        "run": version.run,
+        "note": standing_note(ledger, version.month, version.program),
+        "input_files": files,
+        "contents": {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()},
+    }
+    return Pack(party, _sealed_zip({**contents, MANIFEST: json.dumps(manifest, indent=2, ensure_ascii=False).encode()}))
+
+
+def _sealed_zip(contents: dict[str, bytes]) -> bytes:
+    """The zip's comment, which is its last bytes, is the hash of all that comes before."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.comment = b" " * SEAL_LENGTH
+        for name, data in contents.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    body = buffer.getvalue()[:-SEAL_LENGTH]
+    return body + seal_of(body)
+
+
+def seal_of(body: bytes) -> bytes:
+    return SEAL_PREFIX + hashlib.sha256(body).hexdigest().encode()

@@ -1,0 +1,164 @@
+"""The part of a lineage that matters most, within a budget of steps."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count, groupby
+
+from assets.determinants.formula import parse, ref_of
+from assets.determinants.lineage import Input, Node, Place, Row
+from assets.determinants.wording import pretty, quantity, show, substituted
+from assets.reports.explain.view import View
+
+# A sum with no more terms than this shows them all: a year's months, or a baseline's days.
+_ALL_TERMS = 12
+_LARGEST_TERMS = 8
+
+
+@dataclass(eq=False)
+class Step:
+    node: Node
+    # What is said about its row, beyond what the step above says.
+    where: str
+    inputs: list["Step"] = field(default_factory=list)
+    opened: bool = False
+    repeated: bool = False
+    omitted: list[str] = field(default_factory=list)
+    choices: list[str] = field(default_factory=list)
+    formula: str = ""
+    worked: str = ""
+    # Its own row, or for a small step that is left closed, the rows below it.
+    rows: str = ""
+
+    @property
+    def value(self) -> str:
+        return quantity(self.node)
+
+    @property
+    def has_more(self) -> bool:
+        return self.node.kind == "rule" and not self.opened and not self.repeated
+
+    def walk(self) -> Iterator["Step"]:
+        yield self
+        for step in self.inputs:
+            yield from step.walk()
+
+
+@dataclass(frozen=True)
+class Options:
+    budget: int = 70
+    depth: int | None = None
+    all_terms: bool = False
+    # A day or time to follow, in place of the largest terms.
+    at: str | None = None
+
+
+def _passes_on(node: Node) -> bool:
+    """Whether the step only takes one value from another row."""
+    ref = ref_of(parse(node.formula)) if node.kind == "rule" else None
+    return ref is not None and ref.mode in ("own", "lookup") and not node.caveats
+
+
+def outline(root: Node, view: View, options: Options) -> Step:
+    """Open the steps that weigh most in the result first, until the budget is spent."""
+    top, order, opened = Step(root, ""), count(), set[Node]()
+    queue = [(-1.0, next(order), top, root.about, 0, options.at)]
+    spent = 0
+    while queue and spent < options.budget:
+        weight, _, step, known, level, at = heapq.heappop(queue)
+        if options.depth is not None and level >= options.depth:
+            continue
+        if step.node in opened:
+            step.repeated = True
+            continue
+        opened.add(step.node)
+        for item, share, found in _open(step, view, options, known, at):
+            node, about = item.node, item.node.about
+            while _passes_on(node) and len(view.inputs(node)) == 1 and not view.choices(node):
+                node = view.inputs(node)[0].node
+                about = about | node.about
+            child = Step(node, view.describe(about, known))
+            step.inputs.append(child)
+            if node.kind == "rule" and share:
+                heapq.heappush(
+                    queue, (weight * share, next(order), child, known | about, level + 1, None if found else at)
+                )
+        spent += 1 + len(step.inputs) + len(step.choices)
+    for step in top.walk():
+        if not step.opened and view.is_small(step.node):
+            sources = view.sources_below(step.node)
+            step.rows = view.cite(sources)
+    return top
+
+
+def _open(step: Step, view: View, options: Options, known: Row, at: str | None) -> list[tuple[Input, float, bool]]:
+    """The inputs to show, each with its weight, and whether it is the one that `at` asks for."""
+    node, inputs = step.node, view.inputs(step.node)
+    step.opened, step.formula, step.worked = True, pretty(node.formula), substituted(node.formula, inputs)
+    step.choices = _choices(view.choices(node), view, known)
+    everything = options.all_terms or options.depth is not None
+    shown = []
+    for _, group in groupby(inputs, key=lambda item: item.ref):
+        terms = list(group)
+        matches = [_match(term.node.about, known, at, view.zone) for term in terms] if at and len(terms) > 1 else []
+        if any(matches):
+            kept = [(term, 1.0, match == "exact") for term, match in zip(terms, matches, strict=True) if match]
+        else:
+            kept = [
+                (term, share or (1e-9 if everything else 0), False)
+                for term, share in _weighed(terms, options.all_terms)
+            ]
+        if rest := [term.node.value for term in terms if all(term is not item for item, _, _ in kept)]:
+            nil = sum(not value for value in rest)
+            sums = f", which add up to {show(float(sum(rest)))}" if nil < len(rest) else ", all 0"
+            step.omitted.append(f"{len(rest)} more of {terms[0].node.name}{sums}")
+        shown += kept
+    return shown
+
+
+def _weighed(terms: list[Input], all_terms: bool) -> list[tuple[Input, float]]:
+    if len(terms) == 1:
+        value = terms[0].node.value
+        return [(terms[0], 0.9 if value or isinstance(value, bool) else 0.1)]
+    sizes = [abs(float(term.node.value)) for term in terms]
+    ranked = sorted(range(len(terms)), key=lambda position: -sizes[position])
+    kept = (
+        ranked
+        if all_terms or len(terms) <= _ALL_TERMS
+        else [p for p in ranked[:_LARGEST_TERMS] if sizes[p]] or ranked[:1]
+    )
+    # The largest term is followed to the bottom before its like are opened.
+    return [
+        (terms[p], (0.9 if sizes[p] else 0.1) if p == ranked[0] else 0.02 * sizes[p] / (sizes[ranked[0]] or 1))
+        for p in sorted(kept)
+    ]
+
+
+def _match(about: Row, known: Row, at: str, zone: str) -> str | None:
+    texts = [show(value, zone) for name, value in about.items() if known.get(name) != value]
+    if any(text.startswith(at) for text in texts):
+        return "exact"
+    return "within" if any(len(text) >= len("2016-08") and at.startswith(text) for text in texts) else None
+
+
+def _choices(places: list[Place], view: View, known: Row) -> list[str]:
+    """Days that were passed over for one reason are listed together."""
+    lines: dict[tuple[str, str, str], list[str]] = {}
+    for place in places:
+        about, cited = place.about, view.cite([place.source]) if place.source else ""
+        outcome = str(about.pop("status", "") or about.pop("outcome", ""))
+        if (text := view.describe(about, known)) or outcome or cited:
+            lines.setdefault((place.table.name.replace("_", " "), outcome, cited), []).append(text)
+    return [
+        " ".join(
+            filter(
+                None,
+                (
+                    f"{table} {', '.join(texts)}".strip(),
+                    f"— {outcome}" if outcome else "",
+                    f"({cited})" if cited else "",
+                ),
+            )
+        )
+        for (table, outcome, cited), texts in lines.items()
+    ]

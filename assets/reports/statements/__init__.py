@@ -1,0 +1,1 @@
+"""Each party's monthly statement, as a page, a workbook and CSV."""

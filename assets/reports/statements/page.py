@@ -1,0 +1,67 @@
+"""Self-contained HTML pages. They have no script, and fetch nothing."""
+
+from datetime import date
+from functools import cache
+from typing import Any
+
+import jinja2
+import polars as pl
+
+from assets.reports.explain.terminal import origin
+from assets.reports.statements.statement import PROGRAM_NAMES, SUBJECT_NAMES, Statement
+from assets.reports.text import money
+from assets.version import VERSION
+
+_ACRONYMS = {"aca": "ACA", "ahc": "AHC", "mnc": "MNC", "om": "O&M", "per": "PER"}
+
+
+def charge_title(charge: str) -> str:
+    title = " ".join(_ACRONYMS.get(word, word) for word in charge.split("_"))
+    return title[0].upper() + title[1:]
+
+
+def month_title(month: str) -> str:
+    return f"{date.fromisoformat(f'{month}-01'):%B %Y}"
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(money=money, charge=charge_title, month=month_title, origin=origin)
+    environment.globals.update(program_names=PROGRAM_NAMES, subject_names=SUBJECT_NAMES, product_version=VERSION)
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+def _statement_page(statement: Statement, files: list[dict[str, str]] | None) -> str:
+    from assets.reports.statements.charts import charts
+
+    steps = [step for top in statement.outlines.values() for step in top.walk()]
+    cited = {source.file_id for step in steps if step.rows for source in statement.view.sources_below(step.node)}
+    shown = sorted({(file.name, file.sha256) for file in map(statement.view.file, cited)})
+    return render(
+        "statement.html",
+        s=statement,
+        is_evidence=files is not None,
+        by_charge=statement.lines.group_by("charge").agg(pl.col("amount").sum()).sort("charge").rows(),
+        by_subject=statement.lines.partition_by("subject", maintain_order=True),
+        charts=charts(statement),
+        files=shown if files is None else [(file["file"], file["sha256"]) for file in files],
+    )
+
+
+def statement_page(statement: Statement) -> str:
+    return _statement_page(statement, None)
+
+
+def evidence_page(statement: Statement, files: list[dict[str, str]]) -> str:
+    return _statement_page(statement, files)

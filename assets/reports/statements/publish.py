@@ -1,0 +1,125 @@
+"""Writes the statements and their index to `out/`."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from assets.ledger.ledger import LINE_SCHEMA, Ledger
+from assets.ledger.records import Version
+from assets.reports.statements import designations
+from assets.reports.statements.page import render, statement_page
+from assets.reports.statements.statement import MonthOfProgram
+from assets.reports.statements.workbook import workbook
+from assets.reports.status import month_statuses
+from assets.reports.text import csv_text, file_name
+from assets.version import VERSION
+from assets.workspace import write_atomically
+
+# Lists the files that were written for a month, and from what.
+_RECORD = ".written.json"
+_DESIGNATIONS = "designation-report"
+
+
+def _folder(out: Path, month: str, program: str) -> Path:
+    return out / month / program
+
+
+def _mark(ledger: Ledger, version: Version) -> str:
+    state = ledger.states()[version.month, version.program].state
+    return hashlib.sha256(
+        repr((VERSION, version, state, ledger.findings_for(version.program, version.month))).encode()
+    ).hexdigest()
+
+
+def _record(folder: Path) -> dict[str, Any]:
+    try:
+        return json.loads((folder / _RECORD).read_bytes())
+    except (OSError, ValueError):
+        return {"mark": None, "files": []}
+
+
+def publish(
+    ledger: Ledger,
+    say: Callable[[str], None],
+    program: str | None = None,
+    month: str | None = None,
+    party: str | None = None,
+    only_changed: bool = False,
+    out: Path | None = None,
+) -> int:
+    """Returns how many statements were written."""
+    out, count = out or ledger.workspace.out, 0
+    for version in ledger.current(program, month).values():
+        folder, mark = _folder(out, version.month, version.program), _mark(ledger, version)
+        record = _record(folder)
+        if only_changed and record["mark"] == mark and record.get("whole"):
+            continue
+        say(f"Writing {version.program} {version.month}")
+        files = _month_files(ledger, version, party)
+        for name, data in files.items():
+            write_atomically(folder / name, data)
+        # A statement of an older version must not be sent by mistake.
+        kept = set(record["files"]) if record["mark"] == mark else set()
+        for name in set(record["files"]) - kept - set(files):
+            (folder / Path(name).name).unlink(missing_ok=True)
+        write_atomically(
+            folder / _RECORD,
+            json.dumps({"mark": mark, "files": sorted(kept | set(files)), "whole": party is None}).encode(),
+        )
+        count += sum(name.endswith(".xlsx") for name in files)
+    write_atomically(out / "index.html", _index(ledger, out).encode())
+    return count
+
+
+def _month_files(ledger: Ledger, version: Version, only: str | None) -> dict[str, bytes]:
+    month, files = MonthOfProgram(ledger, version), {}
+    for party in (party for party in month.parties() if only in (None, party)):
+        statement, name = month.statement(party), file_name(party)
+        flagged = statement.state != "settled"
+        rows = statement.lines.with_columns(state=pl.lit(statement.state)) if flagged else statement.lines
+        files[f"{name}.html"] = statement_page(statement).encode()
+        files[f"{name}.xlsx"] = workbook(statement)
+        files[f"{name}.csv"] = csv_text([*LINE_SCHEMA, *["state"] * flagged], rows.rows()).encode()
+    if only is None and (rows_of_report := designations.designation_rows(ledger.sheet(version))):
+        files[f"{_DESIGNATIONS}.html"] = render("designations.html", month=version.month, rows=rows_of_report).encode()
+        files[f"{_DESIGNATIONS}.csv"] = csv_text(
+            designations.COLUMNS, [list(row.values()) for row in rows_of_report]
+        ).encode()
+    return files
+
+
+def _index(ledger: Ledger, out: Path) -> str:
+    current = ledger.current()
+    totals = (
+        ledger.lines(list(current.values()))
+        .group_by("month", "program", "party")
+        .agg(pl.col("amount").sum())
+        .sort("party")
+    )
+    by_month = totals.partition_by("month", "program", as_dict=True)
+    entries = []
+    for status in month_statuses(ledger):
+        key = (status.month, status.program)
+        record = _record(_folder(out, *key))
+        written = set(record["files"]) if key in current and record["mark"] == _mark(ledger, current[key]) else set()
+        base = "/".join(key)
+        parties = by_month[key].select("party", "amount").rows() if key in by_month else []
+        entries.append(
+            {
+                "status": status,
+                "statements": [
+                    (p, total, f"{base}/{file_name(p)}" if f"{file_name(p)}.html" in written else None)
+                    for p, total in parties
+                ],
+                "designations": f"{base}/{_DESIGNATIONS}.html" if f"{_DESIGNATIONS}.html" in written else None,
+            }
+        )
+    months = [(month, list(group)) for month, group in groupby(entries, key=lambda entry: entry["status"].month)]
+    return render(
+        "index.html", months=months[::-1], run=ledger.last_run, data_docs=(out / "data_docs" / "index.html").exists()
+    )

@@ -1,0 +1,109 @@
+"""Writes the sheets of a workbook: text as text, real numbers and dates, and totals as formulas."""
+
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
+
+from assets.reports.statements.statement import PROGRAM_NAMES, Statement
+
+_MONEY = "#,##0.00;-#,##0.00"
+FIRST_ROW = 4
+
+
+@dataclass(frozen=True)
+class Formula:
+    """With its value, for programs that read a workbook without calculating it."""
+
+    text: str
+    value: Decimal | float
+
+
+class Book:
+    def __init__(self, statement: Statement) -> None:
+        self._buffer, self.statement = io.BytesIO(), statement
+        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "remove_timezone": True}
+        self._book = xlsxwriter.Workbook(self._buffer, options)
+        self._book.set_properties({"created": statement.run.started_at})
+        styles: dict[str, dict[str, Any]] = {
+            "title": {"bold": True, "font_size": 14},
+            "subtitle": {"font_color": "#56616d"},
+            "header": {"bold": True, "bg_color": "#eef1f4", "bottom": 1, "text_wrap": True, "valign": "top"},
+            "header_right": {
+                "bold": True,
+                "bg_color": "#eef1f4",
+                "bottom": 1,
+                "text_wrap": True,
+                "valign": "top",
+                "align": "right",
+            },
+            "money": {"num_format": _MONEY},
+            "number": {"num_format": "#,##0.000"},
+            "date": {"num_format": "yyyy-mm-dd", "align": "left"},
+            "time": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
+            "total": {"bold": True, "top": 1, "num_format": _MONEY},
+            "text": {},
+        }
+        self._styles = {name: self._book.add_format(style) for name, style in styles.items()}
+
+    def sheet(
+        self, name: str, title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]], totals: Sequence[int] = ()
+    ) -> None:
+        """Data starts at row 5. `totals` are the columns to sum below it."""
+        s, sheet, body = self.statement, self._book.add_worksheet(name), list(rows)
+        state = (
+            "" if s.state == "settled" else f". THIS MONTH IS {s.state.upper()}: these are its last version's figures"
+        )
+        sheet.write_string(0, 0, f"{s.party}: {title}", self._styles["title"])
+        subtitle = f"{PROGRAM_NAMES[s.version.program]}, {s.version.month}, version {s.version.version} (run {s.run.run}){state}"
+        sheet.write_string(1, 0, subtitle, self._styles["subtitle"])
+        for column, header in enumerate(columns):
+            cells = [row[column] for row in body[:200]]
+            numeric = any(isinstance(cell, Decimal | float | int | Formula) for cell in cells)
+            sheet.write_string(FIRST_ROW - 1, column, header, self._styles["header_right" if numeric else "header"])
+            longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+            sheet.set_column(column, column, min(max(longest + 2, 17), 110))
+        for number, row in enumerate(body, FIRST_ROW):
+            for column, cell in enumerate(row):
+                self._write(sheet, number, column, cell)
+        last = FIRST_ROW + len(body)
+        for column in range(len(columns)) if totals else ():
+            letter = xl_col_to_name(column)
+            if column in totals:
+                value = sum(cell.value if isinstance(cell := row[column], Formula) else cell or 0 for row in body)
+                formula = f"=SUM({letter}{FIRST_ROW + 1}:{letter}{last})" if body else "=0"
+                sheet.write_formula(last, column, formula, self._styles["total"], float(value))
+            else:
+                sheet.write_string(last, column, "Total" if column == 0 else "", self._styles["total"])
+        sheet.freeze_panes(FIRST_ROW, 0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(FIRST_ROW - 1)
+
+    def _write(self, sheet: Any, row: int, column: int, cell: Any) -> None:
+        if isinstance(cell, Formula):
+            sheet.write_formula(row, column, cell.text, self._styles["money"], float(cell.value))
+        elif isinstance(cell, date):
+            sheet.write_datetime(row, column, cell, self._styles["time" if isinstance(cell, datetime) else "date"])
+        elif isinstance(cell, bool):
+            sheet.write_string(row, column, "yes" if cell else "no")
+        elif isinstance(cell, Decimal | float | int):
+            style = "money" if isinstance(cell, Decimal) else "number" if isinstance(cell, float) else "text"
+            sheet.write_number(row, column, float(cell), self._styles[style])
+        elif cell is not None:
+            sheet.write_string(row, column, cell)
+
+    def close(self) -> bytes:
+        self._book.close()
+        return self._buffer.getvalue()
+
+
+def sum_of_rows(sheet: str, column: str, positions: Sequence[int], value: Decimal) -> Formula:
+    """By position, since SUMIF would read a name such as `*` or `>1` as a pattern."""
+    first, last = (FIRST_ROW + 1 + position for position in (min(positions), max(positions)))
+    return Formula(f"=SUM('{sheet}'!{column}{first}:{column}{last})", value)

@@ -1,0 +1,105 @@
+"""What one party's statement for one program and month says. It holds nothing of any other party's."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+import polars as pl
+
+from assets.determinants.lineage import Lineage
+from assets.determinants.sheet import Sheet
+from assets.ledger.ledger import Ledger
+from assets.ledger.records import Run, Version
+from assets.reports.differences import changed_lines
+from assets.reports.explain.outline import Options, Step, outline
+from assets.reports.explain.view import View
+
+PROGRAM_NAMES = {
+    "cpm": "Capacity Procurement Mechanism",
+    "rmr": "Reliability Must-Run",
+    "drp": "Demand Reserves Partnership",
+    "per": "Peak Energy Rent",
+}
+SUBJECT_NAMES = {"cpm": "Designation", "rmr": "Unit", "drp": "Load", "per": "Resource"}
+# A page's drill-downs share this many steps, so that a large portfolio's page still opens.
+_PAGE_STEPS, _LINE_STEPS = 6000, (6, 400)
+
+
+@dataclass
+class Statement:
+    version: Version
+    run: Run
+    party: str
+    lines: pl.DataFrame
+    # Since the version before; None for a first version.
+    changes: pl.DataFrame | None
+    state: str
+    warnings: list[str]
+    lineage: Lineage
+    view: View
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.lineage.sheet
+
+    @property
+    def total(self) -> Decimal:
+        return Decimal(self.lines["amount"].sum())
+
+    @property
+    def subjects(self) -> list[str]:
+        return self.lines["subject"].unique(maintain_order=True).to_list()
+
+    def own(self, table: str) -> pl.DataFrame:
+        """The party's rows of a table that has charges, for the subjects on this statement."""
+        if table not in self.sheet.frames:
+            return pl.DataFrame()
+        subject = self.sheet.tables[table].subject
+        return self.sheet.frames[table].filter(pl.col("party") == self.party, pl.col(subject).is_in(self.subjects))
+
+    @cached_property
+    def outlines(self) -> dict[tuple[str, str], Step]:
+        budget = min(max(_PAGE_STEPS // max(self.lines.height, 1), _LINE_STEPS[0]), _LINE_STEPS[1])
+        return {
+            (subject, charge): outline(node, self.view, Options(budget))
+            for subject, charge in self.lines.select("subject", "charge").iter_rows()
+            if (node := self.lineage.line(self.party, subject, charge))
+        }
+
+    @property
+    def caveats(self) -> list[str]:
+        """The readings and unconfirmed rules met on the way down from the lines."""
+        return sorted({caveat for top in self.outlines.values() for step in top.walk() for caveat in step.node.caveats})
+
+
+class MonthOfProgram:
+    def __init__(self, ledger: Ledger, version: Version) -> None:
+        self._ledger, self.version = ledger, version
+        self._lineage = Lineage(ledger.sheet(version))
+        self._lines = ledger.lines([version])
+        previous = [v for v in ledger.versions if v[:2] == version[:2] and v.version == version.version - 1]
+        self._changes = changed_lines(ledger.lines(previous), self._lines) if previous else None
+        self._state = ledger.states()[version.month, version.program].state
+        self._findings = ledger.findings_for(version.program, version.month)
+
+    def parties(self) -> list[str]:
+        """Also those whose lines are all 0.00, or have just gone."""
+        gone = [] if self._changes is None else self._changes["party"]
+        return sorted({*self._lineage.sheet.lines()["party"], *gone})
+
+    def statement(self, party: str, subject: str | None = None) -> Statement:
+        theirs = (pl.col("party") == party) & (pl.col("subject") == subject if subject else True)
+        sheet = self._lineage.sheet
+        warnings = [notice.text for notice in sheet.warnings if notice.party in ("", party)]
+        warnings += [f"{finding.month}: {finding.text}" for finding in self._findings if finding.party in ("", party)]
+        return Statement(
+            self.version,
+            self._ledger.runs[self.version.run - 1],
+            party,
+            self._lines.filter(theirs),
+            None if self._changes is None else self._changes.filter(theirs),
+            self._state,
+            list(dict.fromkeys(warnings)),
+            self._lineage,
+            View(self._ledger.file, sheet.time_zone, party),
+        )

@@ -1,0 +1,54 @@
+"""Users' text stays text: in CSV that a spreadsheet will open, and in file names."""
+
+import csv
+import hashlib
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def guarded(value: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip("'").startswith(_FORMULA_START) else value
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_START) else text
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]], guard: bool = True) -> str:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([map(guarded, row) for row in rows] if guard else rows)
+    return buffer.getvalue()
+
+
+def file_name(text: str) -> str:
+    """Safe on every system. Texts that differ only in case or punctuation still get different names."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    slug = re.sub(r"[^A-Za-z0-9_]+", "-", plain).strip("-")[:50] or "party"
+    return f"{slug}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+
+
+def money(amount: Decimal | float) -> str:
+    return f"{amount + 0:,.2f}"
+
+
+def row_ranges(rows: Sequence[int], limit: int = 4) -> str:
+    """`row 7`, or `rows 7–9, 12`."""
+    spans: list[list[int]] = []
+    for row in sorted(set(rows)):
+        if spans and row == spans[-1][1] + 1:
+            spans[-1][1] = row
+        else:
+            spans.append([row, row])
+    listed = ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in spans[:limit]) + (
+        ", …" if len(spans) > limit else ""
+    )
+    return f"{'rows' if len(set(rows)) > 1 else 'row'} {listed}"

@@ -1,0 +1,56 @@
+"""The demo workspace. Every party, plant and figure in it is made up."""
+
+from importlib.resources import files
+
+from assets.errors import UsageError
+from assets.ingest.inbox import inbox_paths
+from assets.reports.text import csv_text
+from assets.samples.series import all_series
+from assets.workspace import Workspace
+
+NEXT_STEPS = (
+    "lines --month 2015-02",
+    "explain 2015-09 per QUARRY_CC per_adjustment",
+    "explain 2005-07 drp OFFICE_PARK energy_payment --at '2005-07-20 15:00'",
+    "report",
+    "ui",
+)
+_NOTE = "README.txt"
+_TEXT = """This is Capsettle's demo. Every party, plant, meter and price in it is synthetic.
+
+To try a correction, copy examples/revised_price.csv into inbox/isone_prices/corrections/,
+then run `capsettle run` and `capsettle diff 1 2`.
+"""
+_EXAMPLES = {
+    "revised_price.csv": "location,interval_start,price\nHUB,2015-08-17 16:00,940.05\n",
+    "their_statement.csv": "month,program,party,subject,charge,amount\n2015-09,per,Granite Generation,QUARRY_CC,per_adjustment,-120000.00\n",
+}
+
+
+def inbox_files() -> dict[str, str]:
+    """The text of each file, by its name under the inbox."""
+    tables = {
+        f"{path.name[:-4]}/{path.name}": path.read_text(encoding="utf-8")
+        for path in (files(__package__) / "demo_tables").iterdir()
+    }
+    for name, rows in all_series().items():
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+        tables[name] = csv_text(columns, [[row.get(column) for column in columns] for row in rows], guard=False)
+    return tables
+
+
+def write(workspace: Workspace) -> None:
+    """Made-up data must never get into a real workspace, where nothing can be deleted."""
+    note = workspace.root / _NOTE
+    is_demo = note.exists() and note.read_text(encoding="utf-8", errors="replace").startswith(_TEXT[:25])
+    if not is_demo and (inbox_paths(workspace) or workspace.ledger.exists() or note.exists()):
+        raise UsageError(f"{workspace.root} already has files of its own. Name a new folder: capsettle demo DIR")
+    contents = {
+        note: _TEXT,
+        **{workspace.root / "examples" / name: text for name, text in _EXAMPLES.items()},
+        **{workspace.inbox / name: text for name, text in inbox_files().items()},
+    }
+    for path, text in contents.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.exists():
+            path.write_bytes(text.encode())

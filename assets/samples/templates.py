@@ -1,0 +1,70 @@
+"""A template for every dataset, with a page that says which each program needs."""
+
+from pathlib import Path
+
+from assets.ingest.inbox import PUBLISHED
+from assets.reports.text import csv_text
+from assets.workspace import Workspace
+from validations.datasets import DATASETS
+from validations.declare import PROGRAMS, Column, Dataset
+
+_INTRODUCTION = """# Templates
+
+Copy a template to `inbox/<its name>/`, under any file name, and replace its made-up example row with your own.
+CSV and workbooks both work. Files from the ISOs, EIA and the utilities go in `inbox/published/` as they are.
+The key is in **bold**. A column with `?` may be empty or left out. A sparse dataset may have no file at all.
+"""
+_SPECIAL = "# Templates for special cases\n\nOil, emissions, pre-emption, interest, and the calculators. Most contracts need none of these.\n"
+
+
+def _column(column: Column) -> str:
+    name = f"**{column.name}**" if column.key else column.name
+    choices = f" One of: {', '.join(f'`{choice}`' for choice in column.choices)}." if column.choices else ""
+    return f"| {name}{'?' * column.optional} | {column.unit or column.kind} | {column.doc}.{choices} |"
+
+
+def described(dataset: Dataset, rare: bool = True) -> str:
+    """A section of Markdown."""
+    columns = [_column(column) for column in dataset.columns if rare or not column.rare]
+    sparse = " Sparse: no row means none." if dataset.sparse else ""
+    return "\n".join(
+        [
+            f"\n### {dataset.name}\n",
+            f"{dataset.doc}{sparse}\n",
+            "| Column | Unit or type | Meaning |",
+            "|---|---|---|",
+            *columns,
+            "",
+        ]
+    )
+
+
+def template(dataset: Dataset) -> str:
+    columns = [column for column in dataset.columns if not column.rare]
+    return csv_text([column.name for column in columns], [[column.example for column in columns]], guard=False)
+
+
+def write_templates(workspace: Workspace) -> Path:
+    """Returns their folder. A file that is already there is left as it is."""
+    folder = workspace.root / "templates"
+    usual, special = ([dataset for dataset in DATASETS.values() if dataset.special == rare] for rare in (False, True))
+    needs = "".join(
+        f"\n- **{p.upper()}** reads {', '.join(d.name for d in usual if p in d.programs)}." for p in PROGRAMS
+    )
+    files = {
+        folder / "README.md": f"{_INTRODUCTION}{needs}\n\n## Datasets\n"
+        + "".join(described(dataset, rare=False) for dataset in usual),
+        folder / "special" / "README.md": _SPECIAL + "".join(map(described, special)),
+        **{
+            folder / ("special" * dataset.special) / f"{dataset.name}.csv": template(dataset)
+            for dataset in DATASETS.values()
+        },
+    }
+    for path, text in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.exists():
+            path.write_text(text, encoding="utf-8")
+    for name in (PUBLISHED, *(dataset.name for dataset in usual)):
+        (workspace.inbox / name).mkdir(exist_ok=True)
+    workspace.out.mkdir(exist_ok=True)
+    return folder

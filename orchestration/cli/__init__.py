@@ -1,0 +1,53 @@
+"""The `capsettle` command. Each command imports what it needs when it runs, so that reading stays quick."""
+
+import os
+import sys
+
+import click
+
+from assets.errors import UsageError, UserError
+from assets.version import VERSION
+from orchestration.cli import calculators, comparing, evidence, explaining, reading, running, setup
+from orchestration.cli.output import say
+
+_INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="capsettle")
+@click.option("--workspace", metavar="DIR", help="The workspace; else CAPSETTLE_HOME, else the current folder.")
+@click.pass_context
+def cli(context: click.Context, workspace: str | None) -> None:
+    """Settles electricity capacity contracts: CPM, RMR, DRP and PER. Start with `capsettle demo`."""
+    context.obj = workspace
+
+
+for _module in (setup, running, reading, explaining, comparing, evidence, calculators):
+    for _command in _module.COMMANDS:
+        cli.add_command(_command)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Returns the exit status: 0 done; 1 refused, held or different; 2 wrong usage."""
+    from assets.database import machine_faults
+
+    try:
+        with machine_faults():
+            return cli.main(arguments, prog_name="capsettle", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        say("Stopped. Nothing that was posted is lost.")
+        return _INTERRUPTED
+    except UserError as error:
+        say(str(error))
+        return 2 if isinstance(error, UsageError) else 1
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
+    sys.exit(run())

@@ -1,0 +1,210 @@
+"""`diff` and `reconcile`."""
+
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from assets.errors import UsageError
+from assets.ledger.ledger import LINE_KEY, Ledger
+from assets.reports.text import money
+from assets.workspace import Workspace
+from orchestration.cli import options
+from orchestration.cli.calculators import inbox_inputs
+from orchestration.cli.output import listing, print_json, print_rows, say, table
+from orchestration.cli.reading import flag_unsettled
+
+if TYPE_CHECKING:
+    from assets.reports.differences import Cause, Change, Side
+    from assets.reports.interest import Quarter
+
+_CAUSES_LISTED = 40
+
+
+def _side(side: "Side | None", ledger: Ledger) -> dict[str, Any] | None:
+    if side is None or side.source is None:
+        return side and {"value": side.value}
+    file = ledger.file(side.source.file_id)
+    return {
+        "value": side.value,
+        "file": file.name,
+        "sha256": file.sha256,
+        "part": side.source.part,
+        "rows": list(side.source.rows),
+    }
+
+
+def _in_words(cause: "Cause", ledger: Ledger) -> str:
+    from assets.reports.explain.view import View
+
+    view = View(ledger.file, "UTC")
+    old, new = (
+        side and f"{side.value} ({view.cite([side.source]) if side.source else 'built in'})"
+        for side in (cause.old, cause.new)
+    )
+    what = f"{cause.column} {old} → {new}" if old and new else f"added {new}" if new else f"removed {old}"
+    return f"{cause.dataset} [{cause.key}]: {what}"
+
+
+def print_changes(changes: list["Change"], ledger: Ledger, form: str, quarters: list["Quarter"] | None = None) -> None:
+    from assets.reports.interest import interest_on
+
+    columns = [*LINE_KEY, "old", "new", "difference", *["interest"] * (quarters is not None)]
+    rows = [
+        [
+            c.month,
+            c.program,
+            c.party,
+            c.subject,
+            c.charge,
+            c.old,
+            c.new,
+            c.difference,
+            *([] if quarters is None else [interest_on(c.difference, quarters)]),
+        ]
+        for c in changes
+    ]
+    if form == "json":
+        causes = [
+            [cause._asdict() | {"old": _side(cause.old, ledger), "new": _side(cause.new, ledger)} for cause in c.causes]
+            for c in changes
+        ]
+        print_json(
+            [
+                dict(zip(columns, row, strict=True)) | {"causes": why, "note": c.note}
+                for row, why, c in zip(rows, causes, changes, strict=True)
+            ]
+        )
+        return
+    words = {cause: _in_words(cause, ledger) for change in changes for cause in change.causes}
+    if form == "csv":
+        print_rows(
+            form,
+            [*columns, "causes"],
+            [[*row, [words[cause] for cause in c.causes] or c.note] for row, c in zip(rows, changes, strict=True)],
+        )
+    elif not changes:
+        say("No line changes.")
+    else:
+        numbers = {cause: number for number, cause in enumerate(words, 1)}
+        cited = [
+            ", ".join(str(numbers[cause]) for cause in c.causes[:5]) + ", …" * (len(c.causes) > 5) or c.note
+            for c in changes
+        ]
+        total = ["total", *[None] * 6, *(sum(row[column] for row in rows) for column in range(7, len(columns))), None]
+        table([*columns, "causes"], [*([*row, why] for row, why in zip(rows, cited, strict=True)), total])
+        more = [f"and {len(words) - _CAUSES_LISTED:,} more: --format json has them all"] * (len(words) > _CAUSES_LISTED)
+        listing(
+            "Causes, old → new",
+            [f"{numbers[cause]}. {text}" for cause, text in list(words.items())[:_CAUSES_LISTED]] + more,
+            None,
+            err=False,
+        )
+
+
+@click.command()
+@click.argument("run_a", type=int)
+@click.argument("run_b", type=int)
+@options.month
+@options.program
+@options.party
+@click.option("--interest-from", type=options.DAY, metavar="DAY", help="Add 18 CFR 35.19a interest from this day...")
+@click.option("--interest-to", type=options.DAY, metavar="DAY", help="...up to this one, which earns none.")
+@options.output_format
+@options.workspace()
+def diff(
+    workspace: Workspace,
+    run_a: int,
+    run_b: int,
+    month: str | None,
+    program: str | None,
+    party: str | None,
+    interest_from: datetime | None,
+    interest_to: datetime | None,
+    form: str,
+) -> int:
+    """The lines that changed between two runs, and the input rows behind them. Exits 1 if there are any."""
+    from assets.reports import interest
+    from assets.reports.differences import changes
+
+    if bool(interest_from) != bool(interest_to) or (interest_from and interest_to and interest_to < interest_from):
+        raise UsageError("Give both --interest-from and --interest-to, in that order of time.")
+    ledger = Ledger.read(workspace)
+    before, after = ledger.as_of(run_a), ledger.as_of(run_b)
+    quarters = None
+    if interest_from and interest_to:
+        with inbox_inputs(workspace, "interest_rates", "prime_rates", "parameters") as (inputs, _):
+            quarters = interest.quarters(inputs, interest_from.date(), interest_to.date())
+    found = [change for change in changes(before, after, program, month) if party in (None, change.party)]
+    print_changes(found, ledger, form, quarters)
+    if quarters:
+        rates = [f"quarter from {q.start}: {q.days} days at {q.rate:.2f}% ({q.basis})" for q in quarters]
+        listing("Interest under 18 CFR 35.19a", [*rates, interest.CAVEAT], None)
+    flag_unsettled(after, program, month)
+    return 1 if found else 0
+
+
+def _amount(_: click.Context, __: click.Parameter, text: str) -> Decimal:
+    try:
+        if 0 <= (amount := Decimal(text)) < 10**15:
+            return amount
+    except InvalidOperation:
+        pass
+    raise click.BadParameter(f"{text!r} is not an amount of 0 or more, like 0.05.")
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--tolerance",
+    default="0.00",
+    show_default=True,
+    callback=_amount,
+    metavar="DOLLARS",
+    help="Ignore differences up to this.",
+)
+@click.option(
+    "--layout",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Else the layout.toml beside the file.",
+)
+@click.option("--party", help="Compare only this party's lines, as is done anyway for a file with one party.")
+@click.option("--all-parties", is_flag=True, help="Compare every party's lines, even for a file with one.")
+@options.as_of
+@options.output_format
+@options.workspace()
+def reconcile(
+    workspace: Workspace,
+    file: Path,
+    tolerance: Decimal,
+    layout: Path | None,
+    party: str | None,
+    all_parties: bool,
+    as_of: int | None,
+    form: str,
+) -> int:
+    """Compare a counterparty's statement with ours, for the months and programs in it. Exits 1 if they differ."""
+    from assets.reports.reconcile import compare, their_lines
+
+    ledger = Ledger.read(workspace).as_of(as_of)
+    theirs, warnings = their_lines(file, layout)
+    # A statement is usually one party's, and says nothing of the others' lines.
+    party = party or (theirs["party"][0] if theirs["party"].n_unique() == 1 and not all_parties else None)
+    found = compare(ledger, theirs, tolerance, party)
+    if found.height or form != "table":
+        print_rows(form, found.columns, found.rows())
+    listing("Warnings", warnings, None)
+    for month, program in sorted(set(theirs.select("month", "program").rows())):
+        flag_unsettled(ledger, program, month)
+    if found.is_empty():
+        say(f"The lines of {party or 'all parties'} agree{f' within {tolerance}' if tolerance else ''}.")
+        return 0
+    say(
+        f"{found.height:,} line(s) disagree. Theirs less ours is {money(found['difference'].sum())}. A missing line is ours alone, and an extra one theirs alone."
+    )
+    return 1
+
+
+COMMANDS = (diff, reconcile)

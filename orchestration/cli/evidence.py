@@ -1,0 +1,107 @@
+"""`report`, `dispute` and `verify`."""
+
+import hashlib
+from pathlib import Path
+
+import click
+
+from assets.errors import UsageError
+from assets.ledger.ledger import Ledger
+from assets.workspace import Workspace, write_atomically
+from orchestration.cli import options
+from orchestration.cli.logs import logging_to_file
+from orchestration.cli.output import listing, print_rows, progress, say
+from orchestration.cli.reading import flag_unsettled
+
+
+@click.command()
+@options.month
+@options.program
+@options.party
+@options.as_of
+@options.workspace()
+def report(workspace: Workspace, month: str | None, program: str | None, party: str | None, as_of: int | None) -> None:
+    """Write each party's statements to out/, or to out/run-N/ for an earlier run."""
+    from assets.reports.statements.publish import publish
+
+    ledger = Ledger.read(workspace).as_of(as_of)
+    out = workspace.out / f"run-{as_of}" if as_of else workspace.out
+    count = publish(ledger, progress, program, month, party, out=out)
+    progress("")
+    flag_unsettled(ledger, program, month)
+    if not count and (month or program or party):
+        raise UsageError("Nothing is posted for that. `capsettle lines` shows what is.")
+    say(f"Wrote {count:,} statement(s), each as a page, a workbook and CSV. Open:")
+    click.echo(out / "index.html")
+
+
+@click.command()
+@click.argument("month", type=options.MONTH)
+@click.argument("program", type=options.PROGRAM, metavar="PROGRAM")
+@click.argument("subject")
+@click.option("--party", help="Whose lines; else those of the subject's owner.")
+@options.as_of
+@click.option(
+    "--output", type=click.Path(dir_okay=False, path_type=Path), help="Where to write it; else under out/disputes/."
+)
+@options.workspace()
+def dispute(
+    workspace: Workspace,
+    month: str,
+    program: str,
+    subject: str,
+    party: str | None,
+    as_of: int | None,
+    output: Path | None,
+) -> None:
+    """Write an evidence pack for one subject's lines, which the other side can check with `verify`."""
+    from assets.reports.evidence.pack import write_pack
+    from assets.reports.lookup import version_of
+    from assets.reports.text import file_name
+
+    ledger = Ledger.read(workspace).as_of(as_of)
+    version = version_of(ledger, month, program)
+    pack = write_pack(ledger, version, subject, party)
+    path = (
+        output
+        or workspace.out
+        / "disputes"
+        / f"{month}-{program}-{file_name(f'{subject} {pack.party}')}-v{version.version}.zip"
+    )
+    write_atomically(path, pack.data)
+    flag_unsettled(ledger, program, month)
+    say(f"Wrote the evidence for {pack.party}, with SHA-256 {hashlib.sha256(pack.data).hexdigest()}:")
+    click.echo(path)
+
+
+@click.command()
+@click.argument("pack", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@options.month
+@options.program
+@options.output_format
+@options.workspace(check=False)
+def verify(workspace: Workspace, pack: Path | None, month: str | None, program: str | None, form: str) -> int:
+    """Recompute the posted versions from the archive, or an evidence pack from itself. Exits 1 on any difference."""
+    if pack:
+        from assets.reports.evidence.verify_pack import verify_pack
+
+        verdict = verify_pack(pack)
+    else:
+        from assets.reports.evidence.verify_workspace import verify_workspace
+
+        with logging_to_file(workspace.check()):
+            verdict = verify_workspace(workspace, progress, program, month)
+    if form != "table":
+        print_rows(
+            form,
+            ["result", "detail"],
+            [*(("problem", text) for text in verdict.problems), *(("confirmed", text) for text in verdict.confirmed)],
+        )
+    elif verdict.problems:
+        listing(f"NOT verified: {len(verdict.problems):,} problem(s)", verdict.problems[:40], None, err=False)
+    else:
+        listing("Verified", verdict.confirmed, None, err=False)
+    return 1 if verdict.problems else 0
+
+
+COMMANDS = (report, dispute, verify)

@@ -1,0 +1,50 @@
+"""Arguments and options that several commands share."""
+
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from assets.workspace import Workspace
+from validations.declare import PROGRAMS
+
+
+class _Month(click.ParamType):
+    name = "month"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        if not re.fullmatch(r"[12]\d{3}-(0[1-9]|1[0-2])", value):
+            self.fail(f"{value!r} is not a month; write it like 2016-08.", param, ctx)
+        return str(value)
+
+
+MONTH = _Month()
+PROGRAM = click.Choice(PROGRAMS, case_sensitive=False)
+DAY = click.DateTime(["%Y-%m-%d"])
+
+month = click.option("--month", type=MONTH, help="Only this month, like 2016-08.")
+program = click.option("--program", type=PROGRAM, help="Only this program.")
+party = click.option("--party", help="Only this party.")
+as_of = click.option("--as-of", type=int, metavar="RUN", help="As things stood after this run.")
+output_format = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
+)
+
+
+def workspace(check: bool = True) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Adds --workspace, and passes the `Workspace` as the command's first argument."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @click.option(
+            "--workspace", "folder", metavar="DIR", help="The workspace; else CAPSETTLE_HOME, else the current folder."
+        )
+        @wraps(command)
+        def with_workspace(folder: str | None, **arguments: Any) -> Any:
+            found = Workspace.at(folder or click.get_current_context().obj)
+            return command(found.check() if check else found, **arguments)
+
+        return with_workspace
+
+    return decorate

@@ -1,0 +1,158 @@
+"""`status`, `lines` and `history`. They read the ledger alone, so they answer during a run."""
+
+from dataclasses import asdict
+
+import click
+import polars as pl
+
+from assets.ingest.inbox import scan
+from assets.ledger import records
+from assets.ledger.ledger import Ledger
+from assets.reports import status as state
+from assets.reports.lookup import not_found
+from assets.workspace import Workspace
+from orchestration.cli import options
+from orchestration.cli.output import listing, print_json, print_rows, say, table
+from orchestration.cli.summary import by_message, month_ranges, refusal_lines
+
+
+def flag_unsettled(ledger: Ledger, program: str | None = None, month: str | None = None) -> dict[tuple[str, str], str]:
+    """Say which of the months shown are held or stale. Returns their states."""
+    flagged = [
+        s
+        for s in state.month_statuses(ledger)
+        if s.state != records.SETTLED and program in (None, s.program) and month in (None, s.month)
+    ]
+    for name in (records.HELD, records.STALE):
+        listing(
+            f"These months are {name}, and show their last version, if they have one:",
+            by_message((s for s in flagged if s.state == name), "reasons"),
+        )
+    return {(s.month, s.program): s.state for s in flagged}
+
+
+@click.command()
+@options.month
+@options.program
+@options.output_format
+@options.workspace()
+def status(workspace: Workspace, month: str | None, program: str | None, form: str) -> int:
+    """Each program and month: settled, stale or held, and why; and refused files."""
+    ledger = Ledger.read(workspace)
+    waiting = state.waiting_files(ledger, scan(workspace))
+    months = [
+        s for s in state.month_statuses(ledger, waiting) if program in (None, s.program) and month in (None, s.month)
+    ]
+    held = [s for s in months if s.state == records.HELD]
+    if form == "json":
+        refused = [{"file": refusal.name, "problems": refusal.problems} for refusal in ledger.refusals]
+        print_json(
+            {
+                "months": list(map(asdict, months)),
+                "refused": refused,
+                "waiting": waiting,
+                "warnings": state.input_warnings(ledger),
+            }
+        )
+        return 0
+    columns = ["month", "program", "state", "version", "total", "reasons", "warnings"]
+    if form == "csv":
+        print_rows(form, columns, [list(asdict(s).values()) for s in months])
+    elif months:
+        ordered = sorted(months, key=lambda s: (s.program, s.month))
+        table(
+            ["program", "month", "state", "version", "total", "warnings"],
+            [(s.program, s.month, s.state, s.version, s.total, len(s.warnings) or None) for s in ordered],
+        )
+    else:
+        say("No month has been settled yet.")
+    err = form == "csv"
+    listing("Refused files", refusal_lines(ledger), None, err)
+    listing("Held months", by_message(held, "reasons"), None, err)
+    listing("Stale months", by_message((s for s in months if s.state == records.STALE), "reasons"), None, err)
+    listing("Waiting for the next run", waiting, None, err)
+    listing("Warnings", [*state.input_warnings(ledger), *by_message(months, "warnings")], None, err)
+    return 0
+
+
+@click.command()
+@options.month
+@options.program
+@options.party
+@options.as_of
+@click.option(
+    "--raw-text", is_flag=True, help="In CSV, do not put an apostrophe before text that a spreadsheet would run."
+)
+@options.output_format
+@options.workspace()
+def lines(
+    workspace: Workspace,
+    month: str | None,
+    program: str | None,
+    party: str | None,
+    as_of: int | None,
+    raw_text: bool,
+    form: str,
+) -> None:
+    """The statement lines. A positive amount is paid to the party."""
+    ledger = Ledger.read(workspace).as_of(as_of)
+    found = ledger.lines(list(ledger.current(program, month).values()))
+    if party is not None:
+        if found.height and party not in found["party"]:
+            say(str(not_found("party", party, found["party"], "in these lines")))
+        found = found.filter(pl.col("party") == party)
+    flagged = flag_unsettled(ledger, program, month)
+    if flagged and form != "csv":
+        found = found.with_columns(
+            state=pl.Series(
+                [flagged.get(key, records.SETTLED) for key in found.select("month", "program").rows()], dtype=pl.String
+            )
+        )
+    if found.is_empty():
+        say(
+            "There are no such lines."
+            if ledger.versions
+            else "Nothing is posted yet: `capsettle run` settles the inbox."
+        )
+    print_rows(form, found.columns, found.rows(), guard=not raw_text)
+
+
+@click.command()
+@options.output_format
+@options.workspace()
+def history(workspace: Workspace, form: str) -> None:
+    """The runs, with the files that each took in and the versions that it posted."""
+    runs = state.history(Ledger.read(workspace))
+    if form == "json":
+        print_json(runs)
+    elif form == "csv":
+        rows = [
+            (
+                run["run"],
+                run["started_at"],
+                run["trigger"],
+                [f"{f['file']} ({f['action']})" for f in run["files"]],
+                [f"{v['program']} {v['month']} v{v['version']}" for v in run["versions"]],
+            )
+            for run in runs
+        ]
+        print_rows(form, ["run", "started_at", "trigger", "files", "versions"], rows)
+    elif not runs:
+        say("There are no runs yet.")
+    for run in runs if form == "table" else ():
+        groups: dict[str, list[str]] = {}
+        for entry in run["versions"]:
+            groups.setdefault(f"posted    {entry['program']} version {entry['version']}:", []).append(entry["month"])
+        for entry in run["held"]:
+            groups.setdefault(f"held      {entry['program']}:", []).append(entry["month"])
+        files = [f"{f['action']:<9} {f['file']}" + (f" ({f['detail']})" if f["detail"] else "") for f in run["files"]]
+        events = [*files, *(f"{what} {month_ranges(months)}" for what, months in groups.items())]
+        listing(
+            f"Run {run['run']}, {run['started_at']}, from the {run['trigger']}",
+            events or ["posted nothing"],
+            None,
+            err=False,
+        )
+
+
+COMMANDS = (status, lines, history)

@@ -1,0 +1,91 @@
+"""What a run says when it ends."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from assets.common.periods import shift
+from assets.ledger import records
+from assets.ledger.ledger import Ledger
+from assets.reports.status import MonthStatus, input_warnings, month_statuses
+from assets.settlement.pending import Scope
+from orchestration.cli.output import listing, print_rows, say
+from validations.declare import PROGRAMS
+
+
+def month_ranges(months: Iterable[str]) -> str:
+    spans: list[list[str]] = []
+    for month in sorted(set(months)):
+        if spans and month == shift(spans[-1][1], 1):
+            spans[-1][1] = month
+        else:
+            spans.append([month, month])
+    return ", ".join(first if first == last else f"{first} to {last}" for first, last in spans)
+
+
+def by_message(statuses: Iterable[MonthStatus], field: str) -> list[str]:
+    """Each reason or warning once, with the months that it bears on."""
+    months: dict[tuple[str, str], list[str]] = {}
+    for status in statuses:
+        for text in getattr(status, field):
+            months.setdefault((status.program, text), []).append(status.month)
+    return [
+        f"{program} {month_ranges(named)}: {text}"
+        for (program, text), named in sorted(months.items(), key=lambda item: (item[0][0], item[1]))
+    ]
+
+
+def refusal_lines(ledger: Ledger) -> list[str]:
+    return [f"{refusal.name}: {problem}" for refusal in ledger.refusals for problem in refusal.problems]
+
+
+def print_summary(ledger: Ledger, before: int, form: str) -> None:
+    """`before` is the last run before this one."""
+    versions = sorted(
+        (v for v in ledger.versions if v.run > before), key=lambda v: (PROGRAMS.index(v.program), v.month)
+    )
+    events = [event for event in ledger.file_events if before < event.run <= ledger.last_run]
+    taken = [event for event in events if event.action == records.TAKEN]
+    if ledger.last_run > before:
+        say(
+            f"Run {ledger.last_run} took in {len(taken):,} file{'s' * (len(taken) != 1)} and posted {len(versions):,} version{'s' * (len(versions) != 1)}."
+        )
+    else:
+        say(
+            "Nothing is new, so nothing was posted."
+            if ledger.runs
+            else f"There are no files in {ledger.workspace.inbox} yet."
+        )
+    rows = []
+    for program, group in groupby(versions, key=lambda version: version.program):
+        posted = list(group)
+        replaced = [v for v in ledger.versions if any(v[:3] == (program, new.month, new.version - 1) for new in posted)]
+        new, old = ledger.lines(posted)["amount"], ledger.lines(replaced)["amount"]
+        paid, charged = (new.filter(side).sum() for side in (new > 0, new < 0))
+        rows.append(
+            (program, month_ranges(v.month for v in posted), len(new), paid, charged, new.sum(), new.sum() - old.sum())
+        )
+    if rows or form != "table":
+        print_rows(form, ["program", "months", "lines", "paid", "charged", "net", "change"], rows)
+    names = {event.name for event in taken}
+    settled = [s for s in month_statuses(ledger) if any((s.program, s.month) == v[:2] for v in versions)]
+    about_inputs = [
+        w
+        for w in input_warnings(ledger)
+        if w.partition(": ")[0] in names or (taken and w.partition(": ")[0] not in ledger.standings())
+    ]
+    copies = [f"{event.name} is {event.detail}" for event in events if event.action == records.COPY]
+    listing("Warnings", [*copies, *about_inputs, *by_message(settled, "warnings")])
+
+
+def print_problems(ledger: Ledger, scope: Scope) -> int:
+    """Returns the exit status."""
+    held = [s for s in month_statuses(ledger) if s.state == records.HELD and scope.covers(s.program, s.month)]
+    # A month outside the scope may be what holds those in it.
+    causes = [
+        s
+        for s in month_statuses(ledger)
+        if s.state == records.HELD and any(f"builds on {s.month}" in h.reasons[0] for h in held)
+    ]
+    listing("Refused files", refusal_lines(ledger), limit=60)
+    listing("Held months", by_message([*(s for s in causes if s not in held), *held], "reasons"), limit=30)
+    return 1 if held or ledger.refusals else 0
