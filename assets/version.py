@@ -11,8 +11,9 @@ _SUFFIXES = (".py", ".sql", ".yml", ".csv")
 
 def _fingerprint(*folders: str) -> str:
     digest = hashlib.sha256()
-    for path in sorted(path for folder in folders for path in (_ROOT / folder).rglob("*") if path.suffix in _SUFFIXES):
-        digest.update(path.read_bytes())
+    paths = [path for folder in folders for path in (_ROOT / folder).rglob("*") if path.suffix in _SUFFIXES]
+    for path in sorted(paths, key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 
 

@@ -76,6 +76,10 @@ class Workspace:
             )
         return self
 
+    def confine_libraries(self) -> None:
+        """matplotlib would otherwise keep its font cache in the user's home."""
+        os.environ.setdefault("MPLCONFIGDIR", str(self.state / "matplotlib"))
+
     def stamp(self) -> None:
         if not (self.state / "FORMAT").exists():
             write_atomically(self.state / "FORMAT", f"{FORMAT_VERSION}\n".encode())

@@ -13,7 +13,7 @@ from assets.settlement.programs import PROGRAMS
 from assets.settlement.steps import Steps
 from assets.warehouse.staging import changed_datasets
 from orchestration.graph import all_assets
-from orchestration.graph.ingest import ARCHIVE, INBOX, raw_key
+from orchestration.graph.ingest import ARCHIVE, raw_key
 from orchestration.graph.inputs import inputs_key
 from orchestration.graph.settlement import HeldMonths, ledger_key, settlement_key
 from orchestration.graph.statements import statements
@@ -21,18 +21,24 @@ from orchestration.instance import UNDER_LOCK
 from validations.datasets import DATASETS
 
 _EXPECTED_FAILURES = (HeldMonths.__name__, "DagsterAssetCheckFailedError")
-LOGGER = "capsettle.dagster"
+_LOGGER = "capsettle.dagster"
+# The models that descend from no dataset.
+_CONSTANTS = (dg.AssetKey("tariff_parameters"), dg.AssetKey("int_days"))
 
 
 @dg.logger
 def _to_log_file(_: dg.InitLoggerContext) -> logging.Logger:
-    return logging.getLogger(LOGGER)
+    return logging.getLogger(_LOGGER)
 
 
 class Pipeline:
     def __init__(self, steps: Steps, instance: dg.DagsterInstance) -> None:
         self._steps, self._instance = steps, instance
-        self._assets = all_assets(steps.session.workspace)
+        self._resources = {"steps": dg.ResourceDefinition.hardcoded_resource(steps), "io_manager": dg.mem_io_manager}
+        self._assets = [
+            asset for asset in all_assets(steps.session.workspace) if isinstance(asset, dg.AssetsDefinition)
+        ]
+        self._graph = dg.Definitions(assets=self._assets, resources=self._resources).resolve_asset_graph()
 
     def run(self, scope: pending.Scope) -> None:
         steps = self._steps
@@ -57,22 +63,24 @@ class Pipeline:
         """Each program's inputs, and what lies between them and the datasets whose files have changed."""
         inputs = dg.AssetSelection.assets(*map(inputs_key, PROGRAMS))
         changed = changed_datasets(self._steps.session.warehouse, self._steps.ledger.in_use())
-        if len(changed) == len(DATASETS):
-            return inputs.upstream() - dg.AssetSelection.assets(INBOX.key, ARCHIVE)
-        return (
-            inputs | (dg.AssetSelection.assets(*map(raw_key, changed)).downstream() & inputs.upstream())
-            if changed
-            else inputs
-        )
+        # A dataset that has never had a file has nothing to report.
+        fed = {dataset for file in self._steps.ledger.files for dataset in file.datasets}
+        roots = [
+            *(raw_key(name) for name in changed if name in fed),
+            *(_CONSTANTS if len(changed) == len(DATASETS) else ()),
+        ]
+        return inputs | (dg.AssetSelection.assets(*roots).downstream() & inputs.upstream()) if roots else inputs
 
     def write_statements(self) -> None:
         self._materialize("write_statements", dg.AssetSelection.assets(statements))
 
     def _materialize(self, name: str, selection: dg.AssetSelection, tags: dict[str, str] | None = None) -> None:
+        keys = selection.resolve(self._graph)
         definitions = dg.Definitions(
-            assets=self._assets,
-            jobs=[dg.define_asset_job(name, selection)],
-            resources={"steps": dg.ResourceDefinition.hardcoded_resource(self._steps), "io_manager": dg.mem_io_manager},
+            # The others would only be copied into the run's snapshot.
+            assets=[asset for asset in self._assets if asset.keys & keys],
+            jobs=[dg.define_asset_job(name, list(keys))],
+            resources=self._resources,
             loggers={"console": _to_log_file},
         )
         result = definitions.resolve_job_def(name).execute_in_process(

@@ -4,6 +4,7 @@ It runs as a process of its own, because the library takes seconds to import and
 answers each line of JSON on standard input with one on standard output, and ends when its input does.
 """
 
+import gc
 import json
 import os
 import re
@@ -11,6 +12,8 @@ import sys
 from typing import Any
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
+if __name__ == "__main__":
+    gc.disable()  # The process is short-lived, and collecting would only slow its imports.
 
 import great_expectations as gx
 import pandas as pd
@@ -22,12 +25,15 @@ from great_expectations.render.renderer import ValidationResultsPageRenderer
 from great_expectations.render.view import DefaultJinjaPageView
 
 # The library's page fetches scripts, styles and a logo from the web. This one must work offline and call nobody.
-_REMOTE = re.compile(r"<script\b.*?</script>|<link\b[^>]*>|<img\b[^>]*>|@import[^;]*;|<nav\b.*?</nav>", re.S | re.I)
+_REMOTE = re.compile(
+    r"<script\b.*?</script>|<link\b[^>]*>|<img\b[^>]*>|@import[^;]*;|<nav\b.*?</nav>|</?a\b[^>]*>", re.S | re.I
+)
 _HEAD = """<head><meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
 _STYLE = """<style>body{font:14px/1.45 system-ui,sans-serif;margin:2rem;color:#1c2530}table{border-collapse:collapse}
 td,th{border-bottom:1px solid #d9dee4;padding:.3rem .6rem;text-align:left;vertical-align:top}
 .modal,.btn,.navbar,#navigation,.col-lg-2,footer,.d-none{display:none!important}.badge{font-weight:600}
-.fa-check-circle:before{content:"passed";color:#17663a}.fa-times:before{content:"suspicious";color:#a3261b}</style></head>"""
+h5,h6{font-size:1rem;margin:1.2rem 0 .2rem}.collapse:not(.show){display:none}
+.fa-check-circle:before{content:"✓";color:#17663a}.fa-times:before{content:"✗ suspicious";color:#a3261b}</style></head>"""
 
 
 def validate(program: str, measures: list[dict[str, Any]]) -> dict[str, Any]:

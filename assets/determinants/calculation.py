@@ -62,11 +62,17 @@ class Calculation:
 
     def _sheet(self) -> Sheet:
         evidence = [other for used in self._used.values() for rule in used.values() for other in rule.because]
-        names = dict.fromkeys([*self._used, *evidence])
-        tables = {name: replace(self.book.tables[name], determinants=dict(self._used.get(name, {}))) for name in names}
+        names = {*self._used, *evidence}
+        tables = {}
+        for name, table in self.book.tables.items():
+            if name in names:
+                used = self._used.get(name, {})
+                declared = {column: used[column] for column in table.determinants if column in used}
+                tables[name] = replace(table, determinants=declared | used)
         frames = {name: self._frames[name] for name in tables if name in self._frames}
         tables[PARAMETERS] = _PARAMETER_TABLE
-        frames[PARAMETERS] = self.parameters.rows(self._parameters_read)
+        if (parameters := self.parameters.rows(self._parameters_read)).height:
+            frames[PARAMETERS] = parameters
         notices = sorted(set(self.warnings))
         return Sheet(self.book.name, self.first_day, self.book.time_zone, tables, frames, self._open, notices)
 

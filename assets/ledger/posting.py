@@ -11,7 +11,7 @@ import polars as pl
 from assets.determinants.sheet import Sheet
 from assets.ledger import records, storage
 from assets.ledger.ledger import LINE_SCHEMA, MONEY, TABLES, Ledger
-from assets.version import VERSION
+from assets.version import VERSION, rules_version
 
 _REPLACED = ("refusals", "fingerprints", "marks")
 
@@ -59,7 +59,14 @@ class Posting:
         warnings = list(dict.fromkeys(notice.text for notice in sheet.warnings))
         total = Decimal(lines["amount"].sum())
         version = records.Version(
-            program, month, last.version + 1 if last else 1, self.number(), sheet.digest, total, warnings
+            program,
+            month,
+            last.version + 1 if last else 1,
+            self.number(),
+            sheet.digest,
+            total,
+            warnings,
+            rules_version(program),
         )
         self.ledger.versions.append(version)
         lines = lines.with_columns(program=pl.lit(program), month=pl.lit(month), version=version.version)

@@ -47,6 +47,8 @@ class Version(NamedTuple):
     sheet: str
     total: Decimal
     warnings: list[str]
+    # The fingerprint of the code that computed it.
+    rules: str
 
 
 class MonthState(NamedTuple):

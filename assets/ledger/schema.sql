@@ -14,7 +14,7 @@ create table file_events (
 
 create table versions (
     program varchar, month varchar, version integer, run integer, sheet varchar, total decimal(18, 2),
-    warnings varchar[]
+    warnings varchar[], rules varchar
 );
 
 create table lines (

@@ -45,7 +45,7 @@ day.rule(
     "fuel_cost",
     "$/MMBtu",
     CLAUSE,
-    "The proxy unit's fuel cost. With one fuel missing, `per.missing_fuel` may allow the other",
+    "The proxy unit's fuel cost",
     """(max(gas.gas_price, oil.delivered_oil_price) if exists(oil) else
         gas.gas_price if per.missing_fuel == 'use_other' else missing) if exists(gas)
        else oil.delivered_oil_price if per.missing_fuel == 'use_other' else missing""",

@@ -1,5 +1,6 @@
 """Has Great Expectations look over a program's inputs."""
 
+import html
 import json
 import math
 import subprocess
@@ -56,12 +57,15 @@ class Plausibility:
             for s, rows in zip(suspicions, tables, strict=True)
         ]
         answer = self._ask({"program": program, "measures": measures})
-        self._write_docs(program, answer["page"])
         found = [(suspicions[table], *tables[table][row]) for table, row in answer["unexpected"]]
-        return [
+        findings = [
             Finding(s.name, month, party, s.sentence.format(subject=subject, measure=measure))
             for s, month, subject, measure, party in found
         ]
+        listed = "".join(f"<li>{html.escape(f'{f.check} {f.month}: {f.text}')}" for f in findings)
+        heading = f"<h1>{program.upper()} inputs</h1><ul>{listed or '<li>Nothing is suspicious.'}</ul>"
+        self._write_docs(program, answer["page"].replace("<body>", f"<body>{heading}", 1))
+        return findings
 
     def _ask(self, request: dict[str, object]) -> dict:
         worker = self.start()

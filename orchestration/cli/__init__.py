@@ -1,5 +1,6 @@
 """The `capsettle` command. Each command imports what it needs when it runs, so that reading stays quick."""
 
+import gc
 import os
 import sys
 
@@ -45,9 +46,15 @@ def run(arguments: list[str] | None = None) -> int:
         return 2 if isinstance(error, UsageError) else 1
 
 
+def collect_garbage_rarely() -> None:
+    """Dagster, dbt and a lineage make millions of objects that live to the end, which Python would keep rescanning."""
+    gc.set_threshold(500_000, 50, 100)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    collect_garbage_rarely()
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
     sys.exit(run())

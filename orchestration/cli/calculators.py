@@ -72,7 +72,10 @@ def _print_results(
             [*(show(row[key], sheet.time_zone) for key in table.key), *(figure(name, row[name]) for name in names)]
             for row in rows
         ]
-        headers = [f"{name}, {table.determinants[name].unit}" if form == "table" else name for name in names]
+        headers = [
+            f"{name.removesuffix('_mw')}, {table.determinants[name].unit}" if form == "table" else name
+            for name in names
+        ]
         print_rows(form, [*table.key, *headers], values)
         return
     # Hours that bid alike are explained once.

@@ -118,6 +118,7 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         "format": PACK_FORMAT,
         "product_version": VERSION,
         "posted_by_version": ledger.runs[version.run - 1].product_version,
+        "rules": version.rules,
         "run": version.run,
         "note": standing_note(ledger, version.month, version.program),
         "input_files": files,

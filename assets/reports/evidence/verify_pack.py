@@ -18,7 +18,7 @@ from assets.reports.evidence.pack import LINEAGE, MANIFEST, PACK_FORMAT, SEAL_LE
 from assets.reports.evidence.recompute import Recomputation, steps
 from assets.reports.explain.tree import Json
 from assets.settlement.programs import RULE_BOOKS
-from assets.version import VERSION
+from assets.version import rules_version
 from validations.parameters import NUMERIC_KINDS, built_in
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError)
@@ -73,15 +73,13 @@ def _check(members: dict[str, bytes], verdict: Verdict) -> None:
             verdict.problems.append(f"{label} is given as {line['amount']}, but recomputes to {worked}.")
     verdict.problems += list(dict.fromkeys(recomputation.problems))
     foreign = _foreign_rules(lineage)
-    if manifest["posted_by_version"] == VERSION:
-        verdict.problems += foreign
-    elif foreign:
-        verdict.confirmed += [
-            f"It was posted by Capsettle {manifest['posted_by_version']}, and this is {VERSION}. {text}"
-            for text in foreign
-        ]
+    if foreign and manifest["rules"] != rules_version(manifest["program"]):
+        foreign.append(
+            f"It was posted by Capsettle {manifest['posted_by_version']}, whose rules differ; check it with that version."
+        )
+    verdict.problems += foreign
     verdict.confirmed.append(
-        f"{recomputation.count:,} steps were worked again from {len(manifest['input_files'])} files' rows."
+        f"{recomputation.count:,} steps were worked again from the rows of {len(manifest['input_files'])} file(s)."
     )
 
 

@@ -15,7 +15,7 @@ from assets.settlement import archive
 from assets.settlement.intake import reload_missing
 from assets.settlement.lock import Say, writer_lock
 from assets.settlement.programs import PROGRAMS, compute
-from assets.version import VERSION
+from assets.version import rules_version
 from assets.warehouse.inputs import WarehouseInputs
 from assets.warehouse.raw import Warehouse
 from assets.warehouse.staging import stage
@@ -77,11 +77,13 @@ def _replay(ledger: Ledger, versions: list[Version], say: Say) -> list[str]:
             reload_missing(then, warehouse, then.in_use())
             stage(workspace, warehouse, then.in_use(), lambda _: None)
             inputs = WarehouseInputs(warehouse, store)
-            code = then.runs[-1].product_version
-            since = f" (it was posted by Capsettle {code}, and this is {VERSION})" if code != VERSION else ""
-            problems += [
-                f"{_label(v)}: {problem}{since}" for v in posted if (problem := _difference(then, v, inputs, store))
-            ]
+            for version in posted:
+                if problem := _difference(then, version, inputs, store):
+                    code = then.runs[-1].product_version
+                    since = f" (it was posted by the rules of Capsettle {code}, which differ from this one's)"
+                    problems.append(
+                        f"{_label(version)}: {problem}{since * (version.rules != rules_version(version.program))}"
+                    )
     return problems
 
 
@@ -107,7 +109,7 @@ def _difference(ledger: Ledger, version: Version, inputs: WarehouseInputs, store
             )
     if sum(posted.values()) != version.total:
         return f"its total is posted as {version.total}, but its lines add up to {sum(posted.values())}"
-    same_code = ledger.runs[-1].product_version == VERSION
+    same_code = version.rules == rules_version(version.program)
     if same_code and not store.same(ledger.sheet(version), sheet, ledger.file_name):
         return "its lines recompute, but its stored determinants differ from those that the archive gives"
     return None

@@ -52,6 +52,10 @@ class Options:
     # A day or time to follow, in place of the largest terms.
     at: str | None = None
 
+    @property
+    def everything(self) -> bool:
+        return self.all_terms or self.depth is not None
+
 
 def _passes_on(node: Node) -> bool:
     """Whether the step only takes one value from another row."""
@@ -63,15 +67,19 @@ def outline(root: Node, view: View, options: Options) -> Step:
     """Open the steps that weigh most in the result first, until the budget is spent."""
     top, order, opened = Step(root, ""), count(), set[Node]()
     queue = [(-1.0, next(order), top, root.about, 0, options.at)]
-    spent = 0
+    spent, examples = 0, set[str]()
     while queue and spent < options.budget:
         weight, _, step, known, level, at = heapq.heappop(queue)
         if options.depth is not None and level >= options.depth:
+            continue
+        # One worked example of a small step is enough: the others show their rows.
+        if step.node.name in examples and view.is_small(step.node) and not options.everything:
             continue
         if step.node in opened:
             step.repeated = True
             continue
         opened.add(step.node)
+        examples.add(step.node.name)
         for item, share, found in _open(step, view, options, known, at):
             node, about = item.node, item.node.about
             while _passes_on(node) and len(view.inputs(node)) == 1 and not view.choices(node):
@@ -96,7 +104,6 @@ def _open(step: Step, view: View, options: Options, known: Row, at: str | None) 
     node, inputs = step.node, view.inputs(step.node)
     step.opened, step.formula, step.worked = True, pretty(node.formula), substituted(node.formula, inputs)
     step.choices = _choices(view.choices(node), view, known)
-    everything = options.all_terms or options.depth is not None
     shown = []
     for _, group in groupby(inputs, key=lambda item: item.ref):
         terms = list(group)
@@ -105,7 +112,7 @@ def _open(step: Step, view: View, options: Options, known: Row, at: str | None) 
             kept = [(term, 1.0, match == "exact") for term, match in zip(terms, matches, strict=True) if match]
         else:
             kept = [
-                (term, share or (1e-9 if everything else 0), False)
+                (term, share or (1e-9 if options.everything else 0), False)
                 for term, share in _weighed(terms, options.all_terms)
             ]
         if rest := [term.node.value for term in terms if all(term is not item for item, _, _ in kept)]:

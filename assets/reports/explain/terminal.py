@@ -15,7 +15,7 @@ def origin(step: Step) -> str:
         return f"parameter, {node.clause}" + (f", set by {step.rows}" if step.rows else "")
     if node.kind in ("calendar", SEALED):
         return node.doc.lower() if node.kind == SEALED else "calendar"
-    return "as above" if step.repeated else step.rows
+    return step.rows or "worked elsewhere in this line" * step.repeated
 
 
 def lines(step: Step, first: str = "", rest: str = "") -> Iterator[Line]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from assets.determinants.lineage import Input, Node, Place, Source
 from assets.determinants.rulebook import PARTY
@@ -78,4 +80,12 @@ class View:
     def describe(self, about: dict[str, object], known: dict[str, object] | None = None) -> str:
         """Without what the step above has already said."""
         said = known or {}
-        return describe({name: value for name, value in about.items() if said.get(name) != value}, self.zone)
+        fresh = {name: value for name, value in about.items() if said.get(name) != value}
+        if isinstance(hour := fresh.get("hour"), datetime):
+            day = hour.astimezone(ZoneInfo(self.zone)).date()
+            fresh = {
+                name: value
+                for name, value in fresh.items()
+                if name != "hour_of_day" and not (name.endswith("day") and value == day)
+            }
+        return describe(fresh, self.zone)

@@ -91,9 +91,9 @@ def _availability(statement: Statement) -> Iterator[Chart]:
         for number, (x, y, name) in enumerate(
             points.sort("forced_availability").rows() if points.height <= _LABELS else ()
         ):
-            axes.annotate(
-                name, (x, y), xytext=(-6, 6) if number % 2 == 0 else (0, -14), textcoords="offset points", ha="right"
-            )
+            offset = (0, 8) if number % 2 == 0 else (0, -15)
+            axes.annotate(name, (x, y), xytext=offset, textcoords="offset points", ha="center")
+        axes.margins(y=0.12)
         axes.set(xlabel="Availability, %", ylabel="Factor")
 
     yield _drawn("Availability against the Schedule 6 curve", draw, wide=True)

@@ -52,7 +52,7 @@ def _statement_page(statement: Statement, files: list[dict[str, str]] | None) ->
         "statement.html",
         s=statement,
         is_evidence=files is not None,
-        by_charge=statement.lines.group_by("charge").agg(pl.col("amount").sum()).sort("charge").rows(),
+        by_charge=statement.lines.group_by("charge", maintain_order=True).agg(pl.col("amount").sum()).rows(),
         by_subject=statement.lines.partition_by("subject", maintain_order=True),
         charts=charts(statement),
         files=shown if files is None else [(file["file"], file["sha256"]) for file in files],

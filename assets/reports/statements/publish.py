@@ -84,7 +84,7 @@ def _month_files(ledger: Ledger, version: Version, only: str | None) -> dict[str
         rows = statement.lines.with_columns(state=pl.lit(statement.state)) if flagged else statement.lines
         files[f"{name}.html"] = statement_page(statement).encode()
         files[f"{name}.xlsx"] = workbook(statement)
-        files[f"{name}.csv"] = csv_text([*LINE_SCHEMA, *["state"] * flagged], rows.rows()).encode()
+        files[f"{name}.csv"] = csv_text([*LINE_SCHEMA, *["state"] * flagged], sorted(rows.rows())).encode()
     if only is None and (rows_of_report := designations.designation_rows(ledger.sheet(version))):
         files[f"{_DESIGNATIONS}.html"] = render("designations.html", month=version.month, rows=rows_of_report).encode()
         files[f"{_DESIGNATIONS}.csv"] = csv_text(

@@ -74,9 +74,12 @@ class Statement:
 
 class MonthOfProgram:
     def __init__(self, ledger: Ledger, version: Version) -> None:
+        ledger.workspace.confine_libraries()
         self._ledger, self.version = ledger, version
         self._lineage = Lineage(ledger.sheet(version))
-        self._lines = ledger.lines([version])
+        # Charges stand in the order in which the rules declare them, which is the tariff's.
+        order = pl.Enum([charge for _, charges in self._lineage.sheet.charges() for charge in charges])
+        self._lines = ledger.lines([version]).sort("party", "subject", pl.col("charge").cast(order))
         previous = [v for v in ledger.versions if v[:2] == version[:2] and v.version == version.version - 1]
         self._changes = changed_lines(ledger.lines(previous), self._lines) if previous else None
         self._state = ledger.states()[version.month, version.program].state

@@ -110,10 +110,10 @@ def _schedule_o(book: Book, clauses: dict[str, str]) -> None:
         if units.height
         else pl.DataFrame(schema={"subject": pl.String, "facility": pl.String})
     )
-    lines = statement.lines.join(sites, on="subject", how="left").with_columns(
+    lines = statement.lines.join(sites, on="subject", how="left", maintain_order="left").with_columns(
         pl.col("facility").fill_null("Other adjustments")
     )
-    lines = lines.sort("facility", "subject", "charge")
+    lines = lines.sort("facility", "subject", maintain_order=True)
     sums = [pl.col("index"), pl.col("amount").sum()]
     by_unit = lines.with_row_index().group_by("facility", "subject", maintain_order=True).agg(sums)
     by_facility = by_unit.drop("index").with_row_index().group_by("facility", maintain_order=True).agg(sums)
