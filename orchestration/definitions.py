@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.settlement.programs import PROGRAMS
 from assets.workspace import Workspace
+from orchestration import collect_garbage_rarely
 from orchestration.automation import inbox_sensor, monthly_close, resettle, steps_resource
 from orchestration.graph import all_assets
 
@@ -22,4 +23,5 @@ def definitions_for(workspace: Workspace) -> dg.Definitions:
 
 @dg.definitions
 def defs() -> dg.Definitions:
+    collect_garbage_rarely()
     return definitions_for(Workspace.at().check())

@@ -1,6 +1,5 @@
 """The `capsettle` command. Each command imports what it needs when it runs, so that reading stays quick."""
 
-import gc
 import os
 import sys
 
@@ -8,6 +7,7 @@ import click
 
 from assets.errors import UsageError, UserError
 from assets.version import VERSION
+from orchestration import collect_garbage_rarely
 from orchestration.cli import calculators, comparing, evidence, explaining, reading, running, setup
 from orchestration.cli.output import say
 
@@ -44,11 +44,6 @@ def run(arguments: list[str] | None = None) -> int:
     except UserError as error:
         say(str(error))
         return 2 if isinstance(error, UsageError) else 1
-
-
-def collect_garbage_rarely() -> None:
-    """Dagster, dbt and a lineage make millions of objects that live to the end, which Python would keep rescanning."""
-    gc.set_threshold(500_000, 50, 100)
 
 
 def main() -> None:

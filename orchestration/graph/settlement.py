@@ -55,6 +55,8 @@ def settlement_assets(program: str) -> dg.AssetsDefinition:
             ),
         ],
         partitions_def=MONTHS,
+        # Either may be chosen alone, but a settlement is always posted, so both are reported.
+        can_subset=True,
         backfill_policy=dg.BackfillPolicy.single_run(),
     )
     def settlement(context: dg.AssetExecutionContext, steps: dg.ResourceParam[Steps]) -> Iterator[Any]:
@@ -80,7 +82,7 @@ def _report(context: dg.AssetExecutionContext, ledger: Ledger, program: str, mon
                 context.log_event(
                     dg.AssetObservation(key, partition=month, metadata={"held": "; ".join(held[month]), **metadata})
                 )
-            elif len(months) == 1:
+            elif len(months) == 1 and key in context.selected_asset_keys:
                 yield dg.MaterializeResult(asset_key=key, metadata=metadata, data_version=dg.DataVersion(digest))
             else:  # An output would stand for the whole range, with one data version.
                 context.log_event(
