@@ -1,5 +1,6 @@
 """Months and runs of days, in a market's local prevailing time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -23,6 +24,16 @@ def month_of(day: date) -> str:
 def months_between(first: str, last: str) -> list[str]:
     count = (int(last[:4]) - int(first[:4])) * 12 + int(last[5:]) - int(first[5:])
     return [shift(first, step) for step in range(count + 1)]
+
+
+def month_ranges(months: Iterable[str]) -> str:
+    spans: list[list[str]] = []
+    for month in sorted(set(months)):
+        if spans and month == shift(spans[-1][1], 1):
+            spans[-1][1] = month
+        else:
+            spans.append([month, month])
+    return ", ".join(first if first == last else f"{first} to {last}" for first, last in spans)
 
 
 def last_ended_month(zone: str) -> str:

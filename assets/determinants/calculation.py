@@ -106,7 +106,7 @@ class Calculation:
 
     def _rounded(self, table: Table, rule: Determinant, amounts: pl.Series) -> pl.Series:
         amount = pl.col("amount")
-        frame = amounts.to_frame("amount").select(cents=money.rough_cents(amount), near=money.near_half_cent(amount))
+        frame = amounts.to_frame("amount").select(cents=money.rough_cents(amount), near=money.is_doubtful(amount))
         doubtful = frame["near"].arg_true()
         if doubtful.is_empty():
             return frame["cents"]

@@ -25,16 +25,24 @@ def cents(amount: Decimal) -> Decimal:
     return amount + 0
 
 
+def _from_half_cent(amount: pl.Expr) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
+    """The amount's size in cents, its distance from a half cent, and the distance that is only a float's last bits."""
+    scaled = amount.abs() * 100
+    return scaled, (scaled - scaled.floor() - 0.5).abs(), pl.min_horizontal(scaled * 1e-14, 1e-9)
+
+
 def rough_cents(amount: pl.Expr) -> pl.Expr:
-    """Right unless `near_half_cent`, where the engine works the line again in decimals."""
-    whole = ((amount.abs() * 100 + 0.5).floor() * amount.sign()).cast(pl.Int64, strict=False)
+    """Right unless `is_doubtful`, where the engine works the line again in decimals."""
+    scaled, _, noise = _from_half_cent(amount)
+    whole = ((scaled + 0.5 + noise).floor() * amount.sign()).cast(pl.Int64, strict=False)
     # Polars divides by a constant through its reciprocal, which can miss the nearest float. Text does not.
     return (whole.cast(pl.String) + "e-2").cast(pl.Float64)
 
 
-def near_half_cent(amount: pl.Expr) -> pl.Expr:
-    scaled = amount.abs() * 100
-    return (scaled - scaled.floor() - 0.5).abs() < 1e-4 + scaled * 1e-13
+def is_doubtful(amount: pl.Expr) -> pl.Expr:
+    """Near a half cent, but not plainly on it: the floats' error may have carried it across."""
+    scaled, distance, noise = _from_half_cent(amount)
+    return (distance < 1e-4 + scaled * 1e-13) & ((distance > noise) | (scaled > 1e6))
 
 
 def equal(a: pl.Expr, b: pl.Expr) -> pl.Expr:

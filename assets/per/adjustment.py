@@ -5,7 +5,7 @@ from functools import partial
 import polars as pl
 
 from assets.common.adjustments import declare_adjustments
-from assets.common.periods import Period, months_between, shift
+from assets.common.periods import Period, month_ranges, months_between, shift
 from assets.common.program import Held, Inputs, Month, hold
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
@@ -100,7 +100,7 @@ def _computed_months(
 ) -> pl.DataFrame:
     """The zone-months that hourly data gives. Any other needs a published value, or the month is held."""
     in_history = set(published.select(past.key).iter_rows())
-    rows, reasons = [], []
+    rows, unknown = [], dict[str, dict[str, str]]()
     for zone_name, month in wanted.sort(past.key).iter_rows():
         result = inputs.shared((zone_name, month), partial(monthly.zone_month, inputs, zone_name, month))
         parties = obligations.filter(pl.col("capacity_zone") == zone_name)["party"].unique()
@@ -110,11 +110,15 @@ def _computed_months(
         if result.sheet:
             rows.append((zone_name, month, result.sheet, result.monthly_per))
         elif (zone_name, month) not in in_history:
-            reasons.append(
-                f"the PER of {zone_name} for {month} needs {lacks}; add that, or the month's row in per_history"
-            )
+            unknown.setdefault(zone_name, {})[month] = lacks
         elif result.has_prices:
             calculation.warn(f"{month}: the PER of {zone_name} is from per_history, for want of {lacks}", parties)
-    hold(reasons)
+    hold(
+        [
+            f"the PER of {name} is not known for {month_ranges(lacks)}; {min(lacks)} needs {lacks[min(lacks)]}; "
+            "add what is missing, or give those months in per_history"
+            for name, lacks in unknown.items()
+        ]
+    )
     schema = {"capacity_zone": pl.String, "month": pl.String, "sheet": pl.String, "monthly_per": pl.Float64}
     return pl.DataFrame(rows, schema=schema, orient="row")

@@ -1,5 +1,6 @@
 """Finds a program's stale months, settles them in order, and posts those that changed."""
 
+import gc
 import hashlib
 import json
 from collections.abc import Callable, Iterable
@@ -101,6 +102,7 @@ class Months:
             with self._inputs.recording() as reads:
                 outcome = self._outcome(month, earlier, states)
             self.outcomes[month], states[month] = outcome, HELD if outcome.reasons else SETTLED
+            gc.collect(0)  # A lineage refers to itself, and would keep the month's frames alive.
             digest = self._digest(sorted(reads), earlier)
             self._posting.set_fingerprint(
                 Fingerprint(self.name, month, json.dumps(sorted(reads)), digest, outcome.reasons)

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import click
 import polars as pl
 
+from assets.common.periods import month_ranges
 from assets.ingest.inbox import scan
 from assets.ledger import records
 from assets.ledger.ledger import Ledger
@@ -13,7 +14,7 @@ from assets.reports.lookup import not_found
 from assets.workspace import Workspace
 from orchestration.cli import options
 from orchestration.cli.output import listing, print_json, print_rows, say, table
-from orchestration.cli.summary import by_message, month_ranges, refusal_lines
+from orchestration.cli.summary import by_message, refusal_lines
 
 
 def flag_unsettled(ledger: Ledger, program: str | None = None, month: str | None = None) -> dict[tuple[str, str], str]:

@@ -3,23 +3,13 @@
 from collections.abc import Iterable
 from itertools import groupby
 
-from assets.common.periods import shift
+from assets.common.periods import month_ranges
 from assets.ledger import records
 from assets.ledger.ledger import Ledger
 from assets.reports.status import MonthStatus, input_warnings, month_statuses
 from assets.settlement.pending import Scope
 from orchestration.cli.output import listing, print_rows, say
 from validations.declare import PROGRAMS
-
-
-def month_ranges(months: Iterable[str]) -> str:
-    spans: list[list[str]] = []
-    for month in sorted(set(months)):
-        if spans and month == shift(spans[-1][1], 1):
-            spans[-1][1] = month
-        else:
-            spans.append([month, month])
-    return ", ".join(first if first == last else f"{first} to {last}" for first, last in spans)
 
 
 def by_message(statuses: Iterable[MonthStatus], field: str) -> list[str]:

@@ -218,7 +218,7 @@ class LargeYear:
         )
         hours = times(EASTERN, first=date(YEAR - 1, 1, 1))
         prices = zones.select("location").join(hours, how="cross")
-        spikes = pl.Series(self.chance.random(prices.height) < 0.002)
+        spikes = pl.Series(self.chance.random(prices.height) < 0.002).cast(pl.Int32)
         self.save(
             "isone_prices", prices.with_columns(interval_start="at", price=self.noise(prices, 20, 90, 2) + 700 * spikes)
         )
