@@ -27,7 +27,7 @@ TIER_FEE = "tier.fee_per_ton if cumulative_tons >= tier.from_tons else missing"
 
 
 def fee_cost(nox_lb: str, fuel_mmbtu: str, fee: str) -> str:
-    return f"""(rmr.tons_per_lb * {nox_lb} if pollutant == 'nox'
+    return f"""(rmr.tons_per_lb * {nox_lb} if pollutant.pollutant == 'nox'
                 else rmr.emission_conversion * {fuel_mmbtu} * pollutant.lb_per_mmcf) * {fee}"""
 
 

@@ -124,10 +124,10 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         "input_files": files,
         "contents": {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()},
     }
-    return Pack(party, _sealed_zip({**contents, MANIFEST: json.dumps(manifest, indent=2, ensure_ascii=False).encode()}))
+    return Pack(party, sealed_zip({**contents, MANIFEST: json.dumps(manifest, indent=2, ensure_ascii=False).encode()}))
 
 
-def _sealed_zip(contents: dict[str, bytes]) -> bytes:
+def sealed_zip(contents: dict[str, bytes]) -> bytes:
     """The zip's comment, which is its last bytes, is the hash of all that comes before."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:

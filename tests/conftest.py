@@ -1,0 +1,65 @@
+import subprocess
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from orchestration import collect_garbage_rarely
+from tests.desk import CAPSETTLE, SHARED, Desk
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+collect_garbage_rarely()
+
+
+def _once(tmp_path_factory, worker_id, name, make):
+    """One copy for all the workers."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base if worker_id == "master" else base.parent) / name
+    with FileLock(f"{folder}.lock"):
+        if not folder.exists():
+            make(folder)
+    return Desk(folder)
+
+
+@pytest.fixture(scope="session")
+def empty(tmp_path_factory, worker_id):
+    """A workspace with dbt's models built, so that each test rebuilds only what its files touch."""
+
+    def make(folder):
+        Desk(folder).run()
+
+    return _once(tmp_path_factory, worker_id, "empty", make)
+
+
+@pytest.fixture
+def desk(tmp_path, empty):
+    return Desk(tmp_path / "workspace", like=empty)
+
+
+@pytest.fixture(scope="module")
+def new_desk(tmp_path_factory, empty):
+    return lambda like=empty: Desk(tmp_path_factory.mktemp("workspace"), like=like)
+
+
+@pytest.fixture(scope="session")
+def settled_demo(tmp_path_factory, worker_id):
+    """Made by the real command. Tests that change it use `demo`, which is a copy."""
+
+    def make(folder):
+        done = subprocess.run([CAPSETTLE, "demo", folder], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+    return _once(tmp_path_factory, worker_id, "demo", make)
+
+
+@pytest.fixture
+def demo(tmp_path, settled_demo):
+    return Desk(tmp_path / "demo", like=settled_demo)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("the publishers' real files, in ../shared, are not here")
+    return SHARED

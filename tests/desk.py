@@ -1,0 +1,151 @@
+"""An analyst's desk for tests: a workspace, files to drop in it, and runs without Dagster's overhead."""
+
+import json
+import shutil
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from io import StringIO
+from pathlib import Path
+from textwrap import dedent
+from zoneinfo import ZoneInfo
+
+from assets.determinants.lineage import Lineage
+from assets.ledger.ledger import Ledger
+from assets.reports.evidence.recompute import Recomputation
+from assets.reports.explain.tree import TreeWriter
+from assets.reports.explain.view import View
+from assets.settlement.pending import Scope
+from assets.settlement.steps import open_steps
+from assets.workspace import Workspace
+from orchestration import cli
+from validations.declare import PACIFIC
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+CAPSETTLE = shutil.which("capsettle", path=Path(sys.executable).parent)
+
+
+def hours(first, end, zone=PACIFIC, minutes=60):
+    """Local times, through any clock change."""
+    moment, last = (
+        datetime.fromisoformat(text).replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for text in (first, end)
+    )
+    while moment < last:
+        yield moment.astimezone(ZoneInfo(zone))
+        moment += timedelta(minutes=minutes)
+
+
+def table(header, rows):
+    return (
+        "\n".join(
+            [
+                header,
+                *(
+                    ",".join(cell.isoformat() if isinstance(cell, datetime) else str(cell) for cell in row)
+                    for row in rows
+                ),
+            ]
+        )
+        + "\n"
+    )
+
+
+@dataclass
+class Said:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def capsettle(*arguments):
+    out, err = StringIO(), StringIO()
+    with redirect_stdout(out), redirect_stderr(err):
+        status = cli.run(list(map(str, arguments)))
+    return Said(status, out.getvalue(), err.getvalue())
+
+
+class Desk:
+    def __init__(self, folder, like=None):
+        if like:
+            shutil.copytree(like.workspace.root, folder, dirs_exist_ok=True)
+        self.workspace = Workspace.at(folder)
+        self.workspace.inbox.mkdir(parents=True, exist_ok=True)
+        self.said = []
+
+    def put(self, name, text):
+        path = self.workspace.inbox / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else dedent(text).lstrip("\n").encode())
+        return self
+
+    def give(self, **datasets):
+        for name, text in datasets.items():
+            self.put(f"{name}/{name}.csv", text)
+        return self
+
+    def text(self, name):
+        return (self.workspace.inbox / name).read_text()
+
+    def run(self, scope=None, plausibility=False):
+        """Returns the programs and months that got a version."""
+        before, scope, self.said = len(self.ledger.versions), scope or Scope(), []
+        with open_steps(self.workspace, "test", self.said.append) as steps:
+            if not plausibility:
+                steps.session.plausibility = None
+            for program in Scope().programs:
+                steps.settle(program, scope)
+        return [(version.program, version.month) for version in self.ledger.versions[before:]]
+
+    def __call__(self, *arguments):
+        return capsettle(*arguments, "--workspace", self.workspace.root)
+
+    @property
+    def ledger(self):
+        return Ledger.read(self.workspace)
+
+    def all_lines(self):
+        ledger = self.ledger
+        return {row[:5]: row[5] for row in ledger.lines(list(ledger.current().values())).rows()}
+
+    def lines(self, month, subject, party=None):
+        """Amounts as text, by charge."""
+        return {
+            key[4]: str(amount)
+            for key, amount in self.all_lines().items()
+            if (key[0], key[3]) == (month, subject) and party in (None, key[2])
+        }
+
+    def held(self):
+        return {
+            month: " ".join(state.reasons)
+            for (month, _), state in self.ledger.states().items()
+            if state.state == "held"
+        }
+
+    def refused(self):
+        return {refusal.name: " ".join(refusal.problems) for refusal in self.ledger.refusals}
+
+    def warnings(self, month):
+        return " | ".join(
+            warning for version in self.ledger.current(month=month).values() for warning in version.warnings
+        )
+
+    def recompute_every_line(self):
+        """Each line's tree must work out to its amount, from file rows and cited values alone. Returns how many."""
+        ledger, count = self.ledger, 0
+        for version in ledger.current().values():
+            sheet = ledger.sheet(version)
+            lineage, writer, again = Lineage(sheet), TreeWriter(View(ledger.file, sheet.time_zone)), Recomputation()
+            lines = ledger.lines([version]).select("party", "subject", "charge", "amount").rows()
+            trees = [writer.tree(lineage.line(*line[:3])) for line in lines]
+            assert [again.value(tree) for tree in trees] == [Decimal(line[3]) for line in lines]
+            assert again.problems == []
+            count += len(lines)
+        return count

@@ -1,0 +1,26 @@
+from decimal import Decimal
+
+
+def test_our_own_lines_agree(settled_demo, tmp_path):
+    (path := tmp_path / "theirs.csv").write_text(settled_demo("lines", "--format", "csv").out)
+    assert settled_demo("reconcile", path).status == 0
+
+
+def test_missing_extra_and_differing_lines_largest_first(settled_demo, tmp_path):
+    ours = {key[2:]: amount for key, amount in settled_demo.all_lines().items() if key[:2] == ("2015-02", "cpm")}
+    missing, differing = ("Mesa Generation", "CPM-1", "capacity_payment"), ("Ridge Energy", "ED-1", "capacity_payment")
+    theirs = ours | {differing: ours[differing] + Decimal("0.01"), ("New", "CPM-9", "capacity_payment"): Decimal(-50)}
+    del theirs[missing]
+    rows = [
+        f'Feb 2015,{party},{subject},{charge},"${amount:,.2f}"' for (party, subject, charge), amount in theirs.items()
+    ]
+    (path := tmp_path / "theirs.csv").write_text("\n".join(["Period,Party,Subject,Charge,Net", *rows]))
+    (tmp_path / "layout.toml").write_text('[columns]\nmonth = "Period"\namount = "Net"\n[values]\nprogram = "CPM"')
+    said = settled_demo("reconcile", path, "--format", "json")
+    assert said.status == 1
+    assert [(row["finding"], Decimal(row["difference"])) for row in said.json] == [
+        ("missing", -ours[missing]),
+        ("extra", -50),
+        ("differs", Decimal("0.01")),
+    ]
+    assert len(settled_demo("reconcile", path, "--tolerance", "0.01", "--format", "json").json) == 2

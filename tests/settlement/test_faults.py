@@ -1,0 +1,138 @@
+"""With real processes."""
+
+import os
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from assets.settlement.lock import writer_lock
+from tests.desk import CAPSETTLE, Desk
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="these use POSIX signals and limits")
+CORRECTION = ("rmr_months/later.csv", "facility_id,month,energy_price,metered_fuel_mmbtu\nHARBOR,2015-01,120,70000\n")
+# Kills the process just before or after its nth rename, which is how everything that lasts is put in place.
+KILLED_RUN = """
+import os, pathlib, signal, sys
+from tests.desk import Desk
+folder, name, nth, after = sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4] == "after"
+replace = pathlib.Path.replace
+def fatal(self, target):
+    global nth
+    nth -= name in str(target)
+    if nth or after:
+        replace(self, target)
+    if not nth:
+        os.kill(os.getpid(), signal.SIGKILL)
+pathlib.Path.replace = fatal
+Desk(folder).run()
+"""
+
+
+def start(desk, *arguments, **options):
+    command = [CAPSETTLE, *arguments, "--workspace", desk.workspace.root]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_for(process, words):
+    assert any(words in line for line in process.stderr), f"it never said {words!r}"
+
+
+@pytest.fixture(scope="module")
+def old_and_new(new_desk, settled_demo):
+    corrected = new_desk(settled_demo).put(*CORRECTION)
+    corrected.run()
+    assert corrected.all_lines() != settled_demo.all_lines()
+    return settled_demo.all_lines(), corrected.all_lines()
+
+
+def test_kill_9_around_each_commit(demo, old_and_new):
+    old, new = old_and_new
+    demo.put(*CORRECTION)
+    for name, nth, when in (
+        ("ledger.duckdb", 1, "before"),
+        ("ledger.duckdb", 1, "after"),
+        (".parquet", 3, "before"),
+        ("ledger.duckdb", 2, "after"),
+    ):
+        killed = subprocess.run(
+            [sys.executable, "-c", KILLED_RUN, demo.workspace.root, name, str(nth), when],
+            capture_output=True,
+            text=True,
+        )
+        assert killed.returncode == -9, killed.stderr
+        assert demo.all_lines() in (old, new)
+    demo.run()
+    assert demo.all_lines() == new
+    assert not list(demo.workspace.state.rglob("*.draft*"))
+
+
+def test_kill_9_of_the_command_while_it_stages_and_settles(demo, old_and_new):
+    old, new = old_and_new
+    demo.put(*CORRECTION)
+    for words in ("Staging with dbt", "Settling rmr 2015-02"):
+        with start(demo, "run") as process:
+            wait_for(process, words)
+            helpers = psutil.Process(process.pid).children()
+            process.kill()
+        assert demo.all_lines() == old
+        deadline = time.monotonic() + 120
+        while any(h.is_running() and h.status() != psutil.STATUS_ZOMBIE for h in helpers):
+            assert time.monotonic() < deadline, "a helper outlived the run"
+            time.sleep(0.1)
+    with start(demo, "run") as process:
+        assert process.wait() == 0
+    assert demo.all_lines() == new
+    assert demo("verify", "--program", "rmr").status == 0
+
+
+def test_a_second_run_waits_and_readers_do_not(demo):
+    with writer_lock(demo.workspace, print), start(demo, "lines", "--month", "2015-09") as reader:
+        second = start(demo, "run")
+        wait_for(second, "Waiting for it to finish")
+        assert "QUARRY_CC" in reader.stdout.read()
+        assert demo("explain", "2015-09", "per", "QUARRY_CC", "per_adjustment").status == 0
+        assert second.poll() is None
+    with second:
+        assert second.wait() == 0
+
+
+def test_a_warehouse_held_open_by_another_program(demo, old_and_new):
+    hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print('open', flush=True); sys.stdin.read()"
+    with subprocess.Popen(
+        [sys.executable, "-c", hold, demo.workspace.warehouse], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
+        other.stdout.readline()
+        with start(demo.put(*CORRECTION), "run") as process:
+            said = process.stderr.read()
+        assert process.returncode == 1 and "Another program has the database open" in said and "Traceback" not in said
+        assert demo.all_lines() == old_and_new[0]
+    demo.run()
+    assert demo.all_lines() == old_and_new[1]
+
+
+def test_a_full_disk(demo, old_and_new):
+    import resource
+
+    # No file may grow past this, which fails writes as a full disk does and needs no privileges.
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
+    with start(demo.put(*CORRECTION), "run", preexec_fn=limit) as process:
+        said = process.stderr.read()
+    assert process.returncode == 1 and "disk is full" in said and "Traceback" not in said
+    assert demo.all_lines() == old_and_new[0]
+    demo.run()
+    assert demo.all_lines() == old_and_new[1]
+
+
+@pytest.mark.parametrize("command", ["run", "lines", "status", "verify", "init"])
+def test_a_workspace_of_a_newer_format_is_refused(tmp_path, command):
+    desk = Desk(tmp_path)
+    desk.workspace.state.mkdir()
+    (desk.workspace.state / "FORMAT").write_text("99\n")
+    said = desk(command)
+    assert said.status == 1 and "format version 99" in said.err
+    assert [path.name for path in desk.workspace.state.iterdir()] == ["FORMAT"]
