@@ -13,7 +13,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
-_FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large")
+_FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large", "disk i/o error")
 _LOCKED = ("could not set lock", "being used by another process", "already open in")
 
 
@@ -28,7 +28,9 @@ def in_words(error: BaseException | str) -> UserError | None:
     text = str(error)
     full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     if full or any(words in text.lower() for words in _FULL):
-        return UserError("The disk is full. Nothing that was posted is lost: free some space and run again.")
+        return UserError(
+            "The disk is full, or cannot be written to. Nothing that was posted is lost: free some space and run again."
+        )
     if any(words in text.lower() for words in _LOCKED):
         detail = text.partition(". See also")[0].rpartition("IO Error: ")[2].strip()
         return UserError(f"Another program has the database open. Close it and try again; nothing is lost. ({detail})")

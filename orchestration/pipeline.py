@@ -108,5 +108,6 @@ def _explained(kind: str, message: str, log: Path) -> UserError:
     if kind == "DagsterExecutionInterruptedError":
         return UserError("Stopped. Nothing that was posted is lost.")
     return in_words(message) or UserError(
-        f"Capsettle met a defect of its own ({kind}: {text}). Nothing that was posted is lost. Please report it, with the end of {log}."
+        f"Capsettle met a defect of its own ({kind}: {text}). Nothing that was posted is lost. "
+        f"Please report it, with the end of {log}."
     )

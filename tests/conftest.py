@@ -4,6 +4,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from assets.warehouse.staging import manifest
 from orchestration import collect_garbage_rarely
 from tests.desk import CAPSETTLE, SHARED, Desk
 
@@ -27,7 +28,8 @@ def empty(tmp_path_factory, worker_id):
     """A workspace with dbt's models built, so that each test rebuilds only what its files touch."""
 
     def make(folder):
-        Desk(folder).run()
+        (desk := Desk(folder)).run()
+        manifest(desk.workspace)
 
     return _once(tmp_path_factory, worker_id, "empty", make)
 

@@ -33,7 +33,8 @@ _STYLE = """<style>body{font:14px/1.45 system-ui,sans-serif;margin:2rem;color:#1
 td,th{border-bottom:1px solid #d9dee4;padding:.3rem .6rem;text-align:left;vertical-align:top}
 .modal,.btn,.navbar,#navigation,.col-lg-2,footer,.d-none{display:none!important}.badge{font-weight:600}
 h5,h6{font-size:1rem;margin:1.2rem 0 .2rem}.collapse:not(.show){display:none}
-.fa-check-circle:before{content:"✓";color:#17663a}.fa-times:before{content:"✗ suspicious";color:#a3261b}</style></head>"""
+.fa-check-circle:before{content:"✓";color:#17663a}
+.fa-times:before{content:"✗ suspicious";color:#a3261b}</style></head>"""
 
 
 def validate(program: str, measures: list[dict[str, Any]]) -> dict[str, Any]:

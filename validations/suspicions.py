@@ -47,7 +47,8 @@ def _unknown(model: str, column: str, known: str) -> str:
     """Only in the user's own tables: a publisher's file is expected to name others' resources."""
     return f"""
         select '' as month, null as party, concat({column}, ' in ', name) as subject, count(*) as measure
-        from (select src_file, {column} from {model} where {column} not in ({known})) join raw.files on src_file = file_id
+        from (select src_file, {column} from {model} where {column} not in ({known}))
+            join raw.files on src_file = file_id
         where own group by all"""
 
 
@@ -58,8 +59,14 @@ _RMR_METERS = (
 )
 _FLAT = "count(*) filter (where hours >= 23 and min_mwh = max_mwh{})"
 _TYPICAL_DAYS = "(select *, median(nullif(max_mwh, 0)) over (partition by meter_id) as typical from int_meter_days)"
-_SPIKE = "greatest(price / median(price) over (series rows between 5 preceding and 5 following), median(price) over (series rows between 5 preceding and 5 following) / price)"
-_UNCHANGED = "if(count(*) over (series rows 5 preceding) = 6 and min(price) over (series rows 5 preceding) = max(price) over (series rows 5 preceding), 1, 0)"
+_SPIKE = (
+    "greatest(price / median(price) over (series rows between 5 preceding and 5 following), "
+    "median(price) over (series rows between 5 preceding and 5 following) / price)"
+)
+_UNCHANGED = (
+    "if(count(*) over (series rows 5 preceding) = 6 "
+    "and min(price) over (series rows 5 preceding) = max(price) over (series rows 5 preceding), 1, 0)"
+)
 _PER_FUELS = f"""(
     from int_per_fuel_days
     where day in (select timezone('{EASTERN}', timezone('UTC', hour))::date from stg_isone_load))"""
@@ -79,7 +86,10 @@ _FULL_OUTAGES = f"""
       and quantity / per_mwh * 60 / interval_minutes > 0.02 * pmax_mw
     group by all"""
 _UNKNOWN = "{subject} is in no contract, so its rows ({measure:,.0f}) are not used; is the id mistyped?"
-_RMR_BY_UNIT = "hours startups capital_items heat_curves startup_curves fuel_meters oil_burns emission_curves hydro_limits lead_times preempted_energy preempted_services"
+_RMR_BY_UNIT = (
+    "hours startups capital_items heat_curves startup_curves fuel_meters oil_burns emission_curves "
+    "hydro_limits lead_times preempted_energy preempted_services"
+)
 
 SUSPICIONS = (
     Suspicion(
@@ -162,7 +172,8 @@ SUSPICIONS = (
         "unit_slip",
         ("drp",),
         _by_meter(_DRP_METERS, "max(greatest(max_mwh / typical, typical / nullif(max_mwh, 0)))", _TYPICAL_DAYS),
-        "meter {subject} has a day that differs from its usual one by a factor of {measure:,.0f}; are kWh given as MWh?",
+        "meter {subject} has a day that differs from its usual one by a factor of {measure:,.0f}; "
+        "are kWh given as MWh?",
         high=100,
     ),
     Suspicion(

@@ -114,7 +114,8 @@ designation.rule(
     _SCHEDULE_6,
     "CPM Availability Factor",
     """cpm.availability_factor[table_point]
-       + ((cpm.availability_factor[next_point] - cpm.availability_factor[table_point]) * (forced_availability - table_point)
+       + ((cpm.availability_factor[next_point] - cpm.availability_factor[table_point]) * (forced_availability
+           - table_point)
           if cpm.availability_lookup == 'interpolate' else 0)""",
     reading="between whole points the factor is interpolated, unless cpm.availability_lookup says otherwise",
 )

@@ -45,7 +45,7 @@ def _read(path: Path, dataset: str | None) -> Contents:
 
 def _summary(dataset: Dataset, rows: pl.DataFrame) -> tuple[Any, ...]:
     time = next((c.name for c in dataset.columns if c.kind in ("instant", "date", "month")), None)
-    ends = (
+    ends: list[Any] = (
         [show(end, dataset.time_zone) for end in (rows[time].min(), rows[time].max())]
         if time and rows.height
         else [None, None]

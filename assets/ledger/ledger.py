@@ -31,7 +31,7 @@ TABLES: dict[str, Any] = {
 _REACH = {"per": (-12, -1), "drp": (-1, 0)}
 LINE_KEY = ["month", "program", "party", "subject", "charge"]
 MONEY = pl.Decimal(18, 2)
-LINE_SCHEMA = {**dict.fromkeys(LINE_KEY, pl.String), "amount": MONEY, "version": pl.Int32}
+LINE_SCHEMA: dict[str, Any] = {**dict.fromkeys(LINE_KEY, pl.String), "amount": MONEY, "version": pl.Int32}
 
 
 class Standing(NamedTuple):

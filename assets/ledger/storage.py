@@ -43,7 +43,8 @@ def seal_problem(path: Path) -> str | None:
     if not seal.exists() or _hash(path) in seal.read_text(errors="replace").split():
         return None
     return (
-        f"{path} has been {'changed' if path.exists() else 'removed'} outside Capsettle: it does not match {seal.name}. "
+        f"{path} has been {'changed' if path.exists() else 'removed'} outside Capsettle: it does not match "
+        f"{seal.name}. "
         f"Restore both from a backup, or delete {seal.name} to accept the ledger as it is."
     )
 

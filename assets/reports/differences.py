@@ -75,10 +75,10 @@ def changes(before: Ledger, after: Ledger, program: str | None = None, month: st
             *(ledger.lines([v] if v else []) for ledger, v in zip((before, after), versions, strict=True))
         )
         tracers = _tracers(before, after, *versions)
-        for *line, was, now in lines.iter_rows():
-            causes = [cause for tracer in tracers for cause in tracer.causes(*line[2:])]
+        for when, name, party, subject, charge, was, now in lines.iter_rows():
+            causes = [cause for tracer in tracers for cause in tracer.causes(party, subject, charge)]
             note = "" if causes else "first posted" if not tracers else _without_cause(before, after)
-            found.append(Change(*line, was, now, list(dict.fromkeys(causes)), note))
+            found.append(Change(when, name, party, subject, charge, was, now, list(dict.fromkeys(causes)), note))
     return found
 
 

@@ -92,7 +92,8 @@ service.rule(
     "$",
     clause("C1-11"),
     "ISO Hourly Emissions Cost",
-    "(metered.reclaim_cost + sum(emission.fee_cost)) * billable_mwh / metered.generation_mwh if billable_mwh > 0 else 0",
+    "(metered.reclaim_cost + sum(emission.fee_cost)) * billable_mwh / metered.generation_mwh "
+    "if billable_mwh > 0 else 0",
 )
 unit.charge(
     "emissions_cost",

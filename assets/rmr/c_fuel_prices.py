@@ -131,7 +131,8 @@ def _put_gas(calculation: Calculation, month: Month, days: pl.DataFrame) -> None
     )
     hold(
         [
-            f"fuel_indices has no price of {index} for {runs(pl.Series(dates), PACIFIC)}; add it under inbox/fuel_indices/"
+            f"fuel_indices has no price of {index} for {runs(pl.Series(dates), PACIFIC)}; "
+            f"add it under inbox/fuel_indices/"
             for index, dates in lacking.group_by("index").agg("wanted_date").sort("index").iter_rows()
         ]
         + [

@@ -91,7 +91,8 @@ fuel_meter.rule(
     "MMBtu",
     clause("C1-2"),
     "Monthly Metered Fuel",
-    """(main_meter.metered_fuel_mmbtu + sum(delivery.fuel_mmbtu)) if exists(main_meter) else sum(delivery.fuel_mmbtu)""",
+    """(main_meter.metered_fuel_mmbtu + sum(delivery.fuel_mmbtu)) if exists(main_meter)
+       else sum(delivery.fuel_mmbtu)""",
 )
 fuel_meter.rule(
     "shared_heat_mmbtu", "MMBtu", clause("C1-2"), "Cap heat input of all its units", "sum(burner.monthly_heat_mmbtu)"
@@ -157,8 +158,10 @@ facility.rule(
     "$",
     clause("C1-9"),
     "Monthly Fuel Imbalance Charge",
-    """cents(rmr.imbalance_tier1_share * max(0, monthly.imbalance_charges - rmr.imbalance_tier1_threshold * billed_fuel_cost)
-           + rmr.imbalance_tier2_share * max(0, monthly.imbalance_charges - rmr.imbalance_tier2_threshold * billed_fuel_cost))""",
+    """cents(rmr.imbalance_tier1_share * max(0, monthly.imbalance_charges - rmr.imbalance_tier1_threshold
+       * billed_fuel_cost)
+           + rmr.imbalance_tier2_share * max(0, monthly.imbalance_charges - rmr.imbalance_tier2_threshold
+               * billed_fuel_cost))""",
 )
 facility.rule("passed_fuel_cost", "$", clause("C1-10"), "Other fuel-related cost", "cents(monthly.other_fuel_cost)")
 unit.rule(

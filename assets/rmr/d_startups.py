@@ -92,7 +92,8 @@ unit.rule(
     "$",
     clause("D 1.1"),
     "Prepaid Start-up Cost",
-    """(startup_curve.fuel_per_hour * startup_curve.max_hours_offline + startup_curve.fuel_fixed) * facility.prepaid_fuel_price
+    """(startup_curve.fuel_per_hour * startup_curve.max_hours_offline + startup_curve.fuel_fixed)
+       * facility.prepaid_fuel_price
        + (startup_curve.power_per_hour * startup_curve.max_hours_offline + startup_curve.power_fixed
           + startup_curve.shutdown_mwh) * facility.prepaid_energy_price + startup_curve.other_cost""",
 )

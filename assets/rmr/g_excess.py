@@ -52,7 +52,8 @@ service.rule(
     "MWh",
     _ENERGY,
     "Schedule G Billable MWh that earn a premium. A hydro unit's monthly limit counts under either option",
-    """max(annual_excess_mwh if unit.excess_option == 'A' else 0, min(billable_mwh, month_mwh_so_far - hydro_limit.max_mwh))
+    """max(annual_excess_mwh if unit.excess_option == 'A' else 0, min(billable_mwh, month_mwh_so_far
+       - hydro_limit.max_mwh))
        if exists(hydro_limit) else annual_excess_mwh if unit.excess_option == 'A' else 0""",
 )
 service.rule(
@@ -102,7 +103,8 @@ unit.rule(
     "$",
     _STARTS,
     "Added for any other start-up beyond the limit",
-    "(rmr.excess_startup_share_pumped if technology == 'pumped_storage' else rmr.excess_startup_share) * afrr / max_startups",
+    "(rmr.excess_startup_share_pumped if technology == 'pumped_storage' else rmr.excess_startup_share) * afrr "
+    "/ max_startups",
     reading="hydro and pumped-storage start-ups are paid as under Option A, whichever option was chosen",
 )
 dispatch.rule(
@@ -111,7 +113,8 @@ dispatch.rule(
     _STARTS,
     "Paid in place of Schedule D",
     """0 if within_limit
-       else unit.startup_multiple * startup.fraction * startup.startup_cost if unit.technology in ('thermal', 'geothermal')
+       else unit.startup_multiple * startup.fraction * startup.startup_cost if unit.technology in ('thermal',
+           'geothermal')
        else startup.fraction * startup.startup_cost + unit.startup_premium""",
 )
 unit.charge("excess_startup_payment", _STARTS, "Start-ups beyond the limit", "sum(dispatch.excess_payment)")

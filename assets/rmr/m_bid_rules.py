@@ -102,7 +102,8 @@ result.rule(
     "$/MWh",
     _M1,
     "Fuel cost at X",
-    "curve_mmbtu * (oil_day.oil_price * heat_curve.e if exists(oil_day) else facility.gas_price) / availability_limit_mw",
+    "curve_mmbtu * (oil_day.oil_price * heat_curve.e if exists(oil_day) else facility.gas_price) "
+    "/ availability_limit_mw",
 )
 result.rule(
     "emissions_rate",
@@ -127,7 +128,8 @@ result.rule(
     "$/MW-hour",
     clause("M (Ancillary Services Bid)"),
     "Ancillary Services Bid",
-    """cents((unit.afrr / (min(rmr.bid_ramp_minutes * unit.ramp_mw_per_minute, unit.mndc_mw) * unit.target_available_hours)
+    """cents((unit.afrr / (min(rmr.bid_ramp_minutes * unit.ramp_mw_per_minute, unit.mndc_mw)
+       * unit.target_available_hours)
               + unit.afrr / (unit.mndc_mw * unit.target_available_hours)) / 2)""",
     reading="the ancillary services bid is the mean of its two terms",
 )

@@ -23,7 +23,10 @@ then run `capsettle run` and `capsettle diff 1 2`.
 """
 _EXAMPLES = {
     "revised_price.csv": "location,interval_start,price\nHUB,2015-08-17 16:00,940.05\n",
-    "their_statement.csv": "month,program,party,subject,charge,amount\n2015-09,per,Granite Generation,QUARRY_CC,per_adjustment,-120000.00\n",
+    "their_statement.csv": (
+        "month,program,party,subject,charge,amount\n"
+        "2015-09,per,Granite Generation,QUARRY_CC,per_adjustment,-120000.00\n"
+    ),
 }
 
 

@@ -120,13 +120,13 @@ def rmr_operation(chance: random.Random) -> dict[str, Rows]:
             "canceled_after_hours": 1.5,
         }
     )
-    for day in ("2015-01-22", "2015-02-17", "2015-03-19"):
-        starts.append({"resource_id": "CANYON_1", "start": f"{day} 15:30", "hours_offline": 300, "dispatched": "true"})
+    for when in ("2015-01-22", "2015-02-17", "2015-03-19"):
+        starts.append({"resource_id": "CANYON_1", "start": f"{when} 15:30", "hours_offline": 300, "dispatched": "true"})
         hours += [
-            {"resource_id": "CANYON_1", "interval_start": f"{day} {hour}:00", "billable_mwh": 74}
+            {"resource_id": "CANYON_1", "interval_start": f"{when} {hour}:00", "billable_mwh": 74}
             for hour in range(16, 21)
         ]
-        hours.append({"resource_id": "CANYON_1", "interval_start": f"{day} 21:00", "motoring_hours": 0.75})
+        hours.append({"resource_id": "CANYON_1", "interval_start": f"{when} 21:00", "motoring_hours": 0.75})
     months: Rows = []
     for (month, mmbtu), price, imbalance in zip(fuel.items(), (91.40, 88.75, 86.20), (0, 14500, 2100), strict=True):
         months.append(

@@ -14,7 +14,10 @@ Copy a template to `inbox/<its name>/`, under any file name, and replace its mad
 CSV and workbooks both work. Files from the ISOs, EIA and the utilities go in `inbox/published/` as they are.
 The key is in **bold**. A column with `?` may be empty or left out. A sparse dataset may have no file at all.
 """
-_SPECIAL = "# Templates for special cases\n\nOil, emissions, pre-emption, interest, and the calculators. Most contracts need none of these.\n"
+_SPECIAL = (
+    "# Templates for special cases\n\nOil, emissions, pre-emption, interest, and the calculators. "
+    "Most contracts need none of these.\n"
+)
 
 
 def _column(column: Column) -> str:

@@ -14,8 +14,10 @@ from assets.workspace import Workspace, write_atomically
 from validations.declare import PROGRAMS
 from validations.suspicions import suspicions_of
 
-_INDEX = """<!doctype html><meta charset="utf-8"><title>Data Docs</title><body style="font-family:system-ui,sans-serif;margin:2rem">
-<h1>Data Docs</h1><p>Great Expectations on each program's inputs. <code>capsettle status</code> words the findings.</p><ul>{}</ul>"""
+_INDEX = """<!doctype html><meta charset="utf-8"><title>Data Docs</title><body
+            style="font-family:system-ui,sans-serif;margin:2rem">
+<h1>Data Docs</h1><p>Great Expectations on each program's inputs.
+    <code>capsettle status</code> words the findings.</p><ul>{}</ul>"""
 
 
 class Plausibility:

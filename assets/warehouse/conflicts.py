@@ -69,15 +69,18 @@ def _meter_pairs(rows: str) -> str:
     energy = "coalesce(mwh, kwh / 1000, mw * interval_minutes / 60, kw * interval_minutes / 60000)"
     return f"""
         with coverage as materialized (
-            select src_file, meter_id, min(interval_start) as first, max(interval_start + to_minutes(interval_minutes)) as last
+            select src_file, meter_id, min(interval_start) as first, max(interval_start
+                + to_minutes(interval_minutes)) as last
             from {rows} group by all
         ), contested as (
-            select a.src_file, a.meter_id, min(greatest(a.first, b.first)) - interval 1 hour as first, max(least(a.last, b.last)) as last
+            select a.src_file, a.meter_id, min(greatest(a.first, b.first)) - interval 1 hour as first,
+                max(least(a.last, b.last)) as last
             from coverage a join coverage b
                 on a.meter_id = b.meter_id and a.src_file != b.src_file and a.first < b.last and b.first < a.last
             group by all
         ), readings as materialized (
-            select r.* exclude ({", ".join(METER_UNITS)}), date_trunc('hour', interval_start) as hour, {energy} as energy,
+            select r.* exclude ({", ".join(METER_UNITS)}), date_trunc('hour', interval_start) as hour,
+                {energy} as energy,
                    interval_start + to_minutes(interval_minutes) as interval_end
             from {rows} r join contested c
                 on r.src_file = c.src_file and r.meter_id = c.meter_id and r.interval_start between c.first and c.last

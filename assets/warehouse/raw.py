@@ -121,6 +121,8 @@ class Warehouse:
         return dict(self.connection.execute("from raw.staged").fetchall())
 
     def set_staged(self, digests: dict[str, str]) -> None:
+        if not digests:
+            return
         self.connection.execute(
             "insert or replace into raw.staged select unnest(?::varchar[]), unnest(?::varchar[])",
             [list(digests), list(digests.values())],
@@ -129,10 +131,10 @@ class Warehouse:
 
 def _schema() -> str:
     source = "src_file bigint, src_part varchar, src_row integer, src_row2 integer"
-    tables = [
-        f"create table raw.{dataset.name} ({', '.join(f'{json.dumps(c.name)} {_TYPES[c.kind]}' for c in dataset.columns)}, {source});"
-        for dataset in DATASETS.values()
-    ]
+    tables = []
+    for dataset in DATASETS.values():
+        columns = ", ".join(f'"{column.name}" {_TYPES[column.kind]}' for column in dataset.columns)
+        tables.append(f"create table raw.{dataset.name} ({columns}, {source});")
     return f"""
         begin;
         create schema raw;

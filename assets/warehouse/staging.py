@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -80,6 +80,14 @@ def changed_datasets(warehouse: Warehouse, in_use: list[Standing]) -> dict[str, 
     return {name: digest for name in DATASETS if (digest := files_digest(in_use, [name])) != built.get(name)}
 
 
+def _tables_below(graph: dict[str, Any], datasets: Iterable[str]) -> list[str]:
+    below, edge = set[str](), {f"source.capsettle.raw.{name}" for name in datasets}
+    while edge := {child for node in edge for child in graph["child_map"].get(node, ())} - below:
+        below |= edge
+    nodes = (graph["nodes"][node] for node in below if node in graph["nodes"])
+    return sorted(node["name"] for node in nodes if node["config"]["materialized"] == "table")
+
+
 def stage(
     workspace: Workspace, warehouse: Warehouse, in_use: list[Standing], say: Callable[[str], None]
 ) -> dict[str, str]:
@@ -88,10 +96,11 @@ def stage(
     # Marked first, so that a build that is cut short is done again.
     warehouse.set_staged(dict.fromkeys(changed, ""))
     warehouse.use(in_use)
-    if not changed:
-        return {}
     # A view needs building only once, since it reads the raw tables as they stand.
-    tables = [f"source:raw.{name}+,config.materialized:table" for name in changed]
+    tables = _tables_below(manifest(workspace), changed) if complete and changed else []
+    if complete and not tables:
+        warehouse.set_staged(changed)
+        return {}
     selection = ["--select", *tables] if complete else []
     say("Staging with dbt")
     warehouse.close()
@@ -101,7 +110,8 @@ def stage(
     for result in results:
         if result.status in ("error", "fail"):
             raise in_words(str(result.message)) or UserError(
-                f"dbt could not build {result.node.name}: {result.message}. Nothing was posted. Delete {warehouse.path} "
+                f"dbt could not build {result.node.name}: {result.message}. Nothing was posted. "
+                f"Delete {warehouse.path} "
                 "to have it rebuilt from the archive; if that fails too, this is a defect in Capsettle."
             )
     warehouse.set_staged(changed)

@@ -52,7 +52,7 @@ def print_changes(changes: list["Change"], ledger: Ledger, form: str, quarters: 
     from assets.reports.interest import interest_on
 
     columns = [*LINE_KEY, "old", "new", "difference", *["interest"] * (quarters is not None)]
-    rows = [
+    rows: list[list[Any]] = [
         [
             c.month,
             c.program,
@@ -202,7 +202,8 @@ def reconcile(
         say(f"The lines of {party or 'all parties'} agree{f' within {tolerance}' if tolerance else ''}.")
         return 0
     say(
-        f"{found.height:,} line(s) disagree. Theirs less ours is {money(found['difference'].sum())}. A missing line is ours alone, and an extra one theirs alone."
+        f"{found.height:,} line(s) disagree. Theirs less ours is {money(found['difference'].sum())}. "
+        f"A missing line is ours alone, and an extra one theirs alone."
     )
     return 1
 

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from assets.reports.explain.view import View
 
 _FOCUSED_STEPS = 400
-_COLORS = {
+_COLORS: dict[str, dict[str, Any]] = {
     "cyan": {"fg": "cyan"},
     "green": {"fg": "green"},
     "yellow": {"fg": "yellow"},
@@ -57,7 +57,7 @@ def print_lineage(
         say(f"Nothing in this line is at {at!r}, so its largest terms are shown. Write a time like '2016-08-11 14:00'.")
     click.echo(
         "\n".join("".join(click.style(text, **_COLORS[style]) for text, style in line) for line in terminal.lines(top))
-    )  # type: ignore[arg-type]
+    )
     if notes := terminal.footnotes(top, view):
         click.echo("\n".join(["", *notes]))
     if any(step.has_more or step.omitted for step in top.walk()):
@@ -118,7 +118,8 @@ def explain(
     if form == "table":
         flag = "" if state == "settled" else f" ({state})"
         click.secho(
-            f"{program} {month}, {subject}, {parties[0]}: version {version.version}{flag}, posted by run {version.run}\n",
+            f"{program} {month}, {subject}, {parties[0]}: version {version.version}{flag}, "
+            f"posted by run {version.run}\n",
             bold=True,
         )
     print_lineage(

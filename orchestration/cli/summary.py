@@ -1,6 +1,7 @@
 """What a run says when it ends."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from itertools import groupby
 
 from assets.common.periods import month_ranges
@@ -37,7 +38,8 @@ def print_summary(ledger: Ledger, before: int, form: str) -> None:
     taken = [event for event in events if event.action == records.TAKEN]
     if ledger.last_run > before:
         say(
-            f"Run {ledger.last_run} took in {len(taken):,} file{'s' * (len(taken) != 1)} and posted {len(versions):,} version{'s' * (len(versions) != 1)}."
+            f"Run {ledger.last_run} took in {len(taken):,} file{'s' * (len(taken) != 1)} "
+            f"and posted {len(versions):,} version{'s' * (len(versions) != 1)}."
         )
     else:
         say(
@@ -52,7 +54,15 @@ def print_summary(ledger: Ledger, before: int, form: str) -> None:
         new, old = ledger.lines(posted)["amount"], ledger.lines(replaced)["amount"]
         paid, charged = (new.filter(side).sum() for side in (new > 0, new < 0))
         rows.append(
-            (program, month_ranges(v.month for v in posted), len(new), paid, charged, new.sum(), new.sum() - old.sum())
+            (
+                program,
+                month_ranges(v.month for v in posted),
+                len(new),
+                paid,
+                charged,
+                new.sum(),
+                Decimal(new.sum()) - Decimal(old.sum()),
+            )
         )
     if rows or form != "table":
         print_rows(form, ["program", "months", "lines", "paid", "charged", "net", "change"], rows)

@@ -118,14 +118,16 @@ def main(folder):
         ("The demo", f"{demo:.1f} s; importing Dagster takes {dagster:.2f} s", demo / dagster, 15),
     ]
     print(
-        f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB\n"
+        f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores, "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GiB\n"
     )
     print("| Measure | Result | Ratio | Target | Met |\n|---|---|---|---|---|")
     for name, result, ratio, target in rows:
         print(f"| {name} | {result} | {ratio:.2f}× | at most {target}× | {'yes' if ratio <= target else 'no'} |")
     speed = theirs / ours
     print(
-        f"| {hours:,} DRP baselines | {ours:.1f} s; pandas takes {theirs:.1f} s | {speed:.1f}× faster | at least 20× | {'yes' if speed >= 20 else 'no'} |"
+        f"| {hours:,} DRP baselines | {ours:.1f} s; pandas takes {theirs:.1f} s | {speed:.1f}× faster | at "
+        f"least 20× | {'yes' if speed >= 20 else 'no'} |"
     )
     print(
         f"| Growth from that correction | {growth:.1f} MB, on {size:,.0f} MB | {growth / size:.2%} | in proportion | |"

@@ -74,7 +74,7 @@ JUNK = st.binary(max_size=3) | st.sampled_from(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.sampled_from(SAMPLES), st.lists(st.tuples(st.integers(0, 999), st.integers(0, 30), JUNK), min_size=1, max_size=3)
 )

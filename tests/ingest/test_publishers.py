@@ -183,11 +183,16 @@ def test_an_error_page_saved_in_place_of_data(refusal, folder):
 
 def espi_series(number, uom, commodity, flow, multiplier, value):
     base = f"UsagePoint/1/MeterReading/{number}"
-    kind = f"<uom>{uom}</uom><commodity>{commodity}</commodity><flowDirection>{flow}</flowDirection><powerOfTenMultiplier>{multiplier}</powerOfTenMultiplier>"
+    kind = (
+        f"<uom>{uom}</uom><commodity>{commodity}</commodity><flowDirection>{flow}</flowDirection>"
+        f"<powerOfTenMultiplier>{multiplier}</powerOfTenMultiplier>"
+    )
     reading = f"<timePeriod><duration>900</duration><start>1451635200</start></timePeriod><value>{value}</value>"
     return (
-        f'<entry><link rel="self" href="{base}"/><link rel="related" href="ReadingType/{number}"/><MeterReading/></entry>\n'
-        f'<entry><link rel="self" href="{base}/IntervalBlock/1"/><IntervalBlock><IntervalReading>{reading}</IntervalReading></IntervalBlock></entry>\n'
+        f'<entry><link rel="self" href="{base}"/><link rel="related" href="ReadingType/{number}"/>'
+        f"<MeterReading/></entry>\n"
+        f'<entry><link rel="self" href="{base}/IntervalBlock/1"/><IntervalBlock><IntervalReading>'
+        f"{reading}</IntervalReading></IntervalBlock></entry>\n"
     ), f'<entry><link rel="self" href="ReadingType/{number}"/><ReadingType>{kind}</ReadingType></entry>\n'
 
 
@@ -211,8 +216,14 @@ def test_espi_gives_each_reading_type_its_own_multiplier_and_subtracts_received(
 
 
 def test_the_three_utilities(read):
-    pge = "Name,X\n\nTYPE,DATE,START TIME,END TIME,IMPORT (kWh),EXPORT (kWh)\nElectric usage,2024-03-10,02:00,02:59,2,0.5\nElectric usage,2024-03-10,04:00,04:59,,\n"
-    sdge = "UOM,kWh\nMeter Number,Date,Start Time,Duration,Consumption,Generation,Net\n007,11/6/2022,1:00 AM,60,2,,2\n007,11/6/2022,1:00 AM,60,3,1,2\n"
+    pge = (
+        "Name,X\n\nTYPE,DATE,START TIME,END TIME,IMPORT (kWh),EXPORT (kWh)\n"
+        "Electric usage,2024-03-10,02:00,02:59,2,0.5\nElectric usage,2024-03-10,04:00,04:59,,\n"
+    )
+    sdge = (
+        "UOM,kWh\nMeter Number,Date,Start Time,Duration,Consumption,Generation,Net\n"
+        "007,11/6/2022,1:00 AM,60,2,,2\n007,11/6/2022,1:00 AM,60,3,1,2\n"
+    )
     period = "2024-05-22 00:00:00\u00a0to 2024-05-22 00:15:00"
     sce = "".join(
         f"Energy  {flow} time period,Usage {flow}(Real energy in kilowatt-hours)\n{period},{kwh}\n"

@@ -144,11 +144,8 @@ def test_users_text_stays_text(desk, settled_demo, page):
     assert [path.name for path in desk.workspace.root.parent.iterdir()] == ["workspace"]
     files = [path for path in desk.workspace.out.rglob("*") if path.is_file()]
     assert all(re.fullmatch(r"[\w.-]+", path.name) for path in files)
-    assert not [
-        path
-        for path in files
-        if path.suffix == ".html" and re.search("<script|<i>|<b>\\$", path.read_text().replace('total">$', ""))
-    ]
+    pages = "".join(path.read_text() for path in files if path.suffix == ".html")
+    assert "&lt;script&gt;" in pages and not [text for text in HOSTILE.values() if "<" in text and text in pages]
     assert "'=1+1" in next(desk.workspace.out.glob("2015-02/rmr/1-1-*.csv")).read_text()
     assert openpyxl.load_workbook(next(desk.workspace.out.glob("2015-02/rmr/1-1-*.xlsx"))).active["A1"].data_type == "s"
     page.goto((desk.workspace.out / "index.html").as_uri())

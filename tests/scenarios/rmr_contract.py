@@ -28,7 +28,7 @@ TERMS = {
 
 
 def contract(desk, units, generation=(), months=("2015-01",), fuel=99_999, **datasets):
-    """Each unit is its own owner and, unless it says otherwise, its own facility. `generation` is unit, hour, MWh, billable."""
+    """Each unit is its own owner and, by default, facility. `generation` is unit, hour, MWh and Billable MWh."""
     sites = sorted({terms.get("facility", name) for name, terms in units.items()})
     made = {(unit, hour): mwh for unit, hour, mwh, _ in generation}
     metered = [name for name, terms in units.items() if terms.get("technology") not in ("hydro", "condenser")]

@@ -8,7 +8,7 @@ SPIKES = {"2016-10-05T14": 1235.4, "2016-10-06T14": 540, "2016-10-07T14": 540}
 
 
 def october(desk):
-    """Oil is $1.38 a gallon, or $10/MMBtu, so with its markup the strike is 235.40. Gas is $20 on the 6th and 7th: 440."""
+    """Oil at $1.38 a gallon is $10/MMBtu, for a strike of 235.40. Gas is $20 on the 6th and 7th, for 440."""
     return desk.give(
         per_zones="capacity_zone,location\nZ,HUB\n",
         isone_prices=table(

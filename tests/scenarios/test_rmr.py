@@ -34,7 +34,9 @@ GENERATION = [
 ]
 POLLUTANTS = ("nox", "organic_gases", "sulfur_oxides", "particulates", "carbon_monoxide")
 EMISSIONS = {
-    "rmr_emission_curves": "resource_id,year,nox_a,nox_b,nox_c,heat_a,heat_b,heat_c,heat_d\nEMITS,2015,0.001,0.1,0,0,0,10,0\n",
+    "rmr_emission_curves": (
+        "resource_id,year,nox_a,nox_b,nox_c,heat_a,heat_b,heat_c,heat_d\nEMITS,2015,0.001,0.1,0,0,0,10,0\n"
+    ),
     "rmr_pollutants": table(
         "facility_id,year,pollutant,lb_per_mmcf,opening_tons",
         [("EMITS", 2015, name, 1000, 24.2) for name in POLLUTANTS],
@@ -221,7 +223,9 @@ def test_bids(desk):
         },
         [("STEAM", "2015-01-02 12:00", 100, 0)],
         rmr_steam_fields="facility_id,year,july_december_mw,january_june_mw,test_mwh\nSTEAM,2015,1,3,6908\n",
-        outages="outage_id,resource_id,kind,start,end,curtailed_mw\nO,GAS,forced,2015-01-02 01:00,2015-01-03 00:00,100\n",
+        outages=(
+            "outage_id,resource_id,kind,start,end,curtailed_mw\nO,GAS,forced,2015-01-02 01:00,2015-01-03 00:00,100\n"
+        ),
     )
     rows = desk("bids", "2015-01-02", "--format", "json").json
     # Ancillary: (1000 ÷ min(30 × 2, 100) + 1000 ÷ 100) ÷ 2. Gas: 1,000 MMBtu × 6 ÷ 100 + 2.40. Steam is still free.

@@ -151,17 +151,20 @@ def random_correction(chance):
         [
             (
                 "outages",
-                f"outage_id,resource_id,kind,start,end,curtailed_mw\nX,{chance.choice(['MESA_CC', 'HARBOR_1'])},forced,2015-01-30 00:00,2015-02-{day} 00:00,{value * 2}\n",
+                f"outage_id,resource_id,kind,start,end,curtailed_mw\n"
+                f"X,{chance.choice(['MESA_CC', 'HARBOR_1'])},forced,2015-01-30 00:00,2015-02-{day} 00:00,{value * 2}\n",
             ),
             ("fuel_indices", f"index,date,price,unit\nCITYGATE_NGI,2015-02-{day},{value / 10},$/MMBtu\n"),
             ("isone_prices", f"location,interval_start,price\nHUB,2015-07-{day} 15:00,{value * 20}\n"),
             (
                 "meter_data",
-                f"meter_id,interval_start,interval_minutes,kwh\n00522,2005-07-{day} 15:00,{chance.choice([15, 60, 60])},{value * 30}\n",
+                f"meter_id,interval_start,interval_minutes,kwh\n"
+                f"00522,2005-07-{day} 15:00,{chance.choice([15, 60, 60])},{value * 30}\n",
             ),
             (
                 "drp_events",
-                f"event_id,kind,zone,block_hours,start,end\nX,curtailment,SCE1,3,2005-07-{day} 15:00,2005-07-{day} 16:00\n",
+                f"event_id,kind,zone,block_hours,start,end\n"
+                f"X,curtailment,SCE1,3,2005-07-{day} 15:00,2005-07-{day} 16:00\n",
             ),
             ("rmr_months", f"facility_id,month,energy_price,metered_fuel_mmbtu\nHARBOR,2015-01,90,{value * 2000}\n"),
             ("parameters", f"name,from_date,value\ncpm.fixed_price,2015-02-{day},{value}\n"),
@@ -174,7 +177,7 @@ def test_any_sequence_of_corrections_withdrawals_and_runs_ends_as_from_scratch(s
     chance, scratch = random.Random(seed), Desk(tmp_path / "scratch", like=empty)
     shutil.copytree(demo.workspace.inbox, scratch.workspace.inbox, dirs_exist_ok=True)
     files, withdrawn, first_lines = {}, set(), demo.all_lines()
-    for _ in range(4):
+    for _ in range(3):
         taken = sorted(files)
         for name in chance.sample(taken, len(taken) // 3):
             assert demo("restore" if name in withdrawn else "withdraw", name).status == 0

@@ -31,13 +31,13 @@ def decimal_mark(cells: pl.DataFrame, columns: list[str], delimiter: str | None,
     suspect = delimiter == ";" or any(cells[name].str.contains(",", literal=True).any() for name in columns)
     if not suspect or not columns:
         return "."
-    text = cells.unpivot(columns, index=ROW).drop_nulls().with_columns(bare=_bare(pl.col("value")))
+    text = cells.unpivot(columns, index=ROW, value_name="cell").drop_nulls().with_columns(bare=_bare(pl.col("cell")))
     marked = text.filter(pl.col("bare").str.contains("[.,]"))
     either = pl.col("bare").str.contains(_EITHER)
     votes = {mark: marked.filter(~either, pl.col("bare").str.contains(valid)).height for mark, valid in _VALID.items()}
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
-    if text["value"].str.starts_with("$").any():
+    if text["cell"].str.starts_with("$").any():
         return "."
     for (column,), rows in marked.filter(either).group_by("variable", maintain_order=True):
         report.reject(

@@ -82,7 +82,7 @@ def read_pge(grid: Grid, reading: Reading) -> bool:
     minutes = _minutes(starts, parser.stamps("interval_end"))
     # On the spring day, PG&E labels the hour from 03:00 as 02:00.
     skipped = candidates(starts, parser.zone)["earlier"].is_null()
-    starts = starts.with_columns(pl.col("clock") + pl.duration(hours=skipped.cast(pl.Int64)))
+    starts = starts.with_columns(pl.col("clock") + pl.duration(hours=pl.lit(skipped).cast(pl.Int64)))
     instants = Clock(parser.zone, "interval_start", [], parser.report).starts(starts)
     _add_side_by_side(
         parser, parser.plain_columns().with_columns(interval_start=instants, interval_minutes=minutes), reading

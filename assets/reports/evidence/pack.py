@@ -94,7 +94,7 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         "subject": subject,
         "version": version.version,
     }
-    trees = [
+    trees: list[Json] = [
         heading | {"charge": charge, "amount": str(Decimal(cents).scaleb(-2)), "tree": writer.tree(node)}
         for charge, cents in (posted if posted.height else own).select("charge", "cents").iter_rows()
         if (node := lineage.line(party, subject, charge))

@@ -75,7 +75,8 @@ def _check(members: dict[str, bytes], verdict: Verdict) -> None:
     foreign = _foreign_rules(lineage)
     if foreign and manifest["rules"] != rules_version(manifest["program"]):
         foreign.append(
-            f"It was posted by Capsettle {manifest['posted_by_version']}, whose rules differ; check it with that version."
+            f"It was posted by Capsettle {manifest['posted_by_version']}, whose rules differ; "
+            f"check it with that version."
         )
     verdict.problems += foreign
     verdict.confirmed.append(

@@ -37,7 +37,8 @@ def verify_workspace(workspace: Workspace, say: Say, program: str | None = None,
             verdict.problems += damage
             if not damage:
                 verdict.confirmed.append(
-                    f"{len(files):,} archived files and the determinants of {len(ledger.versions):,} versions match their hashes."
+                    f"{len(files):,} archived files and the determinants of {len(ledger.versions):,} versions "
+                    f"match their hashes."
                 )
                 differing = _replay(ledger, versions, say)
                 verdict.problems += differing

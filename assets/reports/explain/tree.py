@@ -12,7 +12,7 @@ Json = dict[str, Any]
 
 
 class TreeWriter:
-    """A large step that several others use is written once with an `id`; later it is a stub that is the `same_as` it."""
+    """A large step that several others use is written once, with an `id`. Later it is a stub with `same_as`."""
 
     def __init__(self, view: View) -> None:
         self._view = view

@@ -155,7 +155,7 @@ def _baselines(statement: Statement) -> Iterator[Chart]:
                     [p - 0.42 for p in places],
                     [p + 0.42 for p in places],
                     color,
-                    style,
+                    linestyle=style,
                     label=label,
                     linewidth=2,
                 )

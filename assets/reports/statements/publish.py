@@ -102,7 +102,7 @@ def _index(ledger: Ledger, out: Path) -> str:
         .sort("party")
     )
     by_month = totals.partition_by("month", "program", as_dict=True)
-    entries = []
+    entries: list[dict[str, Any]] = []
     for status in month_statuses(ledger):
         key = (status.month, status.program)
         record = _record(_folder(out, *key))

@@ -60,7 +60,10 @@ class Book:
             "" if s.state == "settled" else f". THIS MONTH IS {s.state.upper()}: these are its last version's figures"
         )
         sheet.write_string(0, 0, f"{s.party}: {title}", self._styles["title"])
-        subtitle = f"{PROGRAM_NAMES[s.version.program]}, {s.version.month}, version {s.version.version} (run {s.run.run}){state}"
+        subtitle = (
+            f"{PROGRAM_NAMES[s.version.program]}, {s.version.month}, "
+            f"version {s.version.version} (run {s.run.run}){state}"
+        )
         sheet.write_string(1, 0, subtitle, self._styles["subtitle"])
         for column, header in enumerate(columns):
             cells = [row[column] for row in body[:200]]

@@ -87,7 +87,7 @@ class MonthOfProgram:
 
     def parties(self) -> list[str]:
         """Also those whose lines are all 0.00, or have just gone."""
-        gone = [] if self._changes is None else self._changes["party"]
+        gone = [] if self._changes is None else self._changes["party"].to_list()
         return sorted({*self._lineage.sheet.lines()["party"], *gone})
 
     def statement(self, party: str, subject: str | None = None) -> Statement:

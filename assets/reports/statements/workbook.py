@@ -87,6 +87,8 @@ def _table(book: Book, name: str, title: str, rows: pl.DataFrame) -> None:
 
 def _determinants(book: Book) -> None:
     statement = book.statement
+    if statement.version.program not in _DETAILS:
+        return
     name, subjects, shown, columns = _DETAILS[statement.version.program]
     frames, tables, own = statement.sheet.frames, statement.sheet.tables, statement.own(subjects)
     if own.is_empty() or shown not in frames:
