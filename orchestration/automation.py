@@ -60,7 +60,10 @@ def steps_resource(workspace: Workspace) -> dg.ResourceDefinition:
             fail_orphans(context.instance, context.run.run_id)
             context.instance.add_run_tags(context.run.run_id, {UNDER_LOCK: "true"})
             _wait_until_quiet(workspace)
-            yield opened
+            try:
+                yield opened
+            finally:
+                context.instance.add_run_tags(context.run.run_id, {UNDER_LOCK: "false"})
 
     return steps
 

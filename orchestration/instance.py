@@ -1,8 +1,9 @@
 """Dagster's own storage, kept in the workspace."""
 
 import json
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import dagster as dg
@@ -27,7 +28,11 @@ def home(workspace: Workspace) -> Path:
 
 @contextmanager
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
-    with dg.DagsterInstance.from_config(str(home(workspace))) as instance:
+    folder = home(workspace)
+    with dg.DagsterInstance.from_config(str(folder)) as instance, ExitStack() as idle:
+        # Dagster connects anew for each event, and SQLite syncs to disk whenever its last connection closes.
+        for path in (*folder.glob("history/runs.db"), *folder.glob("history/runs/index.db")):
+            idle.enter_context(closing(sqlite3.connect(path))).execute("select count(*) from sqlite_master").fetchall()
         yield instance
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -132,7 +133,7 @@ class Ledger:
 
     def findings_of(self, program: str) -> list[Finding]:
         lists = [entry.findings for entry in self.findings if entry.program == program]
-        return [Finding(*finding) for finding in json.loads(lists[-1])] if lists else []
+        return _parsed_findings(lists[-1]) if lists else []
 
     def findings_for(self, program: str, month: str) -> list[Finding]:
         """Those in the inputs that the month's statements rest on."""
@@ -153,6 +154,11 @@ class Ledger:
                 query = f"select {', '.join(LINE_SCHEMA)} from lines semi join wanted using (program, month, version)"
                 frames.append(pl.DataFrame(connection.sql(query)))
         return pl.concat(frames).sort(LINE_KEY)
+
+
+@lru_cache(maxsize=8)
+def _parsed_findings(text: str) -> list[Finding]:
+    return [Finding(*finding) for finding in json.loads(text)]
 
 
 def by_precedence(standings: list[Standing]) -> list[Standing]:

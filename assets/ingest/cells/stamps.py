@@ -53,14 +53,17 @@ def _number(name: str) -> pl.Expr:
     return pl.col(name).cast(pl.Int64, strict=False)
 
 
-def date_order(cells: pl.DataFrame, columns: list[str], european: bool, report: Report) -> str:
+def date_order(cells: pl.DataFrame, columns: list[str], european: bool, us: bool, report: Report) -> str:
     """Whether 03/04/2016 is in March (`mdy`) or April (`dmy`), from the table's other dates."""
     first, second = _number("first"), _number("second")
     unsure = None
     orders = set()
     for column in columns:
         distinct = cells[column].drop_nulls().unique(maintain_order=True)
-        dates = _fields(distinct.filter(distinct.str.contains(r"^(\D+ )?\d{1,2}[-/.]\d{1,2}[-/.]")), months=False)
+        distinct = distinct.filter(distinct.str.contains(r"^(\D+ )?\d{1,2}[-/.]\d{1,2}[-/.]"))
+        if distinct.is_empty():
+            continue
+        dates = _fields(distinct, months=False)
         orders |= {"mdy"} if dates.filter(second > 12).height else set()
         orders |= {"dmy"} if dates.filter((first > 12) | (pl.col("mark") == ".")).height else set()
         if not unsure and (differing := dates.filter(first != second)["text"]).len():
@@ -70,7 +73,7 @@ def date_order(cells: pl.DataFrame, columns: list[str], european: bool, report: 
     remedy = setting("date_order", "mdy", "dmy")
     if european:
         report.reject(*unsure, f"may be month/day or day/month; {remedy}")
-    else:
+    elif not us:
         report.warn(*unsure, f"was read as month/day/year, and no date in the file confirms that; to be sure, {remedy}")
     return "mdy"
 

@@ -53,7 +53,7 @@ class Parser:
     """Parses the columns of one table, under one decimal mark and one date order."""
 
     def __init__(self, table: Table, cells: pl.DataFrame, dataset: Dataset, reading: Reading, us: bool = False) -> None:
-        """`us` says that the publisher writes the month first."""
+        """`us` says that the publisher writes the month first, though a spreadsheet may have turned it round."""
         self.cells, self.dataset, self.layout = cells, dataset, reading.layout
         self.report = Report(table.grid.part, cells, dict(table.headers), reading.warnings)
         self.zone = self.layout.time_zone or dataset.time_zone
@@ -65,8 +65,8 @@ class Parser:
         if dataset.name == "parameters":
             numeric, numbers = ["value"], self._numeric_parameters()
         self.mark = self.layout.decimal or decimal_mark(numbers, numeric, table.grid.delimiter, self.report)
-        european = self.mark == "," or table.grid.delimiter == ";"
-        self.order = self.layout.date_order or ("mdy" if us else date_order(cells, temporal, european, self.report))
+        european = self.mark == "," or (table.grid.delimiter == ";" and not us)
+        self.order = self.layout.date_order or date_order(cells, temporal, european, us, self.report)
 
     def rows(self) -> pl.DataFrame:
         rows = self.plain_columns()

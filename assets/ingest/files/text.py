@@ -28,12 +28,12 @@ _LARGE_BYTES = 8 * limits.MIB
 
 def as_utf8(data: bytes, layout: Layout, warnings: list[str]) -> bytes:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or layout.encoding or _unmarked_utf16(data[:400])
+    encoding = marked or layout.encoding or _unmarked_utf16(data[:400]) or _declared(data[:200])
     if not encoding and data.isascii():
         return data
     try:
         return data.decode(encoding or "utf-8").encode()
-    except UnicodeError as error:
+    except (UnicodeError, LookupError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
     # Western text has lone accented letters. Runs of high bytes, or some valid UTF-8, mean something else.
     foreign = re.search(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", data)
@@ -44,6 +44,12 @@ def as_utf8(data: bytes, layout: Layout, warnings: list[str]) -> bytes:
         )
     warnings.append(f"row {line} is not UTF-8, so the file was read as Windows-1252; check its accented letters")
     return data.decode("cp1252").encode()
+
+
+def _declared(head: bytes) -> str | None:
+    """By an XML declaration. One that can be read as ASCII is not in UTF-16, whatever it says."""
+    match = re.match(rb"\s*<\?xml[^>]*encoding=.(?!utf)([\w-]+)", head, re.I)
+    return match[1].decode() if match else None
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -46,6 +46,8 @@ def read_outages(grid: Grid, reading: Reading) -> bool:
         .when(nature.str.starts_with("AMBIENT_"))
         .then(pl.lit("ambient_other"))
         .otherwise(outage_type.replace_strict({"FORCED": "forced", "PLANNED": "maintenance"}, default=None)),
+        # A spreadsheet may have formatted the id as a number.
+        outage_id=pl.col("outage_id").str.replace(r"\.0{1,2}$", "").str.replace_all(r"[,.\s](\d{3})", "$1"),
         reported_on=pl.lit(_trade_date(table), pl.String),
     )
     parser = Parser(table, cells, dataset, reading, us=True)
@@ -101,7 +103,8 @@ def read_oasis(grid: Grid, reading: Reading) -> bool:
         return False
     reading.recognise("OASIS load", _LOADS.name)
     areas = [f"{area}-TAC" for area in (*_EMS_AREAS, "MWD")]
-    cells = table.cells.filter(pl.col("market") == "ACTUAL", pl.col("tac_area").is_in(areas))
+    cells = table.cells.with_columns(pl.col("market", "tac_area").str.to_uppercase())
+    cells = cells.filter(pl.col("market") == "ACTUAL", pl.col("tac_area").is_in(areas))
     if cells.is_empty():
         reading.warnings.append("it has no ACTUAL load of a TAC area; forecasts are not used")
     area = pl.col("tac_area").str.strip_suffix("-TAC")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from assets.reports.explain.outline import Step
 from assets.reports.explain.view import SEALED, View
 
-# Each piece of a line, with the rich style to print it in.
+# Each piece of a line, with the name of the style to print it in.
 Line = list[tuple[str, str]]
 
 

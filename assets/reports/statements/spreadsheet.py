@@ -33,17 +33,15 @@ class Book:
         styles: dict[str, dict[str, Any]] = {
             "title": {"bold": True, "font_size": 14},
             "subtitle": {"font_color": "#56616d"},
-            "header": {"bold": True, "bg_color": "#eef1f4", "bottom": 1, "text_wrap": True, "valign": "top"},
+            "header": {"bold": True, "bg_color": "#eef1f4", "bottom": 1, "valign": "top"},
             "header_right": {
                 "bold": True,
                 "bg_color": "#eef1f4",
                 "bottom": 1,
-                "text_wrap": True,
-                "valign": "top",
                 "align": "right",
             },
             "money": {"num_format": _MONEY},
-            "number": {"num_format": "#,##0.000"},
+            "number": {"num_format": "#,##0.00##"},
             "date": {"num_format": "yyyy-mm-dd", "align": "left"},
             "time": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
             "total": {"bold": True, "top": 1, "num_format": _MONEY},
@@ -70,7 +68,7 @@ class Book:
             numeric = any(isinstance(cell, Decimal | float | int | Formula) for cell in cells)
             sheet.write_string(FIRST_ROW - 1, column, header, self._styles["header_right" if numeric else "header"])
             longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-            sheet.set_column(column, column, min(max(longest + 2, 17), 110))
+            sheet.set_column(column, column, min(max(longest + 2, len(header) + 3, 17), 110))
         for number, row in enumerate(body, FIRST_ROW):
             for column, cell in enumerate(row):
                 self._write(sheet, number, column, cell)

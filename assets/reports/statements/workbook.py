@@ -80,7 +80,7 @@ def _table(book: Book, name: str, title: str, rows: pl.DataFrame) -> None:
         rows = rows.with_columns(local).insert_column(
             rows.columns.index("hour") + 1, local.dt.strftime("%Z").alias("zone")
         )
-    units = {d.name: d.unit for table in sheet.tables.values() for d in table.determinants.values()}
+    units = {d.name: d.unit for table in sheet.tables.values() for d in table.determinants.values() if d.unit}
     headers = [f"{column}, {units[column]}" if units.get(column) else column for column in rows.columns]
     book.sheet(name, title, headers, rows.rows())
 
