@@ -1,6 +1,6 @@
 """Walks a sheet from any value down to the file rows and parameters behind it, using only what was stored."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -73,6 +73,8 @@ class Node:
     party: str | None = None
     caveats: tuple[str, ...] = ()
     place: Place | None = None
+    # Whether another month's sheet reads it.
+    carried: bool = False
     find_inputs: Callable[[], list[Input]] = list
     find_choices: Callable[[], list[Place]] = list
 
@@ -88,16 +90,6 @@ class Node:
     def choices(self) -> list[Place]:
         """Rows that decided what this step reads, such as the days that a baseline skipped."""
         return self.find_choices()
-
-    def descendants(self, follow: Callable[["Node"], bool] = lambda node: True) -> Iterator["Node"]:
-        """This node and those below it, each once."""
-        seen, stack = {self}, [self]
-        while stack:
-            node = stack.pop()
-            yield node
-            fresh = [item.node for item in node.all_inputs if item.node not in seen and follow(item.node)]
-            seen.update(fresh)
-            stack += reversed(fresh)
 
 
 class Lineage:
@@ -187,6 +179,7 @@ class Lineage:
     def _carried(self, table: Table, row: Row, column: str) -> Node:
         other = self.of(row[SHEET])
         node = other.node(table.carries, other._parent_rows(table.carries, row)[0], column)
+        node.carried = True
         node.about = {**node.about, "month": f"{other.sheet.first_day:%Y-%m}"}
         return node
 

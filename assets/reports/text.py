@@ -9,16 +9,17 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+# Text that a spreadsheet would run, or that is already such text behind apostrophes.
+RUNS_AS_FORMULA = r"^'*[-=+@\t\r]"
 
 
 def guarded(value: Any) -> Any:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip("'").startswith(_FORMULA_START) else value
+    return f"'{value}" if isinstance(value, str) and re.match(RUNS_AS_FORMULA, value) else value
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA_START) else text
+    return text[1:] if text.startswith("'") and re.match(RUNS_AS_FORMULA, text) else text
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]], guard: bool = True) -> str:

@@ -14,7 +14,7 @@ from assets.workspace import Workspace
 from orchestration.cli import options
 from orchestration.cli.explaining import depth_option, print_lineage
 from orchestration.cli.logs import logging_to_file
-from orchestration.cli.output import print_json, print_rows, progress
+from orchestration.cli.output import print_json, print_rows
 
 if TYPE_CHECKING:
     from assets.common.program import Inputs
@@ -32,9 +32,8 @@ def inbox_inputs(workspace: Workspace, *datasets: str) -> Iterator[tuple["Inputs
     """The rows in force if the inbox were taken in now. It is not. A refused file of these datasets is an error."""
     from assets.settlement.steps import open_steps
 
-    with logging_to_file(workspace), open_steps(workspace, "dry run", progress, dry=True) as steps:
+    with logging_to_file(workspace) as progress, open_steps(workspace, "dry run", progress, dry=True) as steps:
         inputs = steps.inputs()
-        progress("")
         for refusal in steps.ledger.refusals:
             if not refusal.datasets or any(name.startswith(datasets) for name in refusal.datasets):
                 raise UserError("\n  ".join([f"{refusal.name} is refused, and this might need it:", *refusal.problems]))

@@ -13,7 +13,7 @@ from assets.reports.text import money
 from assets.workspace import Workspace
 from orchestration.cli import options
 from orchestration.cli.calculators import inbox_inputs
-from orchestration.cli.output import listing, print_json, print_rows, say, table
+from orchestration.cli.output import listing, print_frame, print_json, print_rows, say, table
 from orchestration.cli.reading import flag_unsettled
 
 if TYPE_CHECKING:
@@ -194,7 +194,7 @@ def reconcile(
     party = party or (theirs["party"][0] if theirs["party"].n_unique() == 1 and not all_parties else None)
     found = compare(ledger, theirs, tolerance, party)
     if found.height or form != "table":
-        print_rows(form, found.columns, found.rows())
+        print_frame(form, found)
     listing("Warnings", warnings, None)
     for month, program in sorted(set(theirs.select("month", "program").rows())):
         flag_unsettled(ledger, program, month)

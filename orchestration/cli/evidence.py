@@ -89,8 +89,8 @@ def verify(workspace: Workspace, pack: Path | None, month: str | None, program: 
     else:
         from assets.reports.evidence.verify_workspace import verify_workspace
 
-        with logging_to_file(workspace.check()):
-            verdict = verify_workspace(workspace, progress, program, month)
+        with logging_to_file(workspace.check()) as show:
+            verdict = verify_workspace(workspace, show, program, month)
     if form != "table":
         print_rows(
             form,

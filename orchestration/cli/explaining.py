@@ -10,7 +10,7 @@ from assets.errors import UsageError
 from assets.ledger.ledger import Ledger
 from assets.workspace import Workspace
 from orchestration.cli import options
-from orchestration.cli.output import print_json, print_rows, say
+from orchestration.cli.output import print_frame, print_json, print_rows, say
 from orchestration.cli.reading import flag_unsettled
 
 if TYPE_CHECKING:
@@ -161,7 +161,7 @@ def uses(
     versions = [version for version in ledger.current(program, month).values() if version.program in readers]
     found = dependent_lines(ledger, versions, targets(ledger, taken, row))
     say(f"{found.height:,} line(s) depend on {taken.name}{f', row {row}' if row else ''}.")
-    print_rows(form, found.columns, found.rows())
+    print_frame(form, found)
 
 
 COMMANDS = (explain, uses)

@@ -1,9 +1,12 @@
 """Sends what Dagster and the libraries have to say to the workspace's log file."""
 
+import io
 import logging
+import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, redirect_stderr
+from functools import partial
 from logging.handlers import RotatingFileHandler
 
 from assets.workspace import Workspace
@@ -11,18 +14,22 @@ from orchestration.cli.output import progress
 
 
 @contextmanager
-def logging_to_file(workspace: Workspace) -> Iterator[None]:
+def logging_to_file(workspace: Workspace) -> Iterator[Callable[[str], None]]:
+    """Yields the way to show progress, since all else that is written to standard error goes to the log."""
+    show, stray = partial(progress, stream=sys.stderr), io.StringIO()
     workspace.log.parent.mkdir(parents=True, exist_ok=True)
     handler = RotatingFileHandler(workspace.log, maxBytes=10**7, backupCount=2, encoding="utf-8", delay=True)
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     root, logging.raiseExceptions = logging.getLogger(), False
     root.addHandler(handler)
     logging.getLogger("capsettle").setLevel(logging.DEBUG)
-    with closing(handler), warnings.catch_warnings():
+    with closing(handler), warnings.catch_warnings(), redirect_stderr(stray):
         logging.captureWarnings(True)
         try:
-            yield
+            yield show
         finally:
+            if stray.getvalue():
+                root.warning(stray.getvalue())
             logging.captureWarnings(False)
             root.removeHandler(handler)
-            progress("")
+            show("")

@@ -6,11 +6,12 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TextIO
 
 import click
+import polars as pl
 
-from assets.reports.text import csv_text, money
+from assets.reports.text import RUNS_AS_FORMULA, csv_text, money
 
 _MESSAGES_SHOWN = 10
 
@@ -19,12 +20,13 @@ def say(message: str = "") -> None:
     click.echo(message, err=True)
 
 
-def progress(message: str) -> None:
+def progress(message: str, stream: TextIO | None = None) -> None:
     """On a terminal, each step takes the place of the last."""
-    if sys.stderr.isatty():
-        click.echo(f"\r\x1b[K{message[: shutil.get_terminal_size().columns - 1]}", err=True, nl=False)
+    stream = stream or sys.stderr
+    if stream.isatty():
+        click.echo(f"\r\x1b[K{message[: shutil.get_terminal_size().columns - 1]}", stream, nl=False)
     elif message:
-        say(message)
+        click.echo(message, stream)
 
 
 def listing(title: str, items: Sequence[str], limit: int | None = _MESSAGES_SHOWN, err: bool = True) -> None:
@@ -62,11 +64,34 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     click.echo("\n".join([click.style(lines[0], bold=True), *lines[1:]]))
 
 
-def print_rows(form: str, columns: Sequence[str], rows: Iterable[Sequence[Any]], guard: bool = True) -> None:
+def print_rows(form: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     if form == "json":
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif form == "csv":
         flat = ([_cell(value) if isinstance(value, list) else value for value in row] for row in rows)
-        click.echo(csv_text(columns, flat, guard), nl=False)
+        click.echo(csv_text(columns, flat), nl=False)
     else:
         table(columns, rows)
+
+
+def print_frame(form: str, frame: pl.DataFrame, guard: bool = True) -> None:
+    """As `print_rows`, but column by column, for the hundred thousand lines of a large year."""
+    text = pl.selectors.string()
+    if form == "json" or frame.is_empty():
+        print_rows(form, frame.columns, frame.rows())
+    elif form == "csv":
+        guarded = pl.when(text.str.contains(RUNS_AS_FORMULA)).then("'" + text).otherwise(text).name.keep()
+        click.echo((frame.with_columns(guarded) if guard else frame).write_csv(), nl=False)
+    else:
+        backwards = pl.selectors.decimal().cast(pl.String).str.reverse().str.replace_all(r"(\d{3})", "$1,")
+        grouped = backwards.str.reverse().str.replace(r"^(-?),", "$1")
+        cells = frame.with_columns(grouped, text.str.replace_all(r"\s+", " ")).cast(pl.String).fill_null("")
+        cells = pl.concat([pl.DataFrame({name: [name] for name in cells.columns}), cells])
+        padded = [
+            (pl.col(name).str.pad_start if dtype.is_numeric() else pl.col(name).str.pad_end)(
+                pl.col(name).str.len_chars().max()
+            )
+            for name, dtype in frame.schema.items()
+        ]
+        lines = cells.select(pl.concat_str(padded, separator="  ").str.strip_chars_end()).to_series()
+        click.echo("\n".join([click.style(lines[0], bold=True), *lines[1:]]))

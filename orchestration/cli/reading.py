@@ -13,7 +13,7 @@ from assets.reports import status as state
 from assets.reports.lookup import not_found
 from assets.workspace import Workspace
 from orchestration.cli import options
-from orchestration.cli.output import listing, print_json, print_rows, say, table
+from orchestration.cli.output import listing, print_frame, print_json, print_rows, say, table
 from orchestration.cli.summary import by_message, refusal_lines
 
 
@@ -115,7 +115,7 @@ def lines(
             if ledger.versions
             else "Nothing is posted yet: `capsettle run` settles the inbox."
         )
-    print_rows(form, found.columns, found.rows(), guard=not raw_text)
+    print_frame(form, found, guard=not raw_text)
 
 
 @click.command()

@@ -1,5 +1,8 @@
 """`run`, `withdraw`, `restore` and `ui`: the commands that change a workspace."""
 
+from collections.abc import Callable
+from contextlib import ExitStack
+
 import click
 
 from assets.errors import UsageError
@@ -10,7 +13,7 @@ from assets.workspace import Workspace
 from orchestration.cli import options
 from orchestration.cli.comparing import print_changes
 from orchestration.cli.logs import logging_to_file
-from orchestration.cli.output import progress, say
+from orchestration.cli.output import say
 from orchestration.cli.summary import print_problems, print_summary
 from validations.declare import PROGRAMS
 
@@ -22,13 +25,13 @@ def settle(workspace: Workspace, scope: pending.Scope, trigger: str = "command l
         ledger = Ledger.read(workspace)
         before = ledger.last_run
         if pending.has_work(ledger, scan(workspace, remember=True), scope):
-            with logging_to_file(workspace):
-                ledger = _run_graph(workspace, scope, trigger)
+            with logging_to_file(workspace) as progress:
+                ledger = _run_graph(workspace, scope, trigger, progress)
     print_summary(ledger, before, form)
     return print_problems(ledger, scope)
 
 
-def _run_graph(workspace: Workspace, scope: pending.Scope, trigger: str) -> Ledger:
+def _run_graph(workspace: Workspace, scope: pending.Scope, trigger: str, progress: Callable[[str], None]) -> Ledger:
     progress("Starting")
     from assets.settlement.session import locked_session
 
@@ -50,11 +53,13 @@ def _dry_run(workspace: Workspace, scope: pending.Scope, form: str) -> int:
     from assets.reports.differences import changes
     from assets.settlement.steps import open_steps
 
-    with logging_to_file(workspace), open_steps(workspace, "dry run", progress, dry=True) as steps:
-        before = Ledger.read(workspace)
-        for program in scope.programs:
-            steps.settle(program, scope)
-        progress("")
+    with ExitStack() as stack:
+        with logging_to_file(workspace) as progress:
+            steps = stack.enter_context(open_steps(workspace, "dry run", progress, dry=True))
+            before = Ledger.read(workspace)
+            for program in scope.programs:
+                steps.settle(program, scope)
+        # Still under the lock, since the sheets of a dry run go with it.
         print_changes(changes(before.as_of(before.last_run or None), steps.ledger), steps.ledger, form)
         status = print_problems(steps.ledger, scope)
     say("This was a dry run: nothing was taken in or posted.")

@@ -64,7 +64,8 @@ def with_pandas(inbox):
         def raw(day, hour, peak=peak):
             return peak.loc[peak.index < day, hour].tail(10).sort_values().iloc[1:-1].mean()
 
-        for start in starts:
+        # No capacity is nominated on a holiday, so an event then does not apply.
+        for start in (start for start in starts if start not in closed):
             day = start.normalize()
             known = peak.index[peak.index <= day - timedelta(days=1)][-1]
             calibration = sum(peak.loc[known, hour] for hour in (12, 13, 14)) / sum(

@@ -90,7 +90,6 @@ def main(folder):
     }
     reads = {name: median_seconds(CAPSETTLE, *arguments, *in_large) for name, arguments in reading.items()}
     importing.append(median_seconds(sys.executable, "-c", "import dagster"))
-    ours, theirs, hours = baselines.compare(large)
     demo, dagster = statistics.median(demos), statistics.median(importing)
     ledger = Ledger.read(large)
     posted = sum(version.run == ledger.last_run for version in ledger.versions)
@@ -124,6 +123,7 @@ def main(folder):
     print("| Measure | Result | Ratio | Target | Met |\n|---|---|---|---|---|")
     for name, result, ratio, target in rows:
         print(f"| {name} | {result} | {ratio:.2f}× | at most {target}× | {'yes' if ratio <= target else 'no'} |")
+    ours, theirs, hours = baselines.compare(large)
     speed = theirs / ours
     print(
         f"| {hours:,} DRP baselines | {ours:.1f} s; pandas takes {theirs:.1f} s | {speed:.1f}× faster | at "

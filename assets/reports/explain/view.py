@@ -55,6 +55,8 @@ class View:
         return self._size(node) <= SMALL
 
     def _size(self, node: Node) -> int:
+        if node.carried:  # Taken to be large, which spares opening the other month's tables.
+            return SMALL + 1
         if node not in self._sizes:
             size = 1
             for item in self.inputs(node):
