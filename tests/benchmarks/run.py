@@ -72,6 +72,8 @@ def main(folder):
     loading = measured(sys.executable, "-c", DUCKDB_LOAD, large.inbox, folder / "yardstick.duckdb")[0]
     whole, memory, _ = measured(CAPSETTLE, "run", *in_large)
     demos.append(demo_seconds(folder / "demo"))
+    # Before the correction, which the pandas version does not read.
+    ours, theirs, hours = baselines.compare(large)
     stores = ("warehouse.duckdb", "ledger.duckdb", "determinants")
     size = megabytes(large, *stores)
     (large.inbox / "meter_data" / "one_reading.csv").write_text(CORRECTION)
@@ -109,7 +111,7 @@ def main(folder):
         ),
         (
             "One corrected reading",
-            f"{corrected:.1f} s; {recomputed} months recomputed, {posted} posted",
+            f"{corrected:.1f} s; months recomputed: {recomputed}, posted: {posted}",
             corrected / demo,
             1.5,
         ),
@@ -123,7 +125,6 @@ def main(folder):
     print("| Measure | Result | Ratio | Target | Met |\n|---|---|---|---|---|")
     for name, result, ratio, target in rows:
         print(f"| {name} | {result} | {ratio:.2f}× | at most {target}× | {'yes' if ratio <= target else 'no'} |")
-    ours, theirs, hours = baselines.compare(large)
     speed = theirs / ours
     print(
         f"| {hours:,} DRP baselines | {ours:.1f} s; pandas takes {theirs:.1f} s | {speed:.1f}× faster | at "
