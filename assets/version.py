@@ -1,12 +1,17 @@
-"""The product's version, and fingerprints of its code."""
+"""The product's version, and the fingerprints that tell when its code or a result's inputs have changed."""
 
 import hashlib
+import json
 from functools import cache
 from pathlib import Path
 
 VERSION = "0.1.0"
 _ROOT = Path(__file__).resolve().parent.parent
 _SUFFIXES = (".py", ".sql", ".yml", ".csv")
+
+
+def short_digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
 
 
 def _fingerprint(*folders: str) -> str:

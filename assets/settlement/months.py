@@ -1,7 +1,6 @@
 """Finds a program's stale months, settles them in order, and posts those that changed."""
 
 import gc
-import hashlib
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from assets.ledger.posting import Posting
 from assets.ledger.records import GONE, HELD, SETTLED, STALE, Fingerprint, Version
 from assets.settlement import pending
 from assets.settlement.programs import PROGRAMS, compute, months_of
-from assets.version import rules_version
+from assets.version import rules_version, short_digest
 from assets.warehouse.inputs import Read, WarehouseInputs
 
 
@@ -78,10 +77,7 @@ class Months:
         current = self._ledger.current(self.name)
         held = {f.month for f in self._ledger.fingerprints if f.program == self.name and f.reasons}
         built_on = [(m, m in held, self._sheet_of(m, current)) for m in earlier]
-        return (
-            rules_version(self.name)
-            + hashlib.sha256(json.dumps([self._inputs.digest(reads), built_on]).encode()).hexdigest()[:16]
-        )
+        return rules_version(self.name) + short_digest([self._inputs.digest(reads), built_on])
 
     def _sheet_of(self, month: str, current: dict[tuple[str, str], Version]) -> str | None:
         changed = self.outcomes[month].changed if month in self.outcomes else None

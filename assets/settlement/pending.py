@@ -1,7 +1,5 @@
 """Whether a run has anything to do, told from the inbox and the ledger alone, so that it is quick to ask."""
 
-import hashlib
-import json
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -9,7 +7,7 @@ from assets.common.periods import last_ended_month
 from assets.ingest.inbox import InboxFile
 from assets.ledger import records
 from assets.ledger.ledger import Ledger
-from assets.version import rules_version, staging_version
+from assets.version import rules_version, short_digest, staging_version
 from assets.warehouse.raw import files_digest
 from validations.datasets import DATASETS
 from validations.declare import EASTERN, PACIFIC, PROGRAMS
@@ -27,10 +25,6 @@ class Scope:
         return program in self.programs and self.first <= month <= self.last
 
 
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
-
-
 def datasets_of(program: str) -> list[str]:
     return [dataset.name for dataset in DATASETS.values() if program in dataset.programs]
 
@@ -43,7 +37,7 @@ def new_files(ledger: Ledger, files: list[InboxFile]) -> list[InboxFile]:
 
 def intake_mark(files: list[InboxFile]) -> str:
     """Refused files are read again only when something about them, or beside them, has changed."""
-    return _digest([staging_version(), sorted(file.file_id for file in files)])
+    return short_digest([staging_version(), sorted(file.file_id for file in files)])
 
 
 def refusals_for(ledger: Ledger, program: str) -> list[records.Refused]:
@@ -55,7 +49,7 @@ def refusals_for(ledger: Ledger, program: str) -> list[records.Refused]:
 def plan_mark(ledger: Ledger, program: str) -> str:
     """Changes whenever any month of the program might have become stale."""
     files = files_digest(ledger.in_use(), datasets_of(program))
-    return _digest(
+    return short_digest(
         [rules_version(program), files, refusals_for(ledger, program), last_ended_month(TIME_ZONES[program])]
     )
 

@@ -1,7 +1,5 @@
 """The raw tables: every row of every file taken in, with its file and row number."""
 
-import hashlib
-import json
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,7 +8,7 @@ import polars as pl
 
 from assets.database import connect, in_words
 from assets.ledger.ledger import Standing
-from assets.version import staging_version
+from assets.version import short_digest, staging_version
 from validations.datasets import DATASETS
 
 _TYPES = {
@@ -30,7 +28,7 @@ def files_digest(in_use: list[Standing], datasets: Iterable[str]) -> str:
     """Changes when the files that feed these datasets do, or their order."""
     wanted = set(datasets)
     ids = [standing.file.file_id for standing in in_use if wanted & set(standing.file.datasets)]
-    return hashlib.sha256(json.dumps(ids).encode()).hexdigest()[:16]
+    return short_digest(ids)
 
 
 def without_zone(frame: pl.DataFrame) -> pl.DataFrame:
