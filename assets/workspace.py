@@ -70,6 +70,11 @@ class Workspace:
         return self.state / "warehouse.duckdb"
 
     @property
+    def dbt_lock(self) -> Path:
+        """Held by a dbt of its own process while it has the warehouse open."""
+        return self.state / "dbt.lock"
+
+    @property
     def work(self) -> Path:
         """What one step leaves for the next. It can always be made again."""
         return self.record / "work"

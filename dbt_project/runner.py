@@ -1,16 +1,26 @@
-"""Runs dbt in this process, so that no child can outlive a killed run and keep the warehouse locked."""
+"""Runs dbt in this process."""
 
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dbt_project import PROJECT_DIR
 
 # dbt keeps its settings and its connection in globals.
 _ONE_AT_A_TIME = threading.RLock()
+
+
+class Ran(NamedTuple):
+    """What dbt did with one model, seed or test."""
+
+    unique_id: str
+    name: str
+    status: str
+    seconds: float
+    message: str
 
 
 @contextmanager
@@ -27,14 +37,15 @@ def _environment(warehouse: Path) -> Iterator[None]:
         os.environ.update(saved)
 
 
-def run_dbt(arguments: list[str], warehouse: Path, target: Path, logs: Path, parsed: Any = None) -> Any:
+def run_dbt(arguments: list[str], warehouse: Path, target: Path, logs: Path | None, parsed: Any = None) -> Any:
     """Returns dbt's result. With the `parsed` project, dbt does not parse it again."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    locations = {"project-dir": PROJECT_DIR, "profiles-dir": PROJECT_DIR, "target-path": target, "log-path": logs}
+    locations = {"project-dir": PROJECT_DIR, "profiles-dir": PROJECT_DIR, "target-path": target}
     options = [word for name, path in locations.items() for word in (f"--{name}", str(path))]
-    options += ["--log-level", "none", "--log-level-file", "warn", "--no-write-json", "--no-version-check"]
+    options += ["--log-path", str(logs or target), "--log-level-file", "warn" if logs else "none"]
+    options += ["--log-level", "none", "--no-write-json", "--no-version-check"]
     with _ONE_AT_A_TIME, _environment(warehouse):
         try:
             outcome = dbtRunner(manifest=parsed).invoke([*arguments, *options])
@@ -43,3 +54,9 @@ def run_dbt(arguments: list[str], warehouse: Path, target: Path, logs: Path, par
     if outcome.exception:
         raise outcome.exception
     return outcome.result
+
+
+def nodes_run(result: Any) -> list[Ran]:
+    return [
+        Ran(r.node.unique_id, r.node.name, str(r.status), r.execution_time, r.message or "") for r in result.results
+    ]

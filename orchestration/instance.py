@@ -4,7 +4,8 @@ import json
 import re
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
@@ -35,12 +36,31 @@ def usable_home(workspace: Workspace) -> Iterator[Path]:
 
 
 @contextmanager
-def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
-    with usable_home(workspace) as folder, dg.DagsterInstance.local_temp(str(folder)) as instance, ExitStack() as idle:
-        # Dagster connects anew for each event, and SQLite syncs to disk whenever its last connection closes.
-        for path in (*folder.glob("history/runs.db"), *folder.glob("history/runs/index.db")):
+def _kept_open(paths: Iterable[Path]) -> Iterator[None]:
+    """Dagster connects anew for each event, and SQLite syncs to disk whenever its last connection closes."""
+    with ExitStack() as idle:
+        for path in paths:
             idle.enter_context(closing(sqlite3.connect(path))).execute("select count(*) from sqlite_master").fetchall()
+        yield
+
+
+@contextmanager
+def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
+    with (
+        usable_home(workspace) as folder,
+        dg.DagsterInstance.local_temp(str(folder)) as instance,
+        _kept_open([*folder.glob("history/runs.db"), *folder.glob("history/runs/index.db")]),
+    ):
         yield instance
+
+
+@contextmanager
+def new_run(instance: dg.DagsterInstance) -> Iterator[str]:
+    """Yields the id for a run, whose own file of events is kept open meanwhile."""
+    run_id = str(uuid.uuid4())
+    instance.get_records_for_run(run_id)  # This makes the file.
+    with _kept_open(Path(instance.root_directory).glob(f"history/runs/{run_id}.db")):
+        yield run_id
 
 
 def unfinished_runs(instance: dg.DagsterInstance) -> list[dg.RunRecord]:

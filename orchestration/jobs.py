@@ -3,7 +3,8 @@
     find files → read each batch → record → dbt → check → compute each year → post each program → inspect
 
 Which files and months there are is known only as the run goes, so the ops fan out then. No value passes between them:
-each reads the workspace, and a mapping key says which share of the work is its own.
+each reads the workspace, and a mapping key says which share of the work is its own. In a single process ops run one at
+a time, so there one op computes several programs side by side.
 """
 
 from collections.abc import Iterator
@@ -13,10 +14,11 @@ import dagster as dg
 
 from assets.ingest.inbox import inbox_paths
 from assets.settlement import programs, reading
-from assets.settlement.computing import compute_months, compute_part, count_parts
+from assets.settlement.computing import compute_months, compute_part, compute_programs, count_parts
 from assets.settlement.lock import tidy
 from assets.settlement.outcomes import due_months
 from assets.settlement.posting import post_months
+from assets.settlement.session import Session
 from orchestration import events
 from orchestration.books import SPREAD, TRIGGER, Books, scope_of
 from validations.declare import PROGRAMS
@@ -28,6 +30,11 @@ _AFTER = {"after": dg.In(dg.Nothing)}
 _DONE = dg.Out(dg.Nothing)
 
 
+def _is_alone(context: dg.OpExecutionContext) -> bool:
+    """Whether the run is the command line's, in one process, where Dagster runs one op at a time."""
+    return TRIGGER in context.run.tags and SPREAD not in context.run.tags
+
+
 @dg.op(out=dg.DynamicOut(dg.Nothing), description="Finds the new files in the inbox, and shares them into batches.")
 def find_files(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.DynamicOutput]:
     session = capsettle.session(context)
@@ -36,8 +43,7 @@ def find_files(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.
     files, paths = reading.unread_files(session), inbox_paths(session.workspace)
     size = sum(path.stat().st_size for file in files if (path := paths.get(file.name)) and path.exists())
     # In one process a single batch does better, since it reads two files at once.
-    is_alone = TRIGGER in context.run.tags and SPREAD not in context.run.tags
-    count = 1 if is_alone else max(1, min(len(files), size // _BATCH_BYTES))
+    count = 1 if _is_alone(context) else max(1, min(len(files), size // _BATCH_BYTES))
     for number in range(1, count + 1):
         yield dg.DynamicOutput(None, mapping_key=f"{number}_of_{count}")
 
@@ -60,21 +66,51 @@ def stage_models(context: dg.OpExecutionContext, capsettle: Books) -> None:
 
 @dg.op(
     ins=_AFTER,
-    out={"checked": _DONE, **{f"{name}_years": dg.DynamicOut(dg.Nothing, is_required=False) for name in PROGRAMS}},
+    out={
+        "checked": _DONE,
+        "together": dg.Out(dg.Nothing, is_required=False),
+        **{f"{name}_years": dg.DynamicOut(dg.Nothing, is_required=False) for name in PROGRAMS},
+    },
     description="Marks the months whose inputs or rules have changed, and shares them out by program, year and part.",
 )
 def check_months(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.Output | dg.DynamicOutput]:
     session = capsettle.session(context)
     events.check(session, context.log_event)
     yield dg.Output(None, "checked")
-    for name, profile in PROFILES.items():
-        due = due_months(session.ledger, name, scope_of(context))
-        large = count_parts(session, name, due) if due and SPREAD in context.run.tags else {}
+    due_by_program = _due(session, context)
+    if len(due_by_program) > 1 and _is_alone(context):
+        yield dg.Output(None, "together")
+        return
+    for name, due in due_by_program.items():
+        large = count_parts(session, name, due) if SPREAD in context.run.tags else {}
         # A year's months go together, since they may build on each other or share their look-backs.
-        years = sorted({str(profile.year_of(month)) for month in due if month not in large})
+        years = sorted({str(PROFILES[name].year_of(month)) for month in due if month not in large})
         parts = [f"{month.replace('-', '_')}_part_{n}" for month, count in large.items() for n in range(1, count + 1)]
         for key in (*years, *parts):
             yield dg.DynamicOutput(None, mapping_key=key, output_name=f"{name}_years")
+
+
+def _due(session: Session, context: dg.OpExecutionContext) -> dict[str, list[str]]:
+    return {name: due for name in PROGRAMS if (due := due_months(session.ledger, name, scope_of(context)))}
+
+
+def _post(session: Session, context: dg.OpExecutionContext, program: str) -> None:
+    months = post_months(session, program, scope_of(context))
+    events.report_months(session.ledger, program, months, context.log_event)
+
+
+@dg.op(ins=_AFTER, out=_DONE, description="In one process: computes the programs side by side, and posts each.")
+def settle_together(context: dg.OpExecutionContext, capsettle: Books) -> None:
+    session = capsettle.session(context)
+    due = _due(session, context)
+    failures = compute_programs(session, due)
+    for program in (program for program in due if program not in failures):
+        try:
+            _post(session, context, program)
+        except Exception as error:
+            failures[program] = error
+    for failure in failures.values():
+        raise failure
 
 
 def _program_ops(program: str) -> tuple[dg.OpDefinition, dg.OpDefinition, dg.OpDefinition]:
@@ -100,9 +136,7 @@ def _program_ops(program: str) -> tuple[dg.OpDefinition, dg.OpDefinition, dg.OpD
 
     @dg.op(name=f"post_{program}", ins=_AFTER, out=_DONE, description="Posts the computed months, in one commit.")
     def post(context: dg.OpExecutionContext, capsettle: Books) -> None:
-        session = capsettle.session(context)
-        months = post_months(session, program, scope_of(context))
-        events.report_months(session.ledger, program, months, context.log_event)
+        _post(capsettle.session(context), context, program)
 
     return compute, join, post
 
@@ -121,8 +155,8 @@ def write_statements(context: dg.OpExecutionContext, capsettle: Books) -> None:
 
 
 def _settle() -> Any:
-    checked, *years = check_months(stage_models(record_files(find_files().map(read_files).collect())))
-    posted = []
+    checked, together, *years = check_months(stage_models(record_files(find_files().map(read_files).collect())))
+    posted = [settle_together(together)]
     for (name, (compute, join, post)), due in zip(_PROGRAM_OPS.items(), years, strict=True):
         computed = due.map(compute).collect()
         posted.append(post(join(computed) if programs.PROGRAMS[name].split else computed))

@@ -18,7 +18,7 @@ from assets.settlement.pending import Scope
 from assets.workspace import Workspace
 from orchestration.books import PROGRESS, TRIGGER, WORKSPACE, Books, scope_tags
 from orchestration.graph.settlement import HeldMonths, range_tags, settlement_assets, shown_wrongly
-from orchestration.instance import fail_orphan, open_instance, unfinished_runs
+from orchestration.instance import fail_orphan, new_run, open_instance, unfinished_runs
 from orchestration.jobs import settle
 from validations.declare import PROGRAMS
 
@@ -71,9 +71,13 @@ class Pipeline:
 
     def _execute(self, name: str, tags: dict[str, str], definitions: dg.Definitions) -> None:
         # Dagster would otherwise take over the terminal, to copy the steps' output. They have none.
-        with redirect_stdout(io.StringIO()):
+        with redirect_stdout(io.StringIO()), new_run(self._instance) as run_id:
             result = job_for(self._workspace, name, definitions).execute_in_process(
-                run_config=LOGGING, instance=self._instance, tags={TRIGGER: self._trigger, **tags}, raise_on_error=False
+                run_config=LOGGING,
+                instance=self._instance,
+                tags={TRIGGER: self._trigger, **tags},
+                raise_on_error=False,
+                run_id=run_id,
             )
         self._raise_failure(result.all_events, result.success)
 

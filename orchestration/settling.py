@@ -1,7 +1,8 @@
 """A whole run, for the command line and the `capsettle` module. Dagster is imported only if there is work to do."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from assets.ingest.inbox import scan
@@ -9,6 +10,8 @@ from assets.ledger.ledger import Ledger
 from assets.settlement import pending
 from assets.settlement.lock import Say, tidy, turn, working
 from assets.settlement.session import Session
+from assets.settlement.threads import THREADS
+from assets.warehouse import dbt_ahead
 from assets.workspace import Workspace
 from orchestration import garbage_kept
 from validations.helper import HELPER
@@ -28,17 +31,28 @@ class Ended(NamedTuple):
     is_finished: bool
 
 
-def _opener(on_cluster: bool) -> Callable[[Workspace, str, Say], AbstractContextManager["Pipeline"]]:
-    if on_cluster:
-        from orchestration.cluster import pipeline as cluster
+def _needs_dbt(ledger: Ledger, work: pending.Work) -> bool:
+    """A guess, which only decides whether dbt is loaded ahead."""
+    from assets.warehouse.staging import models_of
 
-        return cluster.open_pipeline
-    # Started first, so that it loads on another core while Dagster does on this one.
-    with suppress(OSError):
-        HELPER.start()
-    from orchestration.pipeline import open_pipeline
+    standings = ledger.standings()
+    datasets = (name for file in work.waiting for name in pending.possible_datasets(file, standings.get(file)))
+    return not ledger.workspace.warehouse.exists() or models_of(ledger.workspace).need_dbt(datasets)
 
-    return open_pipeline
+
+@contextmanager
+def _pipeline(ledger: Ledger, work: pending.Work, trigger: str, say: Say, on_cluster: bool) -> Iterator["Pipeline"]:
+    with ExitStack() as stack:
+        if on_cluster:
+            from orchestration.cluster.pipeline import open_pipeline
+        else:
+            # The other libraries are started first, so that they load on another core while Dagster does on this one.
+            if "dagster" not in sys.modules and THREADS > 1 and _needs_dbt(ledger, work):
+                stack.enter_context(dbt_ahead.loading(ledger.workspace))
+            with suppress(OSError):
+                HELPER.start()
+            from orchestration.pipeline import open_pipeline
+        yield stack.enter_context(open_pipeline(ledger.workspace, trigger, say))
 
 
 def run_to_end(
@@ -65,7 +79,7 @@ def run_to_end(
             if work := work_left():
                 with showing(workspace) as progress:
                     progress("Starting")
-                    with _opener(on_cluster)(workspace, trigger, progress) as pipeline:
+                    with _pipeline(session.ledger, work, trigger, progress, on_cluster) as pipeline:
                         for _ in range(_PASSES):
                             pipeline.run(scope)
                             if not (work := work_left()).may_post:

@@ -10,11 +10,14 @@ import json
 import os
 import re
 import sys
+from functools import lru_cache
 from typing import Any
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 if __name__ == "__main__":
     gc.disable()  # Collecting would only slow the imports.
+    if hasattr(os, "nice"):
+        os.nice(5)  # It is needed last.
 
 import great_expectations as gx
 import pandas as pd
@@ -58,23 +61,29 @@ def _as_text(value: Any) -> Any:
     )
 
 
+def _result(question: dict[str, Any]) -> ExpectationValidationResult:
+    frame = pd.DataFrame({name: _as_text(values) for name, values in question["batch"].items()})
+    expectation = getattr(gx.expectations, question["expectation"])(
+        **{name: _as_text(value) for name, value in question["arguments"].items()},
+        description=html.escape(question["description"]),
+        severity=FailureSeverity.WARNING,
+    )
+    result = _BATCHES.get_batch(batch_parameters={"dataframe": frame}).validate(expectation, result_format="COMPLETE")
+    problems = [result.exception_info, *result.exception_info.values()]
+    if any(isinstance(info, dict) and info.get("raised_exception") for info in problems):
+        raise RuntimeError(result.exception_info)
+    return result
+
+
+@lru_cache(maxsize=200)
+def _result_once(question: str) -> ExpectationValidationResult:
+    """After a correction, most questions are word for word as they were."""
+    return _result(json.loads(question))
+
+
 def validate(program: str, questions: list[dict[str, Any]]) -> dict[str, Any]:
     """Each question has an `expectation`, its `arguments` and a `batch`. The answer has its unexpected rows."""
-    results = []
-    for question in questions:
-        frame = pd.DataFrame({name: _as_text(values) for name, values in question["batch"].items()})
-        expectation = getattr(gx.expectations, question["expectation"])(
-            **{name: _as_text(value) for name, value in question["arguments"].items()},
-            description=html.escape(question["description"]),
-            severity=FailureSeverity.WARNING,
-        )
-        result = _BATCHES.get_batch(batch_parameters={"dataframe": frame}).validate(
-            expectation, result_format="COMPLETE"
-        )
-        problems = [result.exception_info, *result.exception_info.values()]
-        if any(isinstance(info, dict) and info.get("raised_exception") for info in problems):
-            raise RuntimeError(result.exception_info)
-        results.append(result)
+    results = [_result_once(json.dumps(question)) for question in questions]
     unexpected = [sorted(map(int, result.result.get("unexpected_index_list") or ())) for result in results]
     return {"unexpected": unexpected, "page": _page(program, results)}
 

@@ -1,7 +1,6 @@
-"""Keeps Great Expectations in a process of its own.
+"""Keeps a library in a process of its own. `HELPER` has Great Expectations.
 
-Its slow import then overlaps other work, and its crash is not ours. It keeps nothing between questions, and ends when
-this process does.
+Its slow import then overlaps other work, and its crash is not ours. It ends when this process does.
 """
 
 import atexit
@@ -22,7 +21,9 @@ class HelperError(Exception):
 
 
 class Helper:
-    def __init__(self) -> None:
+    def __init__(self, command: list[str] | None = None, patience_seconds: float | None = _PATIENCE_SECONDS) -> None:
+        """`command` is the arguments to Python."""
+        self._command, self._patience = command or COMMAND, patience_seconds or threading.TIMEOUT_MAX
         self._process: subprocess.Popen[str] | None = None
         self._lock = threading.RLock()
         atexit.register(self.stop)
@@ -33,7 +34,7 @@ class Helper:
                 self.stop()
                 self._errors = tempfile.TemporaryFile("w+", errors="replace")  # noqa: SIM115
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", *COMMAND],
+                    [sys.executable, "-P", *self._command],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=self._errors,
@@ -54,7 +55,7 @@ class Helper:
         with self._lock:
             process = self.start()
             assert process.stdin and process.stdout
-            watchdog = threading.Timer(_PATIENCE_SECONDS, process.kill)
+            watchdog = threading.Timer(self._patience, process.kill)
             watchdog.start()
             try:
                 print(json.dumps(request), file=process.stdin, flush=True)

@@ -1,6 +1,7 @@
 """Writes Data Docs: each program's findings, above the page on which Great Expectations gives its results."""
 
 import html
+import threading
 
 from assets.common.periods import month_ranges
 from assets.ledger.records import Finding
@@ -11,6 +12,9 @@ _INDEX = """<!doctype html><meta charset="utf-8"><title>Data Docs</title>
 <body style="font-family:system-ui,sans-serif;margin:2rem"><h1>Data Docs</h1>
 <p>Great Expectations on each program's inputs and totals. They name every party, so they are for you alone.</p>
 <ul>{}</ul>"""
+
+# Programs are looked over side by side, and the index must list the pages of both.
+_ONE_INDEX = threading.Lock()
 
 
 def write(workspace: Workspace, program: str, page: str, findings: list[Finding]) -> None:
@@ -29,4 +33,5 @@ def write(workspace: Workspace, program: str, page: str, findings: list[Finding]
     links = (
         f'<li><a href="{p.name}.html">{p.title}</a>' for p in PROFILES.values() if (folder / f"{p.name}.html").exists()
     )
-    write_atomically(folder / "index.html", _INDEX.format("".join(links)).encode())
+    with _ONE_INDEX:
+        write_atomically(folder / "index.html", _INDEX.format("".join(links)).encode())

@@ -1,5 +1,6 @@
 """What the checks look at: one program's rows in force, its months, and what was posted for them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cached_property
@@ -14,7 +15,9 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.records import SETTLED
 from assets.reports.text import row_ranges
 from assets.settlement.pending import datasets_of, datasets_to_inspect
+from assets.version import short_digest
 from assets.warehouse.raw import Warehouse
+from assets.warehouse.recall import Recall
 from validations.datasets import DATASETS
 from validations.declare import SUBJECT, Column, Dataset
 from validations.ids import declarers, declaring_parameters, folded
@@ -25,6 +28,7 @@ Row = Mapping[str, Any]
 # A row's first and last month. Both are None if its dataset has no dates.
 Span = tuple[str | None, str | None]
 _ROWS_CITED = 30
+_COPIES = re.compile(r"\bin_force_\w+")
 # SQL for the first of a group of rows, as `cite` takes it.
 FIRST_PLACE = "min({'file': file, 'src_part': src_part, 'src_row': src_row})"
 
@@ -82,19 +86,35 @@ def _in_utc(row: Row) -> dict[str, Any]:
 
 class Inspection:
     def __init__(self, ledger: Ledger, warehouse: Warehouse, program: str) -> None:
-        self.ledger, self.program, self.profile, self.query = ledger, program, PROFILES[program], warehouse.query
-        self.connection = warehouse.connection
+        self.ledger, self.program, self.profile = ledger, program, PROFILES[program]
+        self.connection, self._warehouse = warehouse.connection, warehouse
+        self.earlier_results = Recall(warehouse, ledger.workspace.work / program / "inspected.zip")
         self.states = ledger.months_of(program)
         self.months = list(self.states)
         files = [standing.file for standing in ledger.in_use()]
         self._fed = {name for file in files for name in file.datasets} & set(datasets_to_inspect(program))
         given = {name for file in files if not file.is_built_in for name in file.datasets}
+        self._empty_files = [file.file_id for file in files if not file.row_count]
+        # The SQL of each temporary table, and those that have been made.
+        self._copies: dict[str, str] = {}
         self._copied: set[str] = set()
         # Those that the program reads, and for which the user has given a file.
         self.datasets = [DATASETS[name] for name in datasets_of(program) if name in given]
         # Those with a table of the user's own. Nobody can mend a publisher's file, so some checks pass it over.
         own = {name for file in files if file.own for name in file.datasets}
         self.own_datasets = [dataset for dataset in self.datasets if dataset.name in own]
+
+    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
+        for name in set(_COPIES.findall(sql)) - self._copied:
+            self.connection.execute(f"create or replace temp table {name} as {self._copies[name]}")
+            self._copied.add(name)
+        return self._warehouse.query(sql, *parameters)
+
+    def recalled(self, sql: str, *parameters: object) -> pl.DataFrame:
+        """As `query`, but not asked again while the datasets that it names, and the `listed` ids, stay the same."""
+        whole = _COPIES.sub(lambda name: self._copies[name[0]], sql)
+        grounds = parameters, self._empty_files, "from listed" in sql and self._listed_digest
+        return self.earlier_results.rows(whole, grounds, lambda: self.query(sql, *parameters))
 
     def rows(self, dataset: Dataset, source: str = "") -> str:
         """SQL for the program's rows in force, with their file and their months. `source` gives other rows."""
@@ -103,11 +123,10 @@ class Inspection:
             return self._dated(
                 dataset, source or (f"raw.{dataset.name}" if "interval_minutes" in dataset.names else "")
             )
-        # Several checks read these, and so may the next program's on this connection.
-        name = f"in_force_{dataset.name}{f'_{self.program}' * bool(dataset.program_of_row)}"
-        if name not in self._copied:
-            self.connection.execute(f"create temp table if not exists {name} as {self._dated(dataset, '')}")
-            self._copied.add(name)
+        # Several checks read these, so the first that has to makes a copy.
+        name = f"in_force_{dataset.name}"
+        if name not in self._copies:
+            self._copies[name] = self._dated(dataset, "")
         return f"(from {name})"
 
     def _dated(self, dataset: Dataset, source: str) -> str:
@@ -136,7 +155,7 @@ class Inspection:
 
     def pairs(self, sql: str) -> list[tuple[dict[str, Any], ...]]:
         """For a query whose columns are each a whole row."""
-        return [tuple(map(_in_utc, found)) for found in self.connection.execute(sql).fetchall()]
+        return [tuple(map(_in_utc, found)) for found in self.recalled(sql).rows()]
 
     def touched(self, dataset: Dataset, spans: Iterable[Span], among: Iterable[str] | None = None) -> list[str]:
         """The program's months, or those `among`, that rest on rows of these spans."""
@@ -166,9 +185,13 @@ class Inspection:
                     selects.append(f"""select '{kind}', "{column.name}" from stg_{other.name}""")
             if names := declaring_parameters(kind):
                 selects.append(f"select '{kind}', value from int_parameters where name in {names}")
-        ids = self.query(" union ".join(dict.fromkeys(selects))).drop_nulls().with_columns(folded=folded(pl.col("id")))
+        ids = self.recalled(" union ".join(sorted(set(selects)))).drop_nulls().with_columns(folded=folded(pl.col("id")))
         self.connection.register("listed", ids)
         return ids
+
+    @cached_property
+    def _listed_digest(self) -> str:
+        return short_digest(sorted(self.listed.rows()))
 
     def is_matched(self, dataset: Dataset, of: str, must_match: bool = True) -> str:
         """SQL for whether the references of the row `of` are listed: those that must be, or else all of a series'."""

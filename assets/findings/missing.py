@@ -48,7 +48,7 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
         quoted([name]) if dataset.column(name).kind == "text" else f"'{name} ' || {quoted([name])}"
         for name in _members(dataset)
     )
-    found = inspection.query(
+    found = inspection.recalled(
         f"""
         with spans as (
             select list_filter([{members}]::varchar[], lambda id: id is not null) as member,

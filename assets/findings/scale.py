@@ -53,9 +53,8 @@ def _within(check: str, about: str, rows: pl.DataFrame, factor: float, oddities:
 def questions(inspection: Inspection) -> Iterator[Question]:
     yield from _ranges(inspection)
     if found := [sql for dataset in inspection.datasets if (sql := _periods(inspection, dataset))]:
-        values = _with_history(
-            inspection.query(" union all ".join(found)), ["dataset", "name", "member"], "first_month"
-        )
+        means = pl.concat(map(inspection.recalled, found), how="vertical_relaxed")
+        values = _with_history(means, ["dataset", "name", "member"], "first_month")
         yield _within(
             "large_move",
             "A value far from those of its earlier months or years",
@@ -108,7 +107,7 @@ def _ranges(inspection: Inspection) -> Iterator[Question]:
         if columns := [column for column in dataset.columns if column.usual]:
             found = ", ".join(f'{end}(nullif("{c.name}", 0))' for c in columns for end in ("min", "max"))
             rows = f"raw.{dataset.name} join raw.files on src_file = file_id where own"
-            extremes = iter(inspection.connection.execute(f"select {found} from {rows}").fetchall()[0])
+            extremes = iter(inspection.recalled(f"select {found} from {rows}").row(0))
             for column, least, most in zip(columns, extremes, extremes, strict=True):
                 if column.usual and least is not None:
                     ends += [

@@ -18,7 +18,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
         sql = f"""
             select * replace (measure::double as measure) from ({suspicion.sql})
             where measure is not null order by month, subject"""
-        rows = inspection.query(sql.replace("$months", f"{inspection.months}::varchar[]"))
+        rows = inspection.recalled(sql.replace("$months", f"{inspection.months}::varchar[]"))
         read = [month for month in rows["month"].unique() if _months(inspection, suspicion, month)]
         finite = pl.col("measure").fill_nan(0).clip(-_LARGEST, _LARGEST).alias(suspicion.name)
         yield Question(

@@ -55,7 +55,7 @@ def _used_if(dataset: Dataset) -> str:
 
 def _with_use(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
     """The user's rows that should be used, and whether each `is_used` in some month's working."""
-    given = inspection.query(f"""
+    given = inspection.recalled(f"""
         from {inspection.rows(dataset)} as given
         where own and ({_used_if(dataset)}) and {inspection.is_matched(dataset, "given")}
         order by file, src_part, src_row""").with_columns(is_used=False)

@@ -2,8 +2,11 @@
 
 import gc
 import json
+import threading
 from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from dataclasses import replace
 
 from assets.common.computing import parts_of
 from assets.common.program import Held, Part
@@ -17,10 +20,13 @@ from assets.settlement.parts import Worked, joined, work_part
 from assets.settlement.programs import PROGRAMS, compute
 from assets.settlement.session import Session
 from assets.settlement.staging import staged_inputs
-from assets.settlement.threads import side_by_side
+from assets.settlement.threads import THREADS, side_by_side
 from assets.settlement.upgrades import upgrade_between
 from assets.version import rules_version
 from assets.warehouse.inputs import Read, WarehouseInputs
+
+# Each month or part under way takes memory, however many programs are being computed.
+_UNDER_WAY = threading.Semaphore(THREADS)
 
 
 def compute_months(session: Session, program: str, months: Iterable[str]) -> None:
@@ -30,6 +36,28 @@ def compute_months(session: Session, program: str, months: Iterable[str]) -> Non
             ordered = sorted(months)
             for together in [[month] for month in ordered] if PROGRAMS[program].cumulative else [ordered]:
                 computer.months(together)
+
+
+def compute_programs(session: Session, months: dict[str, list[str]]) -> dict[str, Exception]:
+    """The months of several programs, side by side. Returns the failures, since one program's stops no other."""
+    stopping = threading.Event()
+
+    def say(message: str) -> None:
+        if stopping.is_set():
+            raise CancelledError
+        session.say(message)
+
+    def attempt(program: str) -> Exception | None:
+        try:
+            compute_months(replace(session, say=say), program, months[program])
+        except Exception as error:
+            return error
+        return None
+
+    # Months that build on each other cannot share the cores, so they start first.
+    programs = sorted(months, key=lambda program: not PROGRAMS[program].cumulative)
+    failures = list(side_by_side(attempt, programs, when_done=stopping.set))
+    return {program: failure for program, failure in zip(programs, failures, strict=True) if failure}
 
 
 def compute_part(session: Session, program: str, month: str, number: int) -> None:
@@ -94,7 +122,8 @@ class _Computer:
     def parts(self, wanted: list[tuple[str, int]]) -> None:
         def work(which: tuple[str, int]) -> Worked:
             month, number = which
-            return work_part(self._program, self._inputs, month, self._earlier(month), self._parts(month)[number])
+            with _UNDER_WAY:
+                return work_part(self._program, self._inputs, month, self._earlier(month), self._parts(month)[number])
 
         def announce(which: tuple[str, int]) -> None:
             self._say(f"Computing {self._name} {which[0]}, part {which[1] + 1} of {self.count(which[0])}")
@@ -105,6 +134,10 @@ class _Computer:
             gc.collect(0)
 
     def _outcome(self, month: str) -> Outcome:
+        with _UNDER_WAY:
+            return self._computed(month)
+
+    def _computed(self, month: str) -> Outcome:
         sheet, reasons, name = None, [], self._name
         with self._inputs.recording() as reads:
             try:

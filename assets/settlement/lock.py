@@ -31,9 +31,14 @@ def writer_lock(workspace: Workspace, say: Say) -> AbstractContextManager[None]:
     return _exclusive(workspace, "run.lock", say)
 
 
-def warehouse_lock(workspace: Workspace, write: bool, say: Say) -> AbstractContextManager[None]:
+@contextmanager
+def warehouse_lock(workspace: Workspace, write: bool, say: Say) -> Iterator[None]:
     """DuckDB allows many readers or one writer, and turns away the rest. This makes them wait instead."""
-    return _shared_or_not(workspace.state / "warehouse.lock", write, say)
+    with _shared_or_not(workspace.state / "warehouse.lock", write, say):
+        # The dbt of a run that was just killed takes a moment to end.
+        with FileLock(workspace.dbt_lock, poll_interval=0.002):
+            pass
+        yield
 
 
 @contextmanager

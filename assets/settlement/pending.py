@@ -112,10 +112,14 @@ def datasets_of(program: str) -> list[str]:
     return [dataset.name for dataset in DATASETS.values() if program in dataset.programs]
 
 
+def possible_datasets(name: str, standing: Standing | None) -> Collection[str]:
+    """A publisher's file may have rows of any dataset until it has been read."""
+    return [folder_of(name)] if folder_of(name) in DATASETS else standing.file.datasets if standing else DATASETS
+
+
 def might_feed(name: str, standing: Standing | None) -> set[str]:
-    """The programs that a file may bear on. A publisher's file may bear on any until it has been read."""
-    datasets = [folder_of(name)] if folder_of(name) in DATASETS else standing.file.datasets if standing else DATASETS
-    return {program for dataset in datasets for program in DATASETS[dataset].programs}
+    """The programs that a file may bear on."""
+    return {program for dataset in possible_datasets(name, standing) for program in DATASETS[dataset].programs}
 
 
 def may_have_months(ledger: Ledger, inbox: list[InboxFile], program: str) -> bool:

@@ -11,8 +11,16 @@ R = TypeVar("R")
 THREADS = min(2, os.cpu_count() or 1)
 
 
-def side_by_side(work: Callable[[T], R], items: Sequence[T], announce: Callable[[T], None]) -> Iterator[R]:
-    """Yields the results in order. `announce` is called on the caller's thread, before each is waited for."""
+def side_by_side(
+    work: Callable[[T], R],
+    items: Sequence[T],
+    announce: Callable[[T], None] = lambda _: None,
+    when_done: Callable[[], None] = lambda: None,
+) -> Iterator[R]:
+    """Yields the results in order. `announce` is called on the caller's thread, before each is waited for.
+
+    `when_done` is called before the threads are waited for, even after Ctrl-C, so that it can ask long work to stop.
+    """
     if len(items) < 2 or THREADS < 2:
         for item in items:
             announce(item)
@@ -24,4 +32,5 @@ def side_by_side(work: Callable[[T], R], items: Sequence[T], announce: Callable[
             announce(item)
             yield future.result()
     finally:
+        when_done()
         pool.shutdown(cancel_futures=True)

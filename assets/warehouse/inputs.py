@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import polars as pl
@@ -18,11 +18,14 @@ from assets.determinants.store import SheetStore
 from assets.warehouse.digests import PARAMETERS, ROW_HASH, Digests
 from assets.warehouse.raw import Warehouse, without_zone
 from assets.warehouse.reads import Read, bounds, time_column, within
+from assets.warehouse.recall import Recall
 from validations.datasets import DATASETS
 
 __all__ = ["ALWAYS_READ", "Read", "WarehouseInputs"]
 
 T = TypeVar("T")
+# Rows that are asked for by more ids than this are too many to keep.
+_FEW = 100
 _IMPOSSIBLE = "raw.impossible"
 ALWAYS_READ = (PARAMETERS, "int_hour_spine", "stg_adjustments")
 # These follow from other models that their readers read too, and are costly to hash.
@@ -63,6 +66,7 @@ class WarehouseInputs:
         self._warehouse, self._store, self._empty = warehouse, store, empty
         self._models = None if models is None else {*models, *ALWAYS_READ}
         self._record, self._querying = _Record(), threading.RLock()
+        self._recall = Recall(warehouse)
         self._digests = Digests(warehouse, store, self._whole)
         self._results: dict[Hashable, tuple[Any, set[Read]]] = {}
         self._computing: dict[Hashable, threading.Lock] = {}
@@ -88,25 +92,30 @@ class WarehouseInputs:
         if model not in _LARGE and model not in self._frames:
             with self._querying:
                 if model not in self._frames:
-                    self._frames[model] = self._warehouse.query(f"select *, {ROW_HASH} as _hash from {model}")
+                    sql = f"select *, {ROW_HASH} as _hash from {model}"
+                    self._frames[model] = self._recall.rows(sql, None, lambda: self._warehouse.query(sql))
         return self._frames.get(model)
 
     def _query(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
-        sql, ends = f"from {model}", []
+        fetch = partial(self._fetch, model, period, matching)
         with self._querying:
-            connection = self._warehouse.connection
-            if matching is not None:
-                connection.register("matching", without_zone(matching))
-                sql += f" semi join matching using ({', '.join(matching.columns)})"
-            if period:
-                if model not in self._time_columns:
-                    self._time_columns[model] = time_column(connection.table(model).columns)
-                column = self._time_columns[model]
-                sql += f" where {model}.{column} between ? and ?"
-                ends = [
-                    end.replace(tzinfo=None) if isinstance(end, datetime) else end for end in bounds(column, period)
-                ]
-            return self._warehouse.query(sql, *ends)
+            if matching is not None and matching.height > _FEW:
+                return fetch()
+            return self._recall.rows(model, (period, matching is None or (matching.columns, matching.rows())), fetch)
+
+    def _fetch(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
+        sql, ends = f"from {model}", []
+        connection = self._warehouse.connection
+        if matching is not None:
+            connection.register("matching", without_zone(matching))
+            sql += f" semi join matching using ({', '.join(matching.columns)})"
+        if period:
+            if model not in self._time_columns:
+                self._time_columns[model] = time_column(connection.table(model).columns)
+            column = self._time_columns[model]
+            sql += f" where {model}.{column} between ? and ?"
+            ends = [end.replace(tzinfo=None) if isinstance(end, datetime) else end for end in bounds(column, period)]
+        return self._warehouse.query(sql, *ends)
 
     def parameters(self) -> Parameters:
         def note(names: str, first: date, last: date) -> None:

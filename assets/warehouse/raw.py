@@ -4,6 +4,7 @@ The schema `written` has the rows as the files give them. dbt reads the views of
 their declared spelling and canceled rows are left out.
 """
 
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -224,13 +225,17 @@ class Warehouse:
 
     def built(self) -> dict[str, str]:
         """For each model that exists, the digest of the files from which it was built and tested; empty if outdated."""
-        return dict(self.connection.execute("from raw.built").fetchall())
+        return dict(self.connection.execute("select model, digest from raw.built").fetchall())
+
+    def stamps(self) -> dict[str, str]:
+        """For each model that is up to date, a random text that changes whenever its rows may have."""
+        return dict(self.connection.execute("select model, stamp from raw.built where digest != ''").fetchall())
 
     def set_built(self, digests: dict[str, str]) -> None:
         if digests:
             self.connection.execute(
-                "insert or replace into raw.built select unnest(?::varchar[]), unnest(?::varchar[])",
-                [list(digests), list(digests.values())],
+                "insert or replace into raw.built select unnest(?::varchar[]), unnest(?::varchar[]), ?",
+                [list(digests), list(digests.values()), uuid.uuid4().hex],
             )
 
 
@@ -261,7 +266,7 @@ def _schema() -> str:
         from written.meter_spans as spans left join raw.spellings on dataset = 'meter_data' and written = meter_id;
         create table raw.loaded (file_id bigint);
         create table raw.loading (file_id bigint);
-        create table raw.built (model varchar primary key, digest varchar);
+        create table raw.built (model varchar primary key, digest varchar, stamp varchar);
         create table raw.version as select '{staging_version()}' as version;
         commit;
     """

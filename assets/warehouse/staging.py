@@ -9,11 +9,12 @@ from typing import Any
 from assets.database import in_words, writable
 from assets.errors import UserError
 from assets.ledger.ledger import Standing
+from assets.warehouse import dbt_ahead
 from assets.warehouse.models import Models, read_models
 from assets.warehouse.raw import Warehouse
 from assets.workspace import Workspace, write_atomically
 from dbt_project import prebuilt
-from dbt_project.runner import run_dbt
+from dbt_project.runner import Ran, nodes_run, run_dbt
 
 # The parsed project, by its key.
 _parsed: dict[str, Any] = {}
@@ -54,6 +55,13 @@ def _parse(workspace: Workspace) -> Any:
 def invoke(workspace: Workspace, warehouse: Path, *arguments: str) -> Any:
     with writable(warehouse) as path:
         return _run(workspace, path, list(arguments), _parse(workspace))
+
+
+def _build(workspace: Workspace, warehouse: Path, nodes: list[str]) -> list[Ran]:
+    arguments = ["build", "--indirect-selection", "empty", "--select", *nodes]
+    with writable(warehouse) as path:
+        ran = dbt_ahead.run(workspace, path, arguments)
+        return nodes_run(invoke(workspace, path, *arguments)) if ran is None else ran
 
 
 def _manifest_path(workspace: Workspace) -> Path:
@@ -110,9 +118,8 @@ def stage(
     if selection or tested:
         say("Staging with dbt")
         warehouse.close()
-        arguments = ["build", "--indirect-selection", "empty", "--select", *selection, *tested]
-        ran = list(invoke(workspace, warehouse.path, *arguments).results)
-    results = [_result(outcome, tested) for outcome in ran]
+        ran = _build(workspace, warehouse.path, [*selection, *tested])
+    results = [_result(node, tested) for node in ran]
     unsound = {result.model for result in results if not result.succeeded and result.status != "warn"}
     sound = {name: digests[name] for name in due if unsound.isdisjoint({name, *models[name].ancestors})}
     warehouse.set_built(dict.fromkeys(unsound & built.keys(), "") | sound)
@@ -121,13 +128,12 @@ def stage(
     for result in results:
         if result.status in ("error", "fail"):
             raise in_words(result.message) or _failure(result, warehouse)
-    return {outcome.node.unique_id: str(outcome.status) for outcome in ran}
+    return {node.unique_id: node.status for node in ran}
 
 
-def _result(outcome: Any, tested: dict[str, str]) -> Result:
-    name = outcome.node.name
-    model, test = (tested[name], name) if name in tested else (name, None)
-    return Result(model, test, str(outcome.status), outcome.execution_time, outcome.message or "")
+def _result(node: Ran, tested: dict[str, str]) -> Result:
+    model, test = (tested[node.name], node.name) if node.name in tested else (node.name, None)
+    return Result(model, test, node.status, node.seconds, node.message)
 
 
 def _failure(result: Result, warehouse: Warehouse) -> UserError:

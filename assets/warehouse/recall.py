@@ -1,0 +1,80 @@
+"""Spares queries whose models have not changed since they were last asked.
+
+A model gets a new random stamp whenever its rows may have changed. A result is kept under its query and the stamps of
+all that the query names, so one that is out of date is never found.
+"""
+
+import io
+import re
+import threading
+import zipfile
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+
+from assets.version import short_digest
+from assets.warehouse.raw import Warehouse
+from assets.workspace import replacing
+
+_MODELS, _TABLES = re.compile(r"\b(?:stg|int)_\w+"), re.compile(r"\b(?:raw|written)\.(\w+)")
+# These have rows about every file. A query may read them only to learn about the files of the datasets that it names.
+_ABOUT_FILES = ("files", "ids")
+_FRAMES_IN_MEMORY, _BYTES_IN_MEMORY, _BYTES_ON_DISK = 200, 2**19, 2**23
+_in_memory: OrderedDict[str, pl.DataFrame] = OrderedDict()
+_lock = threading.Lock()
+
+
+class Recall:
+    """Small results are kept in this process. With a `file`, `save` keeps those of this run for the next."""
+
+    def __init__(self, warehouse: Warehouse, file: Path | None = None) -> None:
+        self._warehouse, self._file = warehouse, file
+        self._used: dict[str, pl.DataFrame] = {}
+
+    @cached_property
+    def _stamps(self) -> dict[str, str]:
+        return self._warehouse.stamps()
+
+    @cached_property
+    def _saved(self) -> dict[str, bytes]:
+        with suppress(Exception):  # However the file is damaged, its queries are only asked again.
+            if self._file:
+                with zipfile.ZipFile(self._file) as saved:
+                    return {name: saved.read(name) for name in saved.namelist()}
+        return {}
+
+    def rows(self, sql: str, grounds: object, fetch: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+        """What `fetch` gives, which must follow from the models and datasets that `sql` names, and from `grounds`."""
+        staged = (f"stg_{name}" for name in _TABLES.findall(sql) if name not in _ABOUT_FILES)
+        stamps = [self._stamps.get(model) for model in sorted({*_MODELS.findall(sql), *staged})]
+        if not stamps or None in stamps:
+            return fetch()
+        key = short_digest([sql, repr(grounds), stamps])
+        with _lock:
+            rows = _in_memory.pop(key, None)
+        if rows is None:
+            rows = pl.read_ipc(self._saved[key]) if key in self._saved else fetch()
+        size = rows.estimated_size()
+        if self._file and size <= _BYTES_ON_DISK:
+            self._used[key] = rows
+        with _lock:
+            if size <= _BYTES_IN_MEMORY:
+                _in_memory[key] = rows
+            if len(_in_memory) > _FRAMES_IN_MEMORY:
+                _in_memory.popitem(last=False)
+        return rows.clone()
+
+    def save(self) -> None:
+        if self._file and self._used.keys() != self._saved.keys():
+            with replacing(self._file) as draft, zipfile.ZipFile(draft, "w") as saved:
+                for key, rows in self._used.items():
+                    saved.writestr(key, self._saved.get(key) or _as_bytes(rows))
+
+
+def _as_bytes(rows: pl.DataFrame) -> bytes:
+    rows.write_ipc(buffer := io.BytesIO())
+    return buffer.getvalue()

@@ -1,0 +1,52 @@
+"""Runs dbt as a process of its own, which `assets.warehouse.dbt_ahead` starts.
+
+It answers each line of JSON on standard input with one on standard output. When its input ends it stops at once, even
+in the middle of a build, so that it never outlives a run that was killed.
+"""
+
+import gc
+import json
+import os
+import sys
+import threading
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
+
+from filelock import FileLock
+
+from dbt_project import prebuilt
+from dbt_project.runner import nodes_run, run_dbt
+
+
+def _listen(requests: "SimpleQueue[str]") -> None:
+    for line in sys.stdin:
+        requests.put(line)
+    os._exit(0)
+
+
+def _answer(parsed: Any, arguments: list[str], warehouse: str, target: str, logs: str, lock: str) -> dict[str, Any]:
+    try:
+        with FileLock(lock):
+            return {"ran": nodes_run(run_dbt(arguments, Path(warehouse), Path(target), Path(logs), parsed))}
+    except Exception as error:
+        return {"error": str(error)}
+
+
+def main() -> None:
+    gc.disable()  # It lives for one build.
+    answers, sys.stdout = sys.stdout, sys.stderr
+    requests: SimpleQueue[str] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    parsed = prebuilt.load()
+    if requests.empty():
+        # dbt's first command loads much more of it, which is better done before anyone is waiting. This one selects
+        # nothing.
+        nowhere = Path(sys.argv[1])
+        run_dbt(["build", "--select", "nothing"], Path(":memory:"), nowhere, None, parsed)
+    while True:
+        print(json.dumps(_answer(parsed, **json.loads(requests.get()))), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    main()
