@@ -1,6 +1,7 @@
 """The dbt project, as a package so that it ships in the wheel. It imports nothing else of Capsettle's."""
 
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
@@ -14,10 +15,20 @@ def source_digest(*places: Path) -> str:
     """A hash of these source files, and of those in these folders, whatever their line endings."""
     digest = hashlib.sha256()
     for place in places:
-        for path in sorted((place, *place.rglob("*")), key=Path.as_posix):
-            if path.suffix in _SUFFIXES and path.is_file():
-                digest.update(path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
+        digest.update(_digest_of(place))
     return digest.hexdigest()[:16]
+
+
+def _digest_of(place: Path) -> bytes:
+    paths = [str(place)] * place.is_file()
+    for folder, folders, names in os.walk(place):
+        folders[:] = sorted(set(folders) - {"__pycache__"})
+        paths += [os.path.join(folder, name) for name in sorted(names)]
+    digest = hashlib.sha256()
+    for path in (path for path in paths if path.endswith(_SUFFIXES)):
+        with open(path, "rb") as source:
+            digest.update(os.path.basename(path).encode() + source.read().replace(b"\r\n", b"\n"))
+    return digest.digest()
 
 
 @cache

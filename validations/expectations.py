@@ -13,11 +13,17 @@ import sys
 from functools import lru_cache
 from typing import Any
 
+from validations.deferred import defer
+
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 if __name__ == "__main__":
     gc.disable()  # Collecting would only slow the imports.
     if hasattr(os, "nice"):
         os.nice(5)  # It is needed last.
+    # A third of its import is for SQL sources, which are optional, and for statistical tests that we do not ask for.
+    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
+    defer("scipy.stats")
+    defer("altair")
 
 import great_expectations as gx
 import pandas as pd
