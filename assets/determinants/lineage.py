@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import lru_cache
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -16,10 +17,25 @@ from assets.determinants.scalar import Value, always_read, as_value, evaluate
 from assets.determinants.sheet import Sheet
 
 Row = dict[str, Any]
+T = TypeVar("T")
 _HOUR = timedelta(hours=1)
+_INSTANT, _EPOCH = pl.Datetime("us", "UTC"), datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 # A running total is shown in blocks, or a month of hours would have 744 × 744 ÷ 2 inputs.
 _BLOCK = 24
 _SMALL_TABLE, _RUNS = 5000, 20_000
+
+
+class _once(Generic[T]):
+    """As `cached_property`, without the lock that it takes in Python 3.11. A lineage has millions of nodes."""
+
+    def __init__(self, find: Callable[[Any], T]) -> None:
+        self._find, self._name, self.__doc__ = find, find.__name__, find.__doc__
+
+    def __get__(self, node: Any, _: type) -> T:
+        if node is None:
+            return self  # type: ignore[return-value]
+        value = node.__dict__[self._name] = self._find(node)
+        return value
 
 
 class Source(NamedTuple):
@@ -37,13 +53,16 @@ class Place(NamedTuple):
 
     @property
     def about(self) -> Row:
-        return {name: self.row[name] for name in (*self.table.key, *self.table.notes) if self.row.get(name) is not None}
+        row, table = self.row, self.table
+        return {name: value for name in table.key + table.notes if (value := row.get(name)) is not None}
 
     @property
     def source(self) -> Source | None:
         row = self.row
         if row.get("src_file") is None:
             return None
+        if row["src_row"] and not row.get("src_row2") and not row.get("src_rows"):
+            return Source(row["src_file"], row["src_part"], (row["src_row"],))
         averaged = map(int, (row.get("src_rows") or "").split())
         numbers = (row["src_row"], row.get("src_row2"), *averaged)
         return Source(row["src_file"], row["src_part"], tuple(dict.fromkeys(filter(None, numbers))))
@@ -81,18 +100,68 @@ class Node:
     find_inputs: Callable[[], list[Input]] = list
     find_choices: Callable[[], list[Place]] = list
 
-    @cached_property
+    @_once
     def all_inputs(self) -> list[Input]:
         return self.find_inputs()
 
-    @cached_property
+    @_once
     def inputs(self) -> list[Input]:
         return [item for item in self.all_inputs if item.node.kind != "missing"]
 
-    @cached_property
+    @_once
     def choices(self) -> list[Place]:
         """Rows that decided what this step reads, such as the days that a baseline skipped."""
         return self.find_choices()
+
+    def fewest_values(self) -> int:
+        """About how many values it rests on at the least, itself included. It opens no step."""
+        return 1
+
+
+class _RowNode(Node):
+    """A value in a row of a sheet. Most are only summed, so all else about it is worked out when it is asked for."""
+
+    place: Place
+
+    def __init__(self, place: Place, declared: Determinant) -> None:
+        row, table = place.row, place.table
+        self.place, self._declared, self.value, self.party = place, declared, row[declared.name], row.get(PARTY)
+        self.name, self.kind, self.doc, self.clause = declared.name, declared.kind, declared.doc, declared.clause
+        self.unit = declared.unit or (row.get("unit", "") if declared.name in ("price", "quantity") else "")
+        self.caveats, self.dataset = declared.caveats, table.needs or table.dataset
+
+    @_once
+    def about(self) -> Row:
+        return self.place.about
+
+    @_once
+    def source(self) -> Source | None:
+        return self.place.source if self.kind == "input" else None
+
+    @_once
+    def formula(self) -> str:
+        lineage, table, row = self.place
+        return lineage._specialised(table, row, self._declared.formula) if self.kind == "rule" else ""
+
+    def find_inputs(self) -> list[Input]:
+        lineage, table, row = self.place
+        return lineage._inputs(table, row, self.formula) if self.kind == "rule" else []
+
+    def find_choices(self) -> list[Place]:
+        lineage, _, row = self.place
+        return [
+            Place(lineage, lineage.sheet.tables[other], found)
+            for other, columns in (self._declared.because.items() if self.kind == "rule" else ())
+            for found in lineage.rows(other, {column: row[column] for column in columns})
+        ]
+
+    def fewest_values(self) -> int:
+        lineage, table, row = self.place
+        count, sums = lineage._shape(table.name, self.name)
+        if sums:
+            key = {name: row[name] for name in table.key}
+            count += sum(each * len(lineage.rows(other, key)) for other, each in sums)
+        return count
 
 
 class Lineage:
@@ -101,9 +170,11 @@ class Lineage:
         self._family = {} if family is None else family
         self._nodes: dict[tuple[Any, ...], Node] = {}
         self._indexes: dict[tuple[Any, ...], dict[tuple[Any, ...], list[Row]]] = {}
+        self._heights: dict[str, int] = {}
         self._converted: dict[tuple[Any, ...], list[Row]] = {}
         self._runs: dict[tuple[str, str], dict[Any, list[tuple[int, int]]] | None] = {}
         self._exact: dict[Node, Value] = {}
+        self._shapes: dict[tuple[str, str], tuple[int, list[tuple[str, int]]]] = {}
 
     def of(self, digest: str) -> "Lineage":
         """The lineage of another stored sheet. Each is opened once, so shared values are shared nodes."""
@@ -113,11 +184,15 @@ class Lineage:
 
     def rows(self, table: str, match: Row) -> list[Row]:
         """The rows of a table that have these values, in key order."""
-        if table not in self.sheet.frames:
+        return self._matching(table, tuple(match), tuple(match.values()))
+
+    def _matching(self, table: str, columns: tuple[str, ...], values: tuple[Any, ...]) -> list[Row]:
+        if (height := self._heights.get(table)) is None:
+            height = self._heights[table] = self.sheet.frames[table].height if table in self.sheet.frames else 0
+        if not height:
             return []
-        frame, columns, values = self.sheet.frames[table], tuple(match), tuple(match.values())
         # Of a large table, only one subject's rows become Python objects.
-        part = values[:1] if frame.height > _SMALL_TABLE else ()
+        part = values[:1] if height > _SMALL_TABLE else ()
         if (table, columns, part) not in self._indexes:
             index: dict[tuple[Any, ...], list[Row]] = {}
             found = self._records(table, columns[:1] if part else (), part)
@@ -135,7 +210,7 @@ class Lineage:
                 frames = [frame.slice(*run) for run in runs.get(value[0], ())]
             else:
                 frames = [frame.filter(pl.col(*column).eq_missing(*value)) if column else frame]
-            self._converted[key] = [row for found in frames for row in found.to_dicts()]
+            self._converted[key] = [row for found in frames for row in _as_rows(found)]
         return self._converted[key]
 
     def _runs_of(self, table: str, column: str) -> dict[Any, list[tuple[int, int]]] | None:
@@ -160,7 +235,7 @@ class Lineage:
             return self._carried(table, row, column)
         identity = (name, column, *map(row.__getitem__, table.key))
         if (node := self._nodes.get(identity)) is None:
-            node = self._nodes[identity] = self._new_node(table, row, table.determinants[column])
+            node = self._nodes[identity] = _RowNode(Place(self, table, row), table.determinants[column])
         return node
 
     def exact(self, table: str, row: Row, formula: str) -> float | None:
@@ -188,25 +263,21 @@ class Lineage:
         return specialised(formula, lambda other: bool(self._parent_rows(other, row)))
 
     def _parent_rows(self, name: str, row: Row) -> list[Row]:
-        return self.rows(name, {key: row.get(key) for key in self.sheet.tables[name].key})
+        key = self.sheet.tables[name].key
+        return self._matching(name, key, tuple(map(row.get, key)))
 
-    def _new_node(self, table: Table, row: Row, declared: Determinant) -> Node:
-        unit = declared.unit or (row.get("unit", "") if declared.name in ("price", "quantity") else "")
-        node = Node(declared.name, declared.kind, row[declared.name], unit, declared.doc, declared.clause)
-        node.place = Place(self, table, row)
-        node.about, node.party, node.caveats = node.place.about, row.get(PARTY), declared.caveats
-        node.dataset = table.needs or table.dataset
-        if declared.kind == "input":
-            node.source = node.place.source
-        elif declared.kind == "rule":
-            node.formula = self._specialised(table, row, declared.formula)
-            node.find_inputs = lambda: self._inputs(table, row, node.formula)
-            node.find_choices = lambda: [
-                Place(self, self.sheet.tables[other], found)
-                for other, columns in declared.because.items()
-                for found in self.rows(other, {column: row[column] for column in columns})
-            ]
-        return node
+    def _shape(self, name: str, column: str) -> tuple[int, list[tuple[str, int]]]:
+        """How many values a determinant always reads, outside its sums; and for each sum, its table and each term's."""
+        if (name, column) not in self._shapes:
+            table, count, sums = self.sheet.tables[name], 1, []
+            rule = None if table.carries else table.determinants.get(column)
+            for ref in (always_read(rule.formula) or ()) if rule and rule.kind == "rule" else ():
+                if ref.mode == "group":
+                    sums.append((ref.table, self._shape(ref.table, ref.column)[0]))
+                elif ref.mode == "own" or (ref.mode == "lookup" and ref.table in self.sheet.frames):
+                    count += self._shape(ref.table or name, ref.column)[0]
+            self._shapes[name, column] = count, sums
+        return self._shapes[name, column]
 
     def _carried(self, table: Table, row: Row, column: str) -> Node:
         other = self.of(row[SHEET])
@@ -247,7 +318,7 @@ class Lineage:
         if ref.mode == "hourly":
             return self._spans(other, row, ref)
         if ref.mode == "group":
-            members = self.rows(other.name, {key: row[key] for key in table.key})
+            members = self._matching(other.name, table.key, tuple(map(row.__getitem__, table.key)))
             return [Input(ref.text, self.node(other.name, member, ref.column)) for member in members]
         family = self.rows(table.name, {key: row[key] for key in other.key})
         position = _position(table, family, row)
@@ -307,6 +378,21 @@ class Lineage:
                 find_inputs=lambda: [Input(term, self.node(table.name, member, column)) for member in block],
             )
         return self._nodes[identity]
+
+
+@lru_cache(maxsize=2**16)
+def _instant(microseconds: int | None) -> datetime | None:
+    return None if microseconds is None else _EPOCH + timedelta(microseconds=microseconds)
+
+
+def _as_rows(frame: pl.DataFrame) -> list[Row]:
+    """As `to_dicts`, which is slow to make the same hours again for each subject."""
+    names = frame.columns
+    columns = (
+        list(map(_instant, column.to_physical().to_list())) if column.dtype == _INSTANT else column.to_list()
+        for column in frame.get_columns()
+    )
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def _position(table: Table, rows: list[Row], row: Row) -> int:

@@ -36,7 +36,7 @@ def charts(statement: Statement) -> Iterator[Chart]:
     totals = (
         hours.group_by("event_id", "load_id", "hour")
         .agg(pl.col("baseline_mw", "metered_mw", "target_mw").sum())
-        .sort("hour", "load_id")
+        .sort("hour", "load_id", "event_id")
     )
     for (event, name), rows in totals.group_by("event_id", "load_id", maintain_order=True):
 

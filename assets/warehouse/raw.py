@@ -93,6 +93,8 @@ class Warehouse:
         if self._connection is None:
             self._connection = self._open()
             self._connection.execute(f"set memory_limit = '{_MEMORY_LIMIT}'; set enable_progress_bar = false")
+            # Trying these on every column takes a sixth of a load, and they are next to never chosen.
+            self._connection.execute("set disabled_compression_methods = 'fsst,alprd,zstd,roaring'")
         return self._connection
 
     def close(self) -> None:

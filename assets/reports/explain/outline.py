@@ -115,7 +115,9 @@ def _open(step: Step, view: View, options: Options, known: Row, at: str | None) 
                 (term, share or (1e-9 if options.everything else 0), False)
                 for term, share in _weighed(terms, options.all_terms)
             ]
-        if rest := [term.node.value for term in terms if all(term is not item for item, _, _ in kept)]:
+        if len(kept) < len(terms):
+            listed = {id(item) for item, _, _ in kept}
+            rest = [term.node.value for term in terms if id(term) not in listed]
             nil = sum(not value for value in rest)
             sums = f", which add up to {show(float(sum(rest)))}" if nil < len(rest) else ", all 0"
             step.omitted.append(f"{len(rest)} more of {terms[0].node.name}{sums}")

@@ -24,6 +24,7 @@ class View:
     party: str | None = None
     _inputs: dict[Node, list[Input]] = field(default_factory=dict)
     _small: dict[Node, bool] = field(default_factory=dict)
+    _sources: dict[Node, list[Source]] = field(default_factory=dict)
 
     def _is_foreign(self, party: str | None) -> bool:
         return self.party is not None and party is not None and party != self.party
@@ -35,6 +36,8 @@ class View:
 
     def _sealed(self, inputs: list[Input]) -> list[Input]:
         """Other parties' terms of one sum or split become a single total."""
+        if {item.node.party for item in inputs} <= {None, self.party}:
+            return inputs
         foreign: dict[str, list[Input]] = {}
         for item in inputs:
             if self._is_foreign(item.node.party):
@@ -60,8 +63,12 @@ class View:
         """Counts level by level, which passes the limit with the fewest values looked up."""
         found = [node]
         for below in found:
+            if below.kind != "rule" and not below.carried:
+                continue
             # A value from another month is taken to be large, which spares opening that month's tables.
             if below.carried or self._small.get(below) is False:
+                return False
+            if len(found) - 1 + below.fewest_values() > SMALL:
                 return False
             found += [item.node for item in self.inputs(below)]
             if len(found) > SMALL:
@@ -69,8 +76,11 @@ class View:
         return True
 
     def sources_below(self, node: Node) -> list[Source]:
-        own = [node.source] if node.source else []
-        return own + [source for item in self.inputs(node) for source in self.sources_below(item.node)]
+        if node not in self._sources:
+            found = self._sources[node] = [node.source] if node.source else []
+            for item in self.inputs(node) if node.kind == "rule" else ():
+                found += self.sources_below(item.node)
+        return list(self._sources[node])
 
     def cite(self, sources: list[Source]) -> str:
         rows: dict[tuple[int, str | None], list[int]] = {}
