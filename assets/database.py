@@ -21,6 +21,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 STORAGE_VERSION = "v2.0.0"
 # Starting DuckDB takes ten times as long as attaching a file, so an engine that is done with is kept for the next.
 _idle_engines: list[duckdb.DuckDBPyConnection] = []
+# An engine that has worked on a file this large would go on holding much memory, so it is not kept.
+_LARGE_BYTES = 2**26
 _FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large", "disk i/o error")
 _LOCKED = ("could not set lock", "being used by another process", "already open in")
 
@@ -51,10 +53,14 @@ def opened(
             with closing(engine.cursor()) as connection:
                 yield connection.execute(f"use {name}")
             engine.execute(f"detach {name}")
+            is_large = file.stat().st_size > _LARGE_BYTES
     except BaseException:
         engine.close()
         raise
-    _idle_engines.append(engine)
+    if is_large:
+        engine.close()
+    else:
+        _idle_engines.append(engine)
 
 
 @contextmanager

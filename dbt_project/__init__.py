@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 
 PROJECT_DIR = Path(__file__).resolve().parent
+# Past this DuckDB spills to disk, which leaves room for Polars beside it. Each of its threads needs a share.
+MEMORY_LIMIT = f"{250 * min(max(os.cpu_count() or 1, 2), 16)}MB"
 # Named one by one, since dbt leaves `target/`, `logs/` and more beside them.
 _SOURCES = ("dbt_project.yml", "profiles.yml", "macros", "models", "seeds", "tests")
 _SUFFIXES = (".py", ".sql", ".yml", ".csv", ".toml")

@@ -13,5 +13,5 @@ capsettle:
       config_options:
         autoinstall_known_extensions: false
         autoload_known_extensions: false
-        memory_limit: 1500MB
+        memory_limit: "{{ env_var('CAPSETTLE_MEMORY_LIMIT', '4GB') }}"
         temp_directory: "{{ env_var('CAPSETTLE_WAREHOUSE', env_var('CAPSETTLE_HOME', '../demo') ~ '/store/warehouse.duckdb') }}.tmp"

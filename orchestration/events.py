@@ -115,7 +115,9 @@ def report_months(ledger: Ledger, program: str, months: Iterable[str], emit: Emi
     """Materialize each month that is settled, or has nothing to settle. Any other is only observed."""
     states, fingerprints = ledger.states(), ledger.fingerprints_of(program)
     reported = [month for month in months if month >= FIRST_MONTH]
-    sides = paid_and_charged(ledger.lines([v for v in ledger.current(program).values() if v.month in reported]))
+    sides = paid_and_charged(
+        ledger.unsorted_lines([v for v in ledger.current(program).values() if v.month in reported])
+    )
     for month in reported:
         state, metadata = states.get((month, program)), _month_metadata(ledger, program, month)
         metadata |= dict(zip(("paid", "charged"), map(float, sides.get((month, program), ())), strict=False))

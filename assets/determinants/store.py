@@ -104,7 +104,8 @@ class SheetStore:
 
     def _frame(self, chunks: list[str]) -> pl.DataFrame:
         # In a sheet that was joined from parts, a column that one part never needed is empty there.
-        return pl.concat((pl.read_parquet(self.read(chunk, ".parquet")) for chunk in chunks), how="diagonal_relaxed")
+        scans = [pl.scan_parquet(self.read(chunk, ".parquet")) for chunk in chunks]
+        return pl.concat(scans, how="diagonal_relaxed").collect(engine="in-memory")
 
     def join(self, parts: list[Sheet], column: str) -> Sheet:
         """Store as one sheet the stored parts of a month, which share out the values of `column`.

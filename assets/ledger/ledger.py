@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -246,6 +247,10 @@ class Ledger:
 
     def lines(self, versions: Sequence[Version]) -> pl.DataFrame:
         """The posted lines of these versions. Lines of 0.00 are not posted."""
+        return self.unsorted_lines(versions).sort(LINE_KEY)
+
+    def unsorted_lines(self, versions: Sequence[Version]) -> pl.DataFrame:
+        """For a caller that only sums them."""
         keys = [(v.program, v.month, v.version) for v in versions]
         none = pl.DataFrame(schema=LINE_SCHEMA)
         if unread := [key for key in keys if key not in self.uncommitted and key not in self._lines]:
@@ -258,10 +263,20 @@ class Ledger:
                 query = (
                     f"select {', '.join(LINE_SCHEMA)} from lines semi join (values {wanted}) as v({by}) using ({by})"
                 )
-                found = pl.DataFrame(connection.sql(query)).partition_by(by.split(", "), as_dict=True)
+                found = _by_version(pl.DataFrame(connection.sql(query)).rechunk())
             self._lines.update({key: found.get(key, none) for key in unread})
         frames = (self.uncommitted[key] if key in self.uncommitted else self._lines[key] for key in dict.fromkeys(keys))
-        return pl.concat([none, *frames]).sort(LINE_KEY)
+        return pl.concat([none, *frames])
+
+
+def _by_version(lines: pl.DataFrame) -> _LinesByVersion:
+    """A version's lines were entered together, so they are mostly found without being copied."""
+    found: dict[tuple[str, str, int], list[pl.DataFrame]] = {}
+    key = pl.col("program", "month", "version")
+    starts = lines.with_row_index().filter(pl.any_horizontal(key.ne_missing(key.shift()))).select("index", key).rows()
+    for (start, *version), (end, *_) in pairwise([*starts, (lines.height,)]):
+        found.setdefault(tuple(version), []).append(lines.slice(start, end - start))
+    return {version: pl.concat(runs) for version, runs in found.items()}
 
 
 def saved_again(before: Standing | None, file: File, run: int) -> Standing:

@@ -51,7 +51,7 @@ def party_totals(ledger: Ledger, month: str | None, program: str | None, party: 
     current = ledger.current(program)
     shown = [key for key in current if month in (None, key[0])]
     needed = {*shown, *((shift(when, -1), name) for when, name in shown)}
-    lines = ledger.lines([version for key, version in current.items() if key in needed])
+    lines = ledger.unsorted_lines([version for key, version in current.items() if key in needed])
     sums = lines.group_by("month", "program", "party").agg(pl.col("amount").sum(), pl.col("subject").unique())
     parties: dict[tuple[str, str], dict[str, tuple[Decimal, set[str]]]] = {key: {} for key in current}
     for when, name, who, total, subjects in sums.iter_rows():

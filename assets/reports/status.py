@@ -47,7 +47,7 @@ def month_statuses(ledger: Ledger, waiting: list[str] | None = None, sides: bool
     `sides` asks for what is paid, charged and billed too, which takes reading the lines.
     """
     current, accepted, statuses = ledger.current(), ledger.accepted(), []
-    totals = paid_and_charged(ledger.lines(list(current.values()) if sides else []))
+    totals = paid_and_charged(ledger.unsorted_lines(list(current.values()) if sides else []))
     for (month, program), state in pending.month_states(ledger, waiting).items():
         version, findings = current.get((month, program)), ledger.findings_for(program, month)
         # The calculation's own warnings become findings at the end of a run, and not in a ledger of format 1.

@@ -17,6 +17,7 @@ from assets.database import connect, in_words, opened
 from assets.ledger.ledger import Standing
 from assets.version import short_digest, staging_version
 from assets.warehouse import amendments, spelling
+from dbt_project import MEMORY_LIMIT
 from validations.datasets import DATASETS
 
 _TYPES = {
@@ -30,8 +31,6 @@ _TYPES = {
 }
 # dbt's views name the database that they read.
 _NAME = "warehouse"
-# Past this DuckDB spills to disk, which leaves room for Polars beside it.
-_MEMORY_LIMIT = "1500MB"
 # The tables of `written` that have rows about any file.
 _BESIDE = ("ids", "impossible", "doubts", "meter_spans")
 
@@ -92,7 +91,7 @@ class Warehouse:
     def connection(self) -> duckdb.DuckDBPyConnection:
         if self._connection is None:
             self._connection = self._open()
-            self._connection.execute(f"set memory_limit = '{_MEMORY_LIMIT}'; set enable_progress_bar = false")
+            self._connection.execute(f"set memory_limit = '{MEMORY_LIMIT}'; set enable_progress_bar = false")
             # Trying these on every column takes a sixth of a load, and they are next to never chosen.
             self._connection.execute("set disabled_compression_methods = 'fsst,alprd,zstd,roaring'")
         return self._connection
