@@ -22,12 +22,20 @@ def _model(dataset: Dataset) -> str:
     """Written out in full: dbt parses a model without macros many times faster."""
     hourly = " rename (interval_start as hour)" if dataset.is_hourly else ""
     key = ", ".join(f'raw."{name}"' for name in dataset.key)
-    return f"""-- {_NOTICE}
-select raw.* exclude (src_row2){hourly}
+    rows = f"""select raw.* exclude (src_row2){hourly}
 from {{{{ source('raw', '{dataset.name}') }}}} as raw
 inner join {{{{ source('raw', 'files') }}}} as files on raw.src_file = files.file_id
-qualify files.precedence = max(files.precedence) over (partition by {key})
 """
+    prevailing = f"qualify files.precedence = max(files.precedence) over (partition by {key})\n"
+    if not dataset.key_instant:
+        return f"-- {_NOTICE}\n{rows}{prevailing}"
+    is_alone = f"list_contains(files.alone_in, '{dataset.name}')"
+    return f"""-- {_NOTICE}
+-- Only files that cover the same times have their rows compared.
+{rows}where {is_alone}
+union all
+{rows}where {is_alone} is not true
+{prevailing}"""
 
 
 def _seed() -> str:

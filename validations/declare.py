@@ -147,6 +147,11 @@ class Dataset:
         return [column.name for column in self.columns if column.key]
 
     @property
+    def key_instant(self) -> str | None:
+        """The column of its key that is an instant and is always given. The datasets that have one can be large."""
+        return next((c.name for c in self.columns if c.key and c.kind == "instant" and not c.optional), None)
+
+    @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
 

@@ -26,8 +26,10 @@ def _ids_in_files(inspection: Inspection, columns: list[tuple[Dataset, Column]])
     return inspection.query(
         """select dataset, "column", id, folded, src_file, name as file, src_part, src_row
            from written.ids join raw.files on src_file = file_id
-           where own and program in ('', ?) and list_contains(?::varchar[], dataset || '.' || "column")
+           where "column" in ? and own and program in ('', ?)
+             and list_contains(?::varchar[], dataset || '.' || "column")
            order by precedence, src_part, src_row, dataset, "column", id""",
+        ["", *(column.name for _, column in columns)],
         inspection.program,
         wanted,
     )

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
-from filelock import FileLock, ReadWriteLock, Timeout
+from filelock import BaseFileLock, FileLock, ReadWriteLock, Timeout
 
 from assets.workspace import Workspace
 
@@ -36,19 +36,22 @@ def warehouse_lock(workspace: Workspace, write: bool, say: Say) -> Iterator[None
     """DuckDB allows many readers or one writer, and turns away the rest. This makes them wait instead."""
     with _shared_or_not(workspace.state / "warehouse.lock", write, say):
         # The dbt of a run that was just killed takes a moment to end.
-        with FileLock(workspace.dbt_lock, poll_interval=0.002):
-            pass
+        _acquired(FileLock(workspace.dbt_lock, poll_interval=0.002), say, quiet_seconds=1).release()
         yield
+
+
+def _acquired(lock: BaseFileLock, say: Say, quiet_seconds: float = 0) -> BaseFileLock:
+    try:
+        lock.acquire(timeout=quiet_seconds)
+    except Timeout:
+        say(_WAITING)
+        lock.acquire()
+    return lock
 
 
 @contextmanager
 def _exclusive(workspace: Workspace, name: str, say: Say) -> Iterator[None]:
-    lock = FileLock(workspace.check().state / name, is_singleton=True)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        say(_WAITING)
-        lock.acquire()
+    lock = _acquired(FileLock(workspace.check().state / name, is_singleton=True), say)
     try:
         workspace.stamp()
         yield

@@ -15,6 +15,7 @@ from assets.determinants.store import SheetStore
 from assets.version import short_digest
 from assets.warehouse.raw import Warehouse
 from assets.warehouse.reads import INSTANTS, LASTING, Read, bounds, time_column, within
+from assets.warehouse.recall import Recall
 
 PARAMETERS = "int_parameters"
 # SQL for a row's hash, short enough for DuckDB's sums to fit in 64 bits.
@@ -27,6 +28,7 @@ class Digests:
     def __init__(self, warehouse: Warehouse, store: SheetStore, whole: Callable[[str], pl.DataFrame | None]) -> None:
         """`whole` gives a model's rows with the `_hash` of each, or None if it is too large to fetch."""
         self._warehouse, self._store, self._whole = warehouse, store, whole
+        self._recall = Recall(warehouse)
         self._found: dict[Read, object] = {}
         self._hashes: dict[str, pl.DataFrame] = {}
         self._totals: dict[tuple[str, str], tuple[list[Any], list[int]]] = {}
@@ -61,7 +63,9 @@ class Digests:
     def _hashed(self, model: str) -> pl.DataFrame:
         if model not in self._hashes:
             rows = self._whole(model)
-            rows = self._summed(model) if rows is None else rows
+            if rows is None:
+                named = f"hashes of {model} {_HASHED_IN.get(model, '')}"
+                rows = self._recall.rows(named, None, lambda: self._summed(model))
             if "src_file" in rows.columns and rows.height:
                 # A product, so that it is the same whether or not the rows were summed first.
                 factors = {file_id: int(short_digest(name), 16) | 1 for file_id, name in self._names.items()}

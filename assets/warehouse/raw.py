@@ -16,7 +16,7 @@ import polars as pl
 from assets.database import connect, in_words, opened
 from assets.ledger.ledger import Standing
 from assets.version import short_digest, staging_version
-from assets.warehouse import amendments, spelling
+from assets.warehouse import amendments, extents, spelling
 from dbt_project import MEMORY_LIMIT
 from validations.datasets import DATASETS
 
@@ -32,7 +32,7 @@ _TYPES = {
 # dbt's views name the database that they read.
 _NAME = "warehouse"
 # The tables of `written` that have rows about any file.
-_BESIDE = ("ids", "impossible", "doubts", "meter_spans")
+_BESIDE = ("ids", "impossible", "doubts", "meter_spans", "extents")
 
 
 def files_digest(in_use: list[Standing], datasets: Iterable[str]) -> str:
@@ -74,6 +74,7 @@ def _to_insert(piece: Piece) -> Iterator[tuple[str, pl.DataFrame]]:
         yield "meter_spans", spans.drop("src_part", "src_row")
     beside = {
         "ids": [found for name, rows in listed.items() for found in spelling.ids_in(DATASETS[name], rows)],
+        "extents": [found for name, rows in listed.items() for found in extents.extent_of(DATASETS[name], rows)],
         "impossible": piece.impossible,
         "doubts": [pl.DataFrame({"text": map(str, piece.doubts)})] if piece.doubts else [],
     }
@@ -192,6 +193,7 @@ class Warehouse:
 
         `outdated` names those models, given the datasets whose ids now read otherwise. Returns them.
         """
+        alone_in = extents.alone_in(self.connection, [s.file.file_id for s in in_use])
         files = pl.DataFrame(
             [
                 (
@@ -202,6 +204,7 @@ class Warehouse:
                     s.file.own,
                     s.file.is_built_in,
                     short_digest(s.canceled),
+                    alone_in.get(s.file.file_id, []),
                 )
                 for number, s in enumerate(in_use)
             ],
@@ -211,6 +214,7 @@ class Warehouse:
                 "precedence": pl.Int32,
                 **dict.fromkeys(("is_correction", "own", "is_built_in"), pl.Boolean),
                 "canceled": pl.String,
+                "alone_in": pl.List(pl.String),
             },
             orient="row",
         )
@@ -256,9 +260,10 @@ def _schema() -> str:
         {" ".join(tables)}
         create table raw.files (
             file_id bigint, name varchar, precedence integer, is_correction boolean, own boolean, is_built_in boolean,
-            canceled varchar
+            canceled varchar, alone_in varchar[]
         );
         create table written.doubts (src_file bigint, text varchar);
+        {extents.SCHEMA}
         {spelling.SCHEMA}
         {amendments.SCHEMA}
         create table written.meter_spans (src_file bigint, meter_id varchar, first_start timestamp, last_end timestamp);

@@ -8,7 +8,6 @@ import io
 import re
 import threading
 import zipfile
-from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
@@ -23,13 +22,15 @@ from assets.workspace import replacing
 _MODELS, _TABLES = re.compile(r"\b(?:stg|int)_\w+"), re.compile(r"\b(?:raw|written)\.(\w+)")
 # These have rows about every file. A query may read them only to learn about the files of the datasets that it names.
 _ABOUT_FILES = ("files", "ids")
-_FRAMES_IN_MEMORY, _BYTES_IN_MEMORY, _BYTES_ON_DISK = 200, 2**19, 2**23
-_in_memory: OrderedDict[str, pl.DataFrame] = OrderedDict()
+# The most that one result may take to be kept, and that all of those in memory may.
+_BYTES_EACH, _BYTES_IN_MEMORY = 2**22, 2**25
+# Each result and its size, with the one used longest ago first.
+_in_memory: dict[str, tuple[pl.DataFrame, int]] = {}
 _lock = threading.Lock()
 
 
 class Recall:
-    """Small results are kept in this process. With a `file`, `save` keeps those of this run for the next."""
+    """Results are kept in this process. With a `file`, `save` keeps those of this run for the next."""
 
     def __init__(self, warehouse: Warehouse, file: Path | None = None) -> None:
         self._warehouse, self._file = warehouse, file
@@ -54,18 +55,14 @@ class Recall:
         if not stamps or None in stamps:
             return fetch()
         key = short_digest([sql, repr(grounds), stamps])
-        with _lock:
-            rows = _in_memory.pop(key, None)
-        if rows is None:
+        if found := _in_memory.get(key):
+            rows = found[0]
+        else:
             rows = pl.read_ipc(self._saved[key]) if key in self._saved else fetch()
-        size = rows.estimated_size()
-        if self._file and size <= _BYTES_ON_DISK:
-            self._used[key] = rows
-        with _lock:
-            if size <= _BYTES_IN_MEMORY:
-                _in_memory[key] = rows
-            if len(_in_memory) > _FRAMES_IN_MEMORY:
-                _in_memory.popitem(last=False)
+        if rows.estimated_size() <= _BYTES_EACH:
+            if self._file:
+                self._used[key] = rows
+            _remember(key, rows)
         return rows.clone()
 
     def save(self) -> None:
@@ -73,6 +70,15 @@ class Recall:
             with replacing(self._file) as draft, zipfile.ZipFile(draft, "w") as saved:
                 for key, rows in self._used.items():
                     saved.writestr(key, self._saved.get(key) or _as_bytes(rows))
+
+
+def _remember(key: str, rows: pl.DataFrame) -> None:
+    with _lock:
+        _in_memory.pop(key, None)
+        # Even a frame with no rows takes some room.
+        _in_memory[key] = rows, int(rows.estimated_size()) + 2**15
+        while sum(size for _, size in _in_memory.values()) > _BYTES_IN_MEMORY:
+            del _in_memory[next(iter(_in_memory))]
 
 
 def _as_bytes(rows: pl.DataFrame) -> bytes:

@@ -4,6 +4,7 @@ import dagster as dg
 import duckdb
 import pytest
 
+from assets.settlement import computing, programs
 from orchestration.definitions import definitions_for
 from orchestration.graph.settlement import MONTHS
 from orchestration.instance import open_instance
@@ -55,6 +56,17 @@ def test_a_failed_dbt_test_is_a_failed_check_and_nothing_below_it_is_built_or_po
     keys = [dg.AssetKey("int_parameters"), dg.AssetKey("int_per_fuel_days")]
     result = job.execute_in_process(asset_selection=keys, raise_on_error=False)
     assert not result.success and shown(result.all_events) == ({("int_parameters", None)}, {OVERLAP: False})
+
+
+def test_of_programs_computed_side_by_side_one_that_fails_does_not_stop_the_other(started, monkeypatch):
+    def compute(program, *arguments):
+        return 1 / 0 if program.rules.name == "cpm" else programs.compute(program, *arguments)
+
+    monkeypatch.setattr(computing, "compute", compute)
+    said = started.put("adjustments/later.csv", amounts(A=5, R=7))("run")
+    assert said.status == 1 and "ZeroDivisionError" in said.err
+    assert posted(started) == {"A": 1, "B": 2, "R": 7} and states(started)[JANUARY] == "stale"
+    assert {name for name, month in last_run(started)[0] if month} == {"rmr/settlement", "ledger/rmr"}
 
 
 def test_a_crash_of_great_expectations_only_warns_and_is_made_up_by_the_next_run(started, monkeypatch):
