@@ -5,7 +5,7 @@ import json
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 from assets.common.computing import parts_of
@@ -134,7 +134,8 @@ class _Computer:
             gc.collect(0)
 
     def _outcome(self, month: str) -> Outcome:
-        with _UNDER_WAY:
+        # Months that build on each other do not wait their turn, or they would be left to run alone at the end.
+        with nullcontext() if self._program.cumulative else _UNDER_WAY:
             return self._computed(month)
 
     def _computed(self, month: str) -> Outcome:
