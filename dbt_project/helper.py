@@ -16,7 +16,7 @@ from typing import Any
 from filelock import FileLock
 
 from dbt_project import prebuilt
-from dbt_project.runner import nodes_run, run_dbt
+from dbt_project.runner import nodes_run, run_dbt, warm_up
 
 
 def _listen(requests: "SimpleQueue[str]") -> None:
@@ -40,10 +40,7 @@ def main() -> None:
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     parsed = prebuilt.load()
     if requests.empty():
-        # dbt's first command loads much more of it, which is better done before anyone is waiting. This one selects
-        # nothing.
-        nowhere = Path(sys.argv[1])
-        run_dbt(["build", "--select", "nothing"], Path(":memory:"), nowhere, None, parsed)
+        warm_up(parsed, Path(sys.argv[1]))
     while True:
         print(json.dumps(_answer(parsed, **json.loads(requests.get()))), file=answers, flush=True)
 

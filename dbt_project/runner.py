@@ -57,6 +57,11 @@ def run_dbt(arguments: list[str], warehouse: Path, target: Path, logs: Path | No
     return outcome.result
 
 
+def warm_up(parsed: Any, target: Path) -> None:
+    """dbt's first command loads much more of it, which is better done before anyone waits. This one selects nothing."""
+    run_dbt(["build", "--select", "nothing"], Path(":memory:"), target, None, parsed)
+
+
 def nodes_run(result: Any) -> list[Ran]:
     return [
         Ran(r.node.unique_id, r.node.name, str(r.status), r.execution_time, r.message or "") for r in result.results

@@ -14,7 +14,7 @@ from assets.warehouse.models import Models, read_models
 from assets.warehouse.raw import Warehouse
 from assets.workspace import Workspace, write_atomically
 from dbt_project import prebuilt
-from dbt_project.runner import Ran, nodes_run, run_dbt
+from dbt_project.runner import Ran, nodes_run, run_dbt, warm_up
 
 # The parsed project, by its key.
 _parsed: dict[str, Any] = {}
@@ -50,6 +50,12 @@ def _parse(workspace: Workspace) -> Any:
     if prebuilt.key() not in _parsed:
         _parsed[prebuilt.key()] = prebuilt.load() or _run(workspace, workspace.warehouse, ["parse"], None)
     return _parsed[prebuilt.key()]
+
+
+def load_dbt(target: Path) -> None:
+    """For a process that will run it many times. `target` is a scratch folder."""
+    if parsed := _parsed.get(prebuilt.key()) or prebuilt.load():
+        warm_up(_parsed.setdefault(prebuilt.key(), parsed), target)
 
 
 def invoke(workspace: Workspace, warehouse: Path, *arguments: str) -> Any:

@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +16,12 @@ from orchestration.workbench.app import create_app
 from orchestration.workbench.bench import Bench
 
 LOOPBACK = "127.0.0.1"
-_SLOW_TO_IMPORT = ("assets.ingest.read", "orchestration.pipeline", "dbt.cli.main", "assets.reports.statements.charts")
+_SLOW_TO_IMPORT = (
+    "assets.ingest.read",
+    "pandera.backends.polars.builtin_checks",
+    "orchestration.pipeline",
+    "assets.reports.statements.charts",
+)
 
 
 class Server:
@@ -54,6 +60,18 @@ def _warm_up(bench: Bench) -> None:
     with bench.jobs.loading:
         for module in _SLOW_TO_IMPORT:
             importlib.import_module(module)
+        # Whatever fails here will fail again in a run, which says why.
+        with suppress(Exception), tempfile.TemporaryDirectory(prefix="capsettle-") as scratch:
+            _start_once(Workspace.at(scratch))
+
+
+def _start_once(scratch: Workspace) -> None:
+    """Dagster's storage and dbt load most of their code only when they are first used."""
+    from assets.warehouse.staging import load_dbt
+    from orchestration.instance import open_instance
+
+    with open_instance(scratch):
+        load_dbt(scratch.state)
 
 
 def serve(workspace: Workspace, port: int, ready: Callable[[str], None]) -> None:
