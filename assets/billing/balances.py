@@ -85,10 +85,8 @@ def unbilled_lines(ledger: Ledger, month: str | None = None, program: str | None
 def balances(ledger: Ledger, month: str | None = None, program: str | None = None) -> dict[Account, Balance]:
     """Of each party that has lines, or was last billed for some."""
     new, old, account = pl.col("new"), pl.col("old"), ("month", "program", "party")
-    lines, issued = (
-        ledger.unsorted_lines(list(ledger.current(program, month).values())),
-        issued_lines(ledger, month, program),
-    )
+    lines = ledger.unsorted_lines(list(ledger.current(program, month).values()))
+    issued = issued_lines(ledger, month, program)
     # Where nothing was issued there is nothing to match the lines with.
     both = side_by_side(issued, lines) if issued.height else lines.with_columns(new="amount", old=pl.col("amount") * 0)
     sums = both.group_by(account).agg(new.sum(), old.sum(), is_due=(new != old).any()).sort(account)

@@ -3,26 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import lru_cache
-from itertools import repeat
 from typing import Any, Generic, NamedTuple, TypeVar
-from zoneinfo import ZoneInfo
-
-import polars as pl
 
 from assets.determinants.formula import Ref, function_of, parse, specialised
 from assets.determinants.parameters import is_numeric
+from assets.determinants.row_index import Row as Row
+from assets.determinants.row_index import RowIndex
 from assets.determinants.rulebook import PARAMETERS, PARTY, SHEET, Determinant, Table
 from assets.determinants.scalar import Value, always_read, as_value, evaluate
 from assets.determinants.sheet import Sheet
 
-Row = dict[str, Any]
 T = TypeVar("T")
 _HOUR = timedelta(hours=1)
-_INSTANT, _EPOCH = pl.Datetime("us", "UTC"), datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 # A running total is shown in blocks, or a month of hours would have 744 × 744 ÷ 2 inputs.
 _BLOCK = 24
-_SMALL_TABLE, _RUNS = 5000, 20_000
 
 
 class _once(Generic[T]):
@@ -169,10 +163,7 @@ class Lineage:
         self.sheet = sheet
         self._family = {} if family is None else family
         self._nodes: dict[tuple[Any, ...], Node] = {}
-        self._indexes: dict[tuple[Any, ...], dict[tuple[Any, ...], list[Row]]] = {}
-        self._heights: dict[str, int] = {}
-        self._converted: dict[tuple[Any, ...], list[Row]] = {}
-        self._runs: dict[tuple[str, str], dict[Any, list[tuple[int, int]]] | None] = {}
+        self._matching = RowIndex(sheet.frames).matching
         self._exact: dict[Node, Value] = {}
         self._shapes: dict[tuple[str, str], tuple[int, list[tuple[str, int]]]] = {}
 
@@ -185,43 +176,6 @@ class Lineage:
     def rows(self, table: str, match: Row) -> list[Row]:
         """The rows of a table that have these values, in key order."""
         return self._matching(table, tuple(match), tuple(match.values()))
-
-    def _matching(self, table: str, columns: tuple[str, ...], values: tuple[Any, ...]) -> list[Row]:
-        if (height := self._heights.get(table)) is None:
-            height = self._heights[table] = self.sheet.frames[table].height if table in self.sheet.frames else 0
-        if not height:
-            return []
-        # Of a large table, only one subject's rows become Python objects.
-        part = values[:1] if height > _SMALL_TABLE else ()
-        if (table, columns, part) not in self._indexes:
-            index: dict[tuple[Any, ...], list[Row]] = {}
-            found = self._records(table, columns[:1] if part else (), part)
-            keys = zip(*([row[column] for row in found] for column in columns), strict=True) if columns else repeat(())
-            for key, row in zip(keys, found, strict=False):
-                index.setdefault(key, []).append(row)
-            self._indexes[table, columns, part] = index
-        return self._indexes[table, columns, part].get(values, [])
-
-    def _records(self, table: str, column: tuple[str, ...], value: tuple[Any, ...]) -> list[Row]:
-        """The rows that have a value in a column, or with neither, all of them."""
-        if (key := (table, *column, *value)) not in self._converted:
-            frame = self.sheet.frames[table]
-            if column and (runs := self._runs_of(table, *column)) is not None:
-                frames = [frame.slice(*run) for run in runs.get(value[0], ())]
-            else:
-                frames = [frame.filter(pl.col(*column).eq_missing(*value)) if column else frame]
-            self._converted[key] = [row for found in frames for row in _as_rows(found)]
-        return self._converted[key]
-
-    def _runs_of(self, table: str, column: str) -> dict[Any, list[tuple[int, int]]] | None:
-        """Where each value's rows start, and how many they are. None if they are too scattered for that to pay."""
-        if (table, column) not in self._runs:
-            lengths, runs, start = self.sheet.frames[table][column].rle(), dict[Any, list[tuple[int, int]]](), 0
-            for length, value in lengths.struct.unnest().rows() if len(lengths) <= _RUNS else ():
-                runs.setdefault(value, []).append((start, length))
-                start += length
-            self._runs[table, column] = runs or None
-        return self._runs[table, column]
 
     def line(self, party: str, subject: str, charge: str) -> Node | None:
         for table, charges in self.sheet.charges():
@@ -378,21 +332,6 @@ class Lineage:
                 find_inputs=lambda: [Input(term, self.node(table.name, member, column)) for member in block],
             )
         return self._nodes[identity]
-
-
-@lru_cache(maxsize=2**16)
-def _instant(microseconds: int | None) -> datetime | None:
-    return None if microseconds is None else _EPOCH + timedelta(microseconds=microseconds)
-
-
-def _as_rows(frame: pl.DataFrame) -> list[Row]:
-    """As `to_dicts`, which is slow to make the same hours again for each subject."""
-    names = frame.columns
-    columns = (
-        list(map(_instant, column.to_physical().to_list())) if column.dtype == _INSTANT else column.to_list()
-        for column in frame.get_columns()
-    )
-    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def _position(table: Table, rows: list[Row], row: Row) -> int:
