@@ -14,6 +14,10 @@ import dagster as dg
 from assets.workspace import Workspace, write_atomically
 
 SETTINGS = {"telemetry": {"enabled": False}, "nux": {"enabled": False}}
+# Steps print nothing, and to capture that Dagster would start four more processes for each run.
+NO_CAPTURE = {
+    "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
+}
 
 
 def home(workspace: Workspace) -> Path:
@@ -48,7 +52,7 @@ def _kept_open(paths: Iterable[Path]) -> Iterator[None]:
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
     with (
         usable_home(workspace) as folder,
-        dg.DagsterInstance.local_temp(str(folder)) as instance,
+        dg.DagsterInstance.local_temp(str(folder), overrides=NO_CAPTURE) as instance,
         _kept_open([*folder.glob("history/runs.db"), *folder.glob("history/runs/index.db")]),
     ):
         yield instance

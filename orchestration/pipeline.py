@@ -70,7 +70,7 @@ class Pipeline:
         self._execute(settle.name, scope_tags(scope), dg.Definitions(jobs=[settle]))
 
     def _execute(self, name: str, tags: dict[str, str], definitions: dg.Definitions) -> None:
-        # Dagster would otherwise take over the terminal, to copy the steps' output. They have none.
+        # Standard output is for the command's own result, which may be JSON.
         with redirect_stdout(io.StringIO()), new_run(self._instance) as run_id:
             result = job_for(self._workspace, name, definitions).execute_in_process(
                 run_config=LOGGING,

@@ -5,12 +5,12 @@ answers each line of JSON on standard input with one on standard output, and end
 """
 
 import gc
+import hashlib
 import html
 import json
 import os
 import re
 import sys
-from functools import lru_cache
 from typing import Any
 
 from validations.deferred import defer
@@ -54,6 +54,9 @@ _BATCHES = (
     .add_dataframe_asset("rows")
     .add_batch_definition_whole_dataframe("all")
 )
+_ANSWERS_KEPT = 200
+# With the one used longest ago first.
+_answers: dict[bytes, ExpectationValidationResult] = {}
 
 
 def _as_text(value: Any) -> Any:
@@ -81,15 +84,18 @@ def _result(question: dict[str, Any]) -> ExpectationValidationResult:
     return result
 
 
-@lru_cache(maxsize=200)
-def _result_once(question: str) -> ExpectationValidationResult:
+def _result_once(question: dict[str, Any]) -> ExpectationValidationResult:
     """After a correction, most questions are word for word as they were."""
-    return _result(json.loads(question))
+    key = hashlib.sha256(json.dumps(question).encode()).digest()
+    _answers[key] = _answers.pop(key) if key in _answers else _result(question)
+    if len(_answers) > _ANSWERS_KEPT:
+        del _answers[next(iter(_answers))]
+    return _answers[key]
 
 
 def validate(program: str, questions: list[dict[str, Any]]) -> dict[str, Any]:
     """Each question has an `expectation`, its `arguments` and a `batch`. The answer has its unexpected rows."""
-    results = [_result_once(json.dumps(question)) for question in questions]
+    results = list(map(_result_once, questions))
     unexpected = [sorted(map(int, result.result.get("unexpected_index_list") or ())) for result in results]
     return {"unexpected": unexpected, "page": _page(program, results)}
 

@@ -69,25 +69,32 @@ def issued_lines(ledger: Ledger, month: str | None = None, program: str | None =
     return lines_of(ledger, ((*account, invoices[-1].version) for account, invoices in standing.items()))
 
 
-def side_by_side(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
-    """Each line's `old` and `new` amount. A line that is not there is 0.00."""
+def _paired(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    if old.is_empty():  # As before any issue, when a join would only take time.
+        return new.select(*LINE_KEY, old=pl.lit(ZERO, new["amount"].dtype), new="amount")
     sides = [lines.select(*LINE_KEY, pl.col("amount").alias(name)) for lines, name in ((old, "old"), (new, "new"))]
     both = sides[0].join(sides[1], on=LINE_KEY, how="full", coalesce=True)
-    return both.with_columns(pl.col("old", "new").fill_null(strategy="zero")).sort(LINE_KEY)
+    return both.with_columns(pl.col("old", "new").fill_null(strategy="zero"))
+
+
+def side_by_side(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    """Each line's `old` and `new` amount. A line that is not there is 0.00."""
+    return _paired(old, new).sort(LINE_KEY)
+
+
+def _unbilled(ledger: Ledger, month: str | None, program: str | None) -> pl.DataFrame:
+    current = ledger.unsorted_lines(list(ledger.current(program, month).values()))
+    return _paired(issued_lines(ledger, month, program), current)
 
 
 def unbilled_lines(ledger: Ledger, month: str | None = None, program: str | None = None) -> pl.DataFrame:
     """The current lines, as `new`, beside those last issued, as `old`."""
-    current = ledger.lines(list(ledger.current(program, month).values()))
-    return side_by_side(issued_lines(ledger, month, program), current)
+    return _unbilled(ledger, month, program).sort(LINE_KEY)
 
 
 def balances(ledger: Ledger, month: str | None = None, program: str | None = None) -> dict[Account, Balance]:
     """Of each party that has lines, or was last billed for some."""
     new, old, account = pl.col("new"), pl.col("old"), ("month", "program", "party")
-    lines = ledger.unsorted_lines(list(ledger.current(program, month).values()))
-    issued = issued_lines(ledger, month, program)
-    # Where nothing was issued there is nothing to match the lines with.
-    both = side_by_side(issued, lines) if issued.height else lines.with_columns(new="amount", old=pl.col("amount") * 0)
+    both = _unbilled(ledger, month, program)
     sums = both.group_by(account).agg(new.sum(), old.sum(), is_due=(new != old).any()).sort(account)
     return {row[:3]: Balance(*row[3:]) for row in sums.iter_rows()}

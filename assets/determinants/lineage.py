@@ -17,6 +17,8 @@ T = TypeVar("T")
 _HOUR = timedelta(hours=1)
 # A running total is shown in blocks, or a month of hours would have 744 × 744 ÷ 2 inputs.
 _BLOCK = 24
+# With their rows, these take about 300 MB.
+_NODES_KEPT = 200_000
 
 
 class _once(Generic[T]):
@@ -152,9 +154,8 @@ class _RowNode(Node):
     def fewest_values(self) -> int:
         lineage, table, row = self.place
         count, sums = lineage._shape(table.name, self.name)
-        if sums:
-            key = {name: row[name] for name in table.key}
-            count += sum(each * len(lineage.rows(other, key)) for other, each in sums)
+        for other, each in sums:
+            count += each * lineage._index.count(other, table.key, tuple(map(row.__getitem__, table.key)))
         return count
 
 
@@ -163,7 +164,8 @@ class Lineage:
         self.sheet = sheet
         self._family = {} if family is None else family
         self._nodes: dict[tuple[Any, ...], Node] = {}
-        self._matching = RowIndex(sheet.frames).matching
+        self._index = RowIndex(sheet.frames)
+        self._matching = self._index.matching
         self._exact: dict[Node, Value] = {}
         self._shapes: dict[tuple[str, str], tuple[int, list[tuple[str, int]]]] = {}
 
@@ -172,6 +174,14 @@ class Lineage:
         if digest not in self._family:
             self._family[digest] = Lineage(self.sheet.open(digest), self._family)
         return self._family[digest]
+
+    def forget(self) -> None:
+        """If very many values have been walked, let them go. One that is met again is then a new node."""
+        family = (self, *self._family.values())
+        for lineage in family if sum(len(member._nodes) for member in family) > _NODES_KEPT else ():
+            lineage._nodes.clear()
+            lineage._exact.clear()
+            lineage._index.forget()
 
     def rows(self, table: str, match: Row) -> list[Row]:
         """The rows of a table that have these values, in key order."""

@@ -39,6 +39,18 @@ class RowIndex:
             self._indexes[table, columns, part] = index
         return self._indexes[table, columns, part].get(values, [])
 
+    def count(self, table: str, columns: tuple[str, ...], values: tuple[Any, ...]) -> int:
+        """How many rows `matching` would give."""
+        is_large = table in self._frames and self._frames[table].height > _SMALL_TABLE
+        if is_large and len(columns) == 1 and (runs := self._runs_of(table, *columns)) is not None:
+            return sum(length for _, length in runs.get(values[0], ()))
+        return len(self.matching(table, columns, values))
+
+    def forget(self) -> None:
+        """Let go of the rows of large tables."""
+        self._indexes = {key: index for key, index in self._indexes.items() if not key[-1]}
+        self._converted = {key: rows for key, rows in self._converted.items() if len(key) == 1}
+
     def _records(self, table: str, column: tuple[str, ...], value: tuple[Any, ...]) -> list[Row]:
         """The rows that have a value in a column, or with neither, all of them."""
         if (key := (table, *column, *value)) not in self._converted:

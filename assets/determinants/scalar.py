@@ -7,7 +7,7 @@ import ast
 import operator
 from collections.abc import Callable
 from decimal import ROUND_FLOOR, Decimal, DecimalException, localcontext
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from assets.determinants import money
@@ -17,8 +17,9 @@ Value = Decimal | bool | str | None
 # The values behind a reference. A row that does not exist gives none.
 Fetch = Callable[[Ref], list[Any]]
 
-# As tuples, since a union would be built again on each of millions of calls.
-_AS_IT_IS, _REFERENCES = (bool, str), (ast.Name, ast.Attribute, ast.Subscript)
+# Works out one part of a formula. Each part is made into one of these once, since a pack has millions of steps.
+_Working = Callable[[Fetch], Any]
+
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -45,12 +46,12 @@ _STRICT: dict[str, Callable[..., Value]] = {
 
 
 def as_value(stored: Any) -> Value:
-    return stored if stored is None or isinstance(stored, _AS_IT_IS) else money.decimal(stored)
+    return stored if stored is None or isinstance(stored, (bool, str)) else money.decimal(stored)
 
 
 def evaluate(formula: str | ast.expr, fetch: Fetch) -> Value:
     with localcontext(money.PRECISE):
-        return _value(parse(formula) if isinstance(formula, str) else formula, fetch)
+        return _working(parse(formula) if isinstance(formula, str) else formula)(fetch)
 
 
 @cache
@@ -69,72 +70,93 @@ def always_read(formula: str) -> tuple[Ref, ...] | None:
     return tuple(read.values())
 
 
-def _value(node: ast.AST, fetch: Fetch) -> Any:
-    if isinstance(node, ast.Call):
-        return _call(node, fetch)
-    if isinstance(node, _REFERENCES):
-        ref = ref_of(node)
-        return next(iter(fetch(ref)), None) if ref else None
-    if isinstance(node, ast.BinOp):
-        return _apply(_ARITHMETIC[type(node.op)], _value(node.left, fetch), _value(node.right, fetch))
-    if isinstance(node, ast.Constant):
-        return as_value(node.value)
-    if isinstance(node, ast.IfExp):
-        test = _value(node.test, fetch)
-        return None if test is None else _value(node.body if test else node.orelse, fetch)
-    if isinstance(node, ast.UnaryOp):
-        return _apply(operator.not_ if isinstance(node.op, ast.Not) else operator.neg, _value(node.operand, fetch))
-    if isinstance(node, ast.BoolOp):
-        decisive, unknown = isinstance(node.op, ast.Or), False
-        for operand in node.values:
-            if (value := _value(operand, fetch)) is decisive:
-                return decisive
-            unknown |= value is None
-        return None if unknown else not decisive
-    if isinstance(node, ast.Compare):
-        return _compare(node, fetch)
+@cache
+def _working(node: ast.AST) -> _Working:
+    match node:
+        case ast.Call():
+            return _call(node)
+        case ast.Name() | ast.Attribute() | ast.Subscript():
+            ref = ref_of(node)
+            return (lambda fetch: next(iter(fetch(ref)), None)) if ref else lambda _: None
+        case ast.Constant():
+            value = as_value(node.value)
+            return lambda _: value
+        case ast.BinOp():
+            function, left, right = _ARITHMETIC[type(node.op)], _working(node.left), _working(node.right)
+            return lambda fetch: _apply(function, left(fetch), right(fetch))
+        case ast.UnaryOp():
+            unary, operand = operator.not_ if isinstance(node.op, ast.Not) else operator.neg, _working(node.operand)
+            return lambda fetch: _apply(unary, operand(fetch))
+        case ast.IfExp():
+            test, body, orelse = map(_working, (node.test, node.body, node.orelse))
+            return lambda fetch: None if (holds := test(fetch)) is None else (body if holds else orelse)(fetch)
+        case ast.BoolOp():
+            return partial(_logic, isinstance(node.op, ast.Or), list(map(_working, node.values)))
+        case ast.Compare(ops=[ast.In()]):
+            member, words = _working(node.left), ast.literal_eval(node.comparators[0])
+            return lambda fetch: None if (word := member(fetch)) is None else word in words
+        case ast.Compare():
+            return partial(_compare, _ORDER[type(node.ops[0])], _working(node.left), _working(node.comparators[0]))
     raise ValueError(f"not in the formula language: {ast.unparse(node)}")
 
 
 def _apply(function: Callable[..., Value], *values: Any) -> Value:
+    for value in values:
+        if value is None:
+            return None
     try:
-        return None if any(value is None for value in values) else function(*values)
+        return function(*values)
     except DecimalException:
         return None
 
 
-def _compare(node: ast.Compare, fetch: Fetch) -> Value:
-    left = _value(node.left, fetch)
-    if isinstance(node.ops[0], ast.In):
-        return None if left is None else left in ast.literal_eval(node.comparators[0])
-    right = _value(node.comparators[0], fetch)
+def _logic(decisive: bool, operands: list[_Working], fetch: Fetch) -> Value:
+    unknown = False
+    for operand in operands:
+        if (value := operand(fetch)) is decisive:
+            return decisive
+        unknown |= value is None
+    return None if unknown else not decisive
+
+
+def _compare(order: Callable[[Any, Any], bool], one: _Working, other: _Working, fetch: Fetch) -> Value:
+    left, right = one(fetch), other(fetch)
     if isinstance(left, Decimal) and isinstance(right, Decimal) and money.equal_values(left, right):
         right = left
-    return _apply(_ORDER[type(node.ops[0])], left, right)
+    return _apply(order, left, right)
 
 
-def _call(node: ast.Call, fetch: Fetch) -> Value:
-    function = function_of(node)
-    if ref := ref_of(node):
-        terms = fetch(ref)
-        return _over_rows(function, terms, [_value(arg, fetch) for arg in node.args[1:]])
+def _call(node: ast.Call) -> _Working:
+    function, ref = function_of(node), ref_of(node)
+    arguments = list(map(_working, node.args[1 if ref else 0 :]))
+    if ref:
+        return lambda fetch: _over_rows(function, fetch(ref), [argument(fetch) for argument in arguments])
     if function == "coalesce":
-        return next((value for arg in node.args if (value := _value(arg, fetch)) is not None), None)
-    values = [_value(arg, fetch) for arg in node.args]
+        return lambda fetch: next((value for argument in arguments if (value := argument(fetch)) is not None), None)
     if function == "given":
-        return values[0] is not None
+        return lambda fetch: arguments[0](fetch) is not None
     if function in ("capped", "floored"):
-        return values[0] if values[1] is None else _apply(min if function == "capped" else max, *values)
+        return partial(_limited, min if function == "capped" else max, *arguments)
     if function == "split":
-        if not values[0]:
-            return values[0]
-        smaller, larger = (fetch(ref) for ref in siblings(node))
-        weights = [*smaller, values[1], *larger]
-        parts = None if None in weights else money.split(int(values[0] * 100), list(map(float, weights)))
-        return Decimal(parts[len(smaller)]) / 100 if parts else None
+        return partial(_share, siblings(node), *arguments)
     if function not in _STRICT:
         raise ValueError(f"not in the formula language: {function}")
-    return _apply(_STRICT[function], *values)
+    return lambda fetch: _apply(_STRICT[function], *[argument(fetch) for argument in arguments])
+
+
+def _limited(choose: Callable[..., Value], unlimited: _Working, limit: _Working, fetch: Fetch) -> Value:
+    value, bound = unlimited(fetch), limit(fetch)
+    return value if bound is None else _apply(choose, value, bound)
+
+
+def _share(others: tuple[Ref, Ref], whole: _Working, own_weight: _Working, fetch: Fetch) -> Value:
+    amount, weight = whole(fetch), own_weight(fetch)
+    if not amount:
+        return amount
+    smaller, larger = map(fetch, others)
+    weights = [*smaller, weight, *larger]
+    parts = None if None in weights else money.split(int(amount * 100), list(map(float, weights)))
+    return Decimal(parts[len(smaller)]) / 100 if parts else None
 
 
 def _over_rows(function: str, terms: list[Any], arguments: list[Any]) -> Value:

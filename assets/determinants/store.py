@@ -134,6 +134,8 @@ class SheetStore:
         if old.warnings != new.warnings or _formulas(old) != _formulas(new) or set(old.frames) != set(new.frames):
             return False
         changed = [name for name in new.frames if not new.digest or old.chunks[name] != new.chunks[name]]
+        # A month that is computed again with the same amounts most often differs in what it carries.
+        changed.sort(key=lambda name: not new.tables[name].carries)
         return all(self._same_frame(old.frames[name], new.frames[name], file_name) for name in changed)
 
     def _same_frame(self, old: pl.DataFrame, new: pl.DataFrame, file_name: Callable[[int], str]) -> bool:

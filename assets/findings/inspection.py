@@ -17,7 +17,7 @@ from assets.reports.text import row_ranges
 from assets.settlement.pending import datasets_of, datasets_to_inspect
 from assets.version import short_digest
 from assets.warehouse.raw import Warehouse
-from assets.warehouse.recall import Recall
+from assets.warehouse.recall import Recall, models_in
 from validations.datasets import DATASETS
 from validations.declare import SUBJECT, Column, Dataset
 from validations.ids import declarers, declaring_parameters, folded
@@ -113,8 +113,8 @@ class Inspection:
     def recalled(self, sql: str, *parameters: object) -> pl.DataFrame:
         """As `query`, but not asked again while the datasets that it names, and the `listed` ids, stay the same."""
         whole = _COPIES.sub(lambda name: self._copies[name[0]], sql)
-        grounds = parameters, self._empty_files, "from listed" in sql and self._listed_digest
-        return self.earlier_results.rows(whole, grounds, lambda: self.query(sql, *parameters))
+        question = whole, parameters, self._empty_files, "from listed" in sql and self._listed_digest
+        return self.earlier_results.rows(models_in(whole), question, lambda: self.query(sql, *parameters))
 
     def rows(self, dataset: Dataset, source: str = "") -> str:
         """SQL for the program's rows in force, with their file and their months. `source` gives other rows."""

@@ -22,16 +22,16 @@ _SOUGHT = 50
 
 def _ids_in_files(inspection: Inspection, columns: list[tuple[Dataset, Column]]) -> pl.DataFrame:
     """Only of the user's own tables: a publisher's file is expected to name other people's resources."""
-    wanted = [f"{dataset.name}.{column.name}" for dataset, column in columns]
     return inspection.query(
         """select dataset, "column", id, folded, src_file, name as file, src_part, src_row
            from written.ids join raw.files on src_file = file_id
-           where "column" in ? and own and program in ('', ?)
-             and list_contains(?::varchar[], dataset || '.' || "column")
+           semi join (select unnest(?::varchar[]) as dataset, unnest(?::varchar[]) as "column")
+               using (dataset, "column")
+           where own and program in ('', ?)
            order by precedence, src_part, src_row, dataset, "column", id""",
-        ["", *(column.name for _, column in columns)],
+        [dataset.name for dataset, _ in columns],
+        [column.name for _, column in columns],
         inspection.program,
-        wanted,
     )
 
 

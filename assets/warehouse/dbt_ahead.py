@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from assets.database import in_words
+from assets.database import in_words, writable
 from assets.workspace import Workspace
 from dbt_project import prebuilt
 from dbt_project.runner import Ran
@@ -34,14 +34,10 @@ def run(workspace: Workspace, warehouse: Path, arguments: list[str]) -> list[Ran
     """None if no dbt was loaded ahead, or it died."""
     if (helper := _waiting.pop(workspace, None)) is None:
         return None
-    places = {
-        "warehouse": warehouse,
-        "target": workspace.state / "dbt",
-        "logs": workspace.log.parent,
-        "lock": workspace.dbt_lock,
-    }
+    places = {"target": workspace.state / "dbt", "logs": workspace.log.parent, "lock": workspace.dbt_lock}
     try:
-        answer = helper.ask({"arguments": arguments} | {name: str(path) for name, path in places.items()})
+        with writable(warehouse) as places["warehouse"]:
+            answer = helper.ask({"arguments": arguments} | {name: str(path) for name, path in places.items()})
     except HelperError:
         return None
     finally:

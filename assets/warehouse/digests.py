@@ -25,10 +25,11 @@ _HASHED_IN = {"int_drp_readings": "int_drp_meter_days", "int_rmr_readings": "int
 
 
 class Digests:
-    def __init__(self, warehouse: Warehouse, store: SheetStore, whole: Callable[[str], pl.DataFrame | None]) -> None:
+    def __init__(
+        self, warehouse: Warehouse, store: SheetStore, recall: Recall, whole: Callable[[str], pl.DataFrame | None]
+    ) -> None:
         """`whole` gives a model's rows with the `_hash` of each, or None if it is too large to fetch."""
-        self._warehouse, self._store, self._whole = warehouse, store, whole
-        self._recall = Recall(warehouse)
+        self._warehouse, self._store, self._recall, self._whole = warehouse, store, recall, whole
         self._found: dict[Read, object] = {}
         self._hashes: dict[str, pl.DataFrame] = {}
         self._totals: dict[tuple[str, str], tuple[list[Any], list[int]]] = {}
@@ -64,8 +65,7 @@ class Digests:
         if model not in self._hashes:
             rows = self._whole(model)
             if rows is None:
-                named = f"hashes of {model} {_HASHED_IN.get(model, '')}"
-                rows = self._recall.rows(named, None, lambda: self._summed(model))
+                rows = self._recall.rows([model, _HASHED_IN.get(model, model)], "hashes", lambda: self._summed(model))
             if "src_file" in rows.columns and rows.height:
                 # A product, so that it is the same whether or not the rows were summed first.
                 factors = {file_id: int(short_digest(name), 16) | 1 for file_id, name in self._names.items()}

@@ -67,7 +67,7 @@ class WarehouseInputs:
         self._models = None if models is None else {*models, *ALWAYS_READ}
         self._record, self._querying = _Record(), threading.RLock()
         self._recall = Recall(warehouse)
-        self._digests = Digests(warehouse, store, self._whole)
+        self._digests = Digests(warehouse, store, self._recall, self._whole)
         self._results: dict[Hashable, tuple[Any, set[Read]]] = {}
         self._computing: dict[Hashable, threading.Lock] = {}
         self._frames: dict[str, pl.DataFrame] = {}
@@ -93,7 +93,7 @@ class WarehouseInputs:
             with self._querying:
                 if model not in self._frames:
                     sql = f"select *, {ROW_HASH} as _hash from {model}"
-                    self._frames[model] = self._recall.rows(sql, None, lambda: self._warehouse.query(sql))
+                    self._frames[model] = self._recall.rows([model], sql, lambda: self._warehouse.query(sql))
         return self._frames.get(model)
 
     def _query(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
@@ -101,7 +101,7 @@ class WarehouseInputs:
         with self._querying:
             if matching is not None and matching.height > _FEW:
                 return fetch()
-            return self._recall.rows(model, (period, matching is None or (matching.columns, matching.rows())), fetch)
+            return self._recall.rows([model], (period, matching is None or (matching.columns, matching.rows())), fetch)
 
     def _fetch(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
         sql, ends = f"from {model}", []

@@ -8,7 +8,7 @@ import io
 import re
 import threading
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +27,11 @@ _BYTES_EACH, _BYTES_IN_MEMORY = 2**22, 2**25
 # Each result and its size, with the one used longest ago first.
 _in_memory: dict[str, tuple[pl.DataFrame, int]] = {}
 _lock = threading.Lock()
+
+
+def models_in(sql: str) -> list[str]:
+    """Those that a query names, and those that stage the raw tables that it names."""
+    return [*_MODELS.findall(sql), *(f"stg_{name}" for name in _TABLES.findall(sql) if name not in _ABOUT_FILES)]
 
 
 class Recall:
@@ -48,13 +53,13 @@ class Recall:
                     return {name: saved.read(name) for name in saved.namelist()}
         return {}
 
-    def rows(self, sql: str, grounds: object, fetch: Callable[[], pl.DataFrame]) -> pl.DataFrame:
-        """What `fetch` gives, which must follow from the models and datasets that `sql` names, and from `grounds`."""
-        staged = (f"stg_{name}" for name in _TABLES.findall(sql) if name not in _ABOUT_FILES)
-        stamps = [self._stamps.get(model) for model in sorted({*_MODELS.findall(sql), *staged})]
+    def rows(self, models: Iterable[str], question: object, fetch: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+        """What `fetch` gives, which must follow from the rows of these models and from the `question`."""
+        named = sorted(set(models))
+        stamps = [self._stamps.get(model) for model in named]
         if not stamps or None in stamps:
             return fetch()
-        key = short_digest([sql, repr(grounds), stamps])
+        key = short_digest([named, repr(question), stamps])
         if found := _in_memory.get(key):
             rows = found[0]
         else:

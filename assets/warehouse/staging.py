@@ -65,9 +65,8 @@ def invoke(workspace: Workspace, warehouse: Path, *arguments: str) -> Any:
 
 def _build(workspace: Workspace, warehouse: Path, nodes: list[str]) -> list[Ran]:
     arguments = ["build", "--indirect-selection", "empty", "--select", *nodes]
-    with writable(warehouse) as path:
-        ran = dbt_ahead.run(workspace, path, arguments)
-        return nodes_run(invoke(workspace, path, *arguments)) if ran is None else ran
+    ran = dbt_ahead.run(workspace, warehouse, arguments)
+    return nodes_run(invoke(workspace, warehouse, *arguments)) if ran is None else ran
 
 
 def _manifest_path(workspace: Workspace) -> Path:

@@ -12,16 +12,12 @@ from celery import Celery
 from assets.errors import UserError
 from assets.workspace import Workspace
 from orchestration.cluster import POSTGRES, REDIS
-from orchestration.instance import SETTINGS
+from orchestration.instance import NO_CAPTURE, SETTINGS
 
 _PATIENCE_SECONDS = 5
 # SQLAlchemy would otherwise choose a driver that dagster-postgres does not install.
 _WITH_DRIVER = f"{POSTGRES}_WITH_DRIVER"
-_STORAGE = {
-    "storage": {"postgres": {"postgres_url": {"env": _WITH_DRIVER}}},
-    # A worker's output is its own terminal's.
-    "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
-}
+_STORAGE = {"storage": {"postgres": {"postgres_url": {"env": _WITH_DRIVER}}}}
 
 
 def require_services() -> None:
@@ -47,5 +43,5 @@ def require_worker() -> None:
 @contextmanager
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
     (folder := workspace.state / "dagster-cluster").mkdir(parents=True, exist_ok=True)
-    with dg.DagsterInstance.local_temp(str(folder), overrides=SETTINGS | _STORAGE) as instance:
+    with dg.DagsterInstance.local_temp(str(folder), overrides=SETTINGS | NO_CAPTURE | _STORAGE) as instance:
         yield instance

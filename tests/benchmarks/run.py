@@ -84,10 +84,10 @@ def in_the_workbench(folder, large):
         0.5,
         " s",
     )
-    warm, (first, *_) = workbench.correction_seconds(folder / "demo")
-    importing = statistics.median(seconds(*IMPORT) for _ in range(3))
+    times = workbench.correction_seconds(folder / "demo")
+    warm, importing = map(statistics.median, zip(*times, strict=True))
     row = beside_import("One corrected outage in the demo, from the workbench", warm, importing, 3)
-    yield row._replace(result=f"{row.result}. The first after it starts takes {first:.2f} s")
+    yield row._replace(result=f"{row.result}. The first after it starts takes {times[0][0]:.2f} s")
 
 
 def main(folder):

@@ -2,7 +2,6 @@
 
 import html
 import re
-import statistics
 import subprocess
 import sys
 import time
@@ -12,7 +11,7 @@ from contextlib import contextmanager
 from http.cookiejar import CookieJar
 from pathlib import Path
 
-from tests.benchmarks.timing import CAPSETTLE
+from tests.benchmarks.timing import CAPSETTLE, IMPORT, seconds
 
 PAGES = {
     "Months": "/",
@@ -91,17 +90,18 @@ def page_seconds(folder):
     return pages, parts
 
 
-def correction_seconds(demo, count=3):
-    """The median of some corrections of one outage, each with a new MW."""
+def correction_seconds(demo, count=5):
+    """For each of some corrections of one outage, its time and that of importing Dagster just before it."""
     times = []
     with served(demo) as browser:
         for number in range(count):
             text = (demo / "examples/late_outage.csv").read_text().replace(",480", f",{400 + number}")
             (demo / f"inbox/outages/warm {number}.csv").write_text(text)
-            times.append(browser.run())
-    return statistics.median(times), times
+            importing = seconds(*IMPORT)
+            times.append((browser.run(), importing))
+    return times
 
 
 if __name__ == "__main__":
-    for seconds in page_seconds(Path(sys.argv[1])):
-        print(*(f"{value:6.2f} s  {name}" for name, value in seconds.items()), sep="\n", end="\n\n")
+    for times in page_seconds(Path(sys.argv[1])):
+        print(*(f"{value:6.2f} s  {name}" for name, value in times.items()), sep="\n", end="\n\n")

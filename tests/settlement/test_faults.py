@@ -1,6 +1,7 @@
 """With real processes."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -58,6 +59,19 @@ def test_kill_9_of_the_command_while_it_settles(demo, old_and_new):
         time.sleep(0.1)
     assert demo("run").status == 0
     assert demo.all_lines() == new
+
+
+def test_ctrl_c_while_programs_settle_side_by_side(demo, old_and_new):
+    price = "location,interval_start,price\nHUB,2015-08-17 16:00,940.05\n"
+    demo.put(*CORRECTION).put("isone_prices/later.csv", price)
+    # A shell starts its background jobs deaf to Ctrl-C, and their children too.
+    with start(demo, "run", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+        wait_for(process, "Settling rmr 2015-01")
+        process.send_signal(signal.SIGINT)
+        said = process.stderr.read()
+    assert process.returncode != 0 and "Nothing that was posted is lost" in said and "Traceback" not in said
+    assert demo.all_lines() == old_and_new[0]
+    assert {program for program, _ in demo.run()} == {"per", "rmr"}
 
 
 def test_a_second_run_waits_and_readers_do_not(demo):

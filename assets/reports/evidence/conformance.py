@@ -1,11 +1,10 @@
 """Holds each step of a lineage to a rule book: which step it must be, of which row, and what it must say."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from assets.common.evidence import Evidence, Where
@@ -28,17 +27,20 @@ _MORE_FIELDS = {
     "parameter": {"sources"},
     SEALED: set(),
 }
+_FIELDS_OF = {kind: _FIELDS | more for kind, more in _MORE_FIELDS.items()}
 _ONE_AT_MOST = ("own", "lookup", "parameter")
 
 
-@dataclass(frozen=True)
-class Spot:
+class Spot(NamedTuple):
     """Where a step must be: a table of a book, in the sheet of a month. `row` is what is known of its columns."""
 
     book: RuleBook
     table: Table
     first_day: date
     row: dict[str, Any]
+
+    def moved(self, table: Table, row: dict[str, Any]) -> "Spot":
+        return Spot(self.book, table, self.first_day, row)
 
     @property
     def where(self) -> Where:
@@ -83,8 +85,8 @@ class Conformance:
         wrong = [name for name, value in fields.items() if step.get(name) != value]
         for name in wrong:
             self._wrong(step, f"has the {name} {step.get(name)!r}, where the rule book gives {fields[name]!r}")
-        if others := sorted(set(step) - _FIELDS - _MORE_FIELDS.get(step["kind"], set())):
-            self._wrong(step, f"has fields that no such step has: {', '.join(others)}")
+        if not step.keys() <= (allowed := _FIELDS_OF.get(step["kind"], _FIELDS)):
+            self._wrong(step, f"has fields that no such step has: {', '.join(sorted(step.keys() - allowed))}")
         if step["kind"] != "rule" and step["inputs"]:
             self._wrong(step, "has inputs, though it is no rule")
         return not wrong
@@ -96,17 +98,18 @@ class Conformance:
 
     def _placed(self, step: Json, spot: Spot) -> Spot:
         at, table = self._by_id.get(step.get("same_as", 0), step).get("at", {}), spot.table
-        about = {name: value for name, value in at.items() if name in (*table.key, *table.notes)}
+        names = table.key + table.notes
+        about = {name: at[name] for name in names if name in at}
         # A value that another month's sheet reads is labelled with its own month.
-        if set(at) - set(about) and (set(at) - set(about) != {"month"} or at["month"] != f"{spot.first_day:%Y-%m}"):
+        if len(at) > len(about) and (set(at) - set(about) != {"month"} or at["month"] != f"{spot.first_day:%Y-%m}"):
             self._wrong(step, f"is not of a row of {table.name} in {spot.first_day:%Y-%m}")
-        known = {name: spot.row[name] for name in (*table.key, *table.notes) if name in spot.row}
-        if differing := [name for name, value in known.items() if about.get(name) != value]:
-            self._wrong(step, f"should be of the row whose {differing[0]} is {known[differing[0]]}")
-        spot = replace(spot, row=spot.row | about)
-        if not (_is_in_time(spot, about) and self.evidence.rows.get(table.name, bool)(spot.where)):
+        if differing := [name for name in names if name in spot.row and about.get(name) != spot.row[name]]:
+            self._wrong(step, f"should be of the row whose {differing[0]} is {spot.row[differing[0]]}")
+        spot, may_have = spot.moved(table, spot.row | about), self.evidence.rows.get(table.name)
+        if not _is_in_time(spot, about) or (may_have and not may_have(spot.where)):
             self._wrong(step, f"is of a row that {table.name} cannot have")
-        spot.row.update(self.evidence.implied.get(table.name, lambda _: {})(spot.where))
+        if implied := self.evidence.implied.get(table.name):
+            spot.row.update(implied(spot.where))
         self._agree(step, "notes", spot.identity, [about.get(name) for name in table.notes if name != "month"])
         return spot
 
@@ -156,7 +159,7 @@ class Conformance:
             self._wrong(step, "is not of the earlier month that it should be")
         row = {key: value for key, value in spot.row.items() if key in book.tables[name].key}
         found = self._step(step, Spot(book, book.tables[name], first_day, row), column)
-        return replace(spot, row=spot.row | {key: found.row.get(key) for key in spot.table.key} | {"month": month})
+        return spot.moved(spot.table, spot.row | {key: found.row.get(key) for key in spot.table.key} | {"month": month})
 
     def _rule(self, step: Json, spot: Spot, rule: Determinant) -> None:
         if step["formula"] not in _forms(rule.formula):
@@ -209,7 +212,7 @@ class Conformance:
             "hourly": table.key[:-1],
             "before": table.key[:-1],
         }.get(ref.mode, spot.book.tables[ref.table or table.name].key)
-        below = replace(spot, table=table, row={name: spot.row[name] for name in shared if name in spot.row})
+        below = spot.moved(table, {name: spot.row[name] for name in shared if name in spot.row})
         if ref.mode == "lookup" and "day" in table.key and spot.table.day == "day" and spot.where.day:
             below.row.setdefault("day", spot.where.day.isoformat())
         rows = []
@@ -315,12 +318,19 @@ def _exists_in(formula: str, form: str, table: str) -> set[bool]:
 
 def _is_in_time(spot: Spot, about: dict[str, Any]) -> bool:
     """Whether its times are on its sheet's clock, and a reading lies in the hour that it is counted in."""
-    times = {name: datetime.fromisoformat(about[name]) for name in ("hour", "interval_start") if name in about}
-    if any(time.utcoffset() != time.astimezone(ZoneInfo(spot.book.time_zone)).utcoffset() for time in times.values()):
-        return False
-    if "interval_start" in times and "hour" in spot.row:
-        return timedelta(0) <= times["interval_start"] - datetime.fromisoformat(spot.row["hour"]) < timedelta(hours=1)
+    for name in ("hour", "interval_start"):
+        if name in about and not _is_on_clock(about[name], spot.book.time_zone):
+            return False
+    if "interval_start" in about and "hour" in spot.row:
+        start, hour = map(datetime.fromisoformat, (about["interval_start"], spot.row["hour"]))
+        return timedelta(0) <= start - hour < timedelta(hours=1)
     return True
+
+
+@lru_cache(maxsize=2**16)
+def _is_on_clock(text: str, zone: str) -> bool:
+    time = datetime.fromisoformat(text)
+    return time.utcoffset() == time.astimezone(ZoneInfo(zone)).utcoffset()
 
 
 def _seconds(hour: str, span: dict[str, Any]) -> int:

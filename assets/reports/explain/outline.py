@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count, groupby
+from operator import attrgetter
 
 from assets.determinants.formula import parse, ref_of
 from assets.determinants.lineage import Input, Node, Place, Row
@@ -105,7 +106,7 @@ def _open(step: Step, view: View, options: Options, known: Row, at: str | None) 
     step.opened, step.formula, step.worked = True, pretty(node.formula), substituted(node.formula, inputs)
     step.choices = _choices(view.choices(node), view, known)
     shown = []
-    for _, group in groupby(inputs, key=lambda item: item.ref):
+    for _, group in groupby(inputs, key=attrgetter("ref")):
         terms = list(group)
         matches = [_match(term.node.about, known, at, view.zone) for term in terms] if at and len(terms) > 1 else []
         if any(matches):
@@ -130,7 +131,7 @@ def _weighed(terms: list[Input], all_terms: bool) -> list[tuple[Input, float]]:
         value = terms[0].node.value
         return [(terms[0], 0.9 if value or isinstance(value, bool) else 0.1)]
     sizes = [abs(float(term.node.value)) for term in terms]
-    ranked = sorted(range(len(terms)), key=lambda position: -sizes[position])
+    ranked = sorted(range(len(terms)), key=sizes.__getitem__, reverse=True)
     kept = (
         ranked
         if all_terms or len(terms) <= _ALL_TERMS

@@ -51,6 +51,7 @@ def _files(month: MonthOfProgram, parties: list[str]) -> Files:
         files[f"{name}.html"] = statement_page(statement).encode()
         files[f"{name}.xlsx"] = workbook(statement)
         files[f"{name}.csv"] = csv_text([*LINE_SCHEMA, *["state"] * flagged], sorted(rows.rows())).encode()
+        statement.lineage.forget()
     return files
 
 
