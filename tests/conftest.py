@@ -1,3 +1,4 @@
+import gc
 import subprocess
 
 import pytest
@@ -6,13 +7,22 @@ from hypothesis import settings
 
 from assets.warehouse import staging
 from orchestration import collect_garbage_rarely
-from tests import shortcuts
+from tests import prepare_for_workers, shortcuts
 from tests.desk import CAPSETTLE, SHARED, Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 collect_garbage_rarely()
+
+
+def pytest_configure(config):
+    if config.getoption("numprocesses", None):
+        prepare_for_workers()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # All that has been imported stays to the end.
 
 
 def pytest_collection_modifyitems(items):

@@ -7,6 +7,7 @@ import hashlib
 import os
 from types import SimpleNamespace
 
+from assets import database
 from assets.database import opened
 from assets.ingest import pieces, read
 from assets.settlement.session import Session
@@ -62,7 +63,9 @@ def _read_once(path, name, layout_toml=None, spill=None, **options):
 
 
 def take(patch, built):
-    """Runs read each content once, use dbt's compiled SQL, and do not wait for the disk."""
+    """Runs read each content once, use dbt's compiled SQL, and wait neither for the disk nor for DuckDB's threads."""
     patch.setattr(staging, "invoke", compiled_dbt(built.state))
     patch.setattr(read, "read_file", _read_once)
     patch.setattr(os, "fsync", lambda _: None)
+    patch.setitem(database._CONFIG, "threads", 1)
+    patch.setattr(database, "_idle_engines", [])

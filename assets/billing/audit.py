@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from assets.billing.balances import ZERO, account_of, lines_of, moves
+from assets.billing.balances import ZERO, account_of, lines_moved, moves
 from assets.billing.drafting import periods_of
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import VOID
@@ -13,7 +13,7 @@ from assets.reports.interest import interest_on
 
 def faults(ledger: Ledger) -> Iterator[str]:
     history = moves(ledger)
-    lines = lines_of(ledger, {(*account_of(invoice), v) for invoice, *versions in history for v in versions if v})
+    lines = lines_moved(ledger, history)
     sums = lines.group_by("month", "program", "party", "version").agg(pl.col("amount").sum())
     totals = {row[:4]: row[4] for row in sums.iter_rows()}
     by_sequence, posted = {i.sequence: i for i in ledger.invoices}, {version[:3] for version in ledger.versions}

@@ -63,6 +63,11 @@ def lines_of(ledger: Ledger, wanted: Iterable[tuple[str, str, str, int]]) -> pl.
     return lines.join(keys, on=keys.columns, how="semi", maintain_order="left")
 
 
+def lines_moved(ledger: Ledger, history: Iterable[Move]) -> pl.DataFrame:
+    """Each party's lines before and after each of these invoices."""
+    return lines_of(ledger, {(*account_of(invoice), v) for invoice, *versions in history for v in versions if v})
+
+
 def issued_lines(ledger: Ledger, month: str | None = None, program: str | None = None) -> pl.DataFrame:
     """The lines last issued to each party."""
     standing = standing_invoices(ledger, month, program)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from assets.billing import typesetting
-from assets.billing.balances import Move, account_of, lines_of, moves, side_by_side
+from assets.billing.balances import Move, lines_moved, moves, side_by_side
 from assets.billing.drafting import periods_of
 from assets.billing.listing import COLUMNS
 from assets.billing.recipients import Recipient
@@ -63,7 +63,7 @@ class Printer:
 
     def _lines(self, move: Move, statement: Statement) -> list[_Line]:
         """A reversal shows no quantities, since it bills none."""
-        both = lines_of(self._ledger, [(*account_of(move.invoice), v) for v in (move.before, move.after) if v])
+        both = lines_moved(self._ledger, [move])
         old, new = (both.filter(pl.col("version") == (version or 0)) for version in (move.before, move.after))
         figures = {} if move.invoice.kind == VOID else statement.figures
         order = {charge: position for position, charge in enumerate(statement.clauses)}

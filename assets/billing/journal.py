@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from assets.billing.balances import ZERO, account_of, lines_of, moves
+from assets.billing.balances import ZERO, account_of, lines_moved, moves
 from assets.billing.settings import Settings, read_settings, unknown_key
 from assets.errors import UsageError, UserError
 from assets.ledger.ledger import MONEY, Ledger
@@ -28,7 +28,7 @@ def journal(ledger: Ledger, first: date | None = None, last: date | None = None)
     settings = read_settings(ledger.workspace)
     _require_known_charges(ledger, settings)
     dated = [move for move in moves(ledger) if (first or date.min) <= move.invoice.date <= (last or date.max)]
-    lines = lines_of(ledger, {(*account_of(invoice), v) for invoice, *versions in dated for v in versions if v})
+    lines = lines_moved(ledger, dated)
     sums: dict[tuple[object, ...], dict[str, Decimal]] = {}
     key = ("month", "program", "party", "version")
     for *place, charge, amount in lines.group_by(*key, "charge").agg(pl.col("amount").sum()).iter_rows():

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from assets.billing.files import hashes_of
 from assets.ledger.ledger import MONEY, Ledger
 from assets.ledger.records import Invoice
 
@@ -45,7 +46,7 @@ def invoice_table(ledger: Ledger, invoices: Iterable[Invoice]) -> pl.DataFrame:
             ledger.invoices[invoice.reverses - 1].number if invoice.reverses else None,
             reversals.get(invoice.sequence),
             invoice.reason,
-            list(json.loads(invoice.files)),
+            list(hashes_of(invoice)),
         )
         for invoice in invoices
     ]

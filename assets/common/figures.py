@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from assets.common.parts import declared
 from assets.determinants.lineage import Lineage, Row
-from assets.determinants.rulebook import PARTY
 
 
 class Figure(NamedTuple):
@@ -81,7 +80,6 @@ _SHARED: Figures = {"adjustment": lambda line: Figure(basis="; ".join(line.each(
 def figure_of(lineage: Lineage, party: str, subject: str, charge: str) -> Figure:
     """An empty one, if the charge has no quantity or rate."""
     rule = (declared(lineage.sheet.book, "figures", "FIGURES", {}) | _SHARED).get(charge)
-    for table, charges in lineage.sheet.charges() if rule else ():
-        if charge in charges and (rows := lineage.rows(table.name, {table.subject: subject, PARTY: party})):
-            return rule(Line(lineage, table.name, rows[0]))
+    if rule and (node := lineage.line(party, subject, charge)) and node.place:
+        return rule(Line(lineage, node.place.table.name, node.place.row))
     return Figure()

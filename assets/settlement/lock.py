@@ -4,6 +4,7 @@
 """
 
 import shutil
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
@@ -16,14 +17,33 @@ Say = Callable[[str], None]
 _WAITING = "Another run is using this workspace. Waiting for it to finish..."
 
 
+class _AtWork(threading.local):
+    """Where this thread holds `working`. A run asks for it again at every step."""
+
+    def __init__(self) -> None:
+        self.paths: set[Path] = set()
+
+
+_at_work = _AtWork()
+
+
 def turn(workspace: Workspace, say: Say) -> AbstractContextManager[None]:
     """Held through a `capsettle run`. It is not needed for safety: it spares a second one from doing the same work."""
     return _exclusive(workspace, "turn.lock", say)
 
 
-def working(workspace: Workspace) -> AbstractContextManager[None]:
+@contextmanager
+def working(workspace: Workspace) -> Iterator[None]:
     """Shared by all who are at work, so that nobody sweeps away their drafts or takes their run for a killed one."""
-    return _shared_or_not(workspace.state / "working.lock", False, lambda _: None)
+    if (path := workspace.state / "working.lock") in _at_work.paths:
+        yield
+        return
+    with _shared_or_not(path, False, lambda _: None):
+        _at_work.paths.add(path)
+        try:
+            yield
+        finally:
+            _at_work.paths.discard(path)
 
 
 def writer_lock(workspace: Workspace, say: Say) -> AbstractContextManager[None]:

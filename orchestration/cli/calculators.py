@@ -95,9 +95,10 @@ def _command(program: str, calculator: "Calculator") -> click.Command:
                 datasets = ("parameters", *calculator.datasets)
                 inputs, ledger = stack.enter_context(rehearsed_inputs(workspace, progress, datasets))
                 sheet = calculator.compute(inputs, **arguments)
-            _print_lineage(calculator, sheet, ledger, depth, form) if explained else _print_results(
-                calculator, sheet, form
-            )
+            if explained:
+                _print_lineage(calculator, sheet, ledger, depth, form)
+            else:
+                _print_results(calculator, sheet, form)
             written = write_files(workspace, program, calculator, sheet)
         listing("Warnings", list(dict.fromkeys(notice.text for notice in sheet.warnings)), None)
         listing("Wrote these files, and sent nothing", list(map(str, written)), None)
