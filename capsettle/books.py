@@ -79,8 +79,7 @@ class Books(Reader):
         scope = _scope(first, last, program)
         with self._quietly() as progress, open_steps(self.workspace, "dry run", progress, dry=True) as steps:
             before = self._ledger()
-            for name in scope.programs:
-                steps.settle(name, scope)
+            steps.settle_all(scope)
             found = self._changes(changes(before.as_of(before.last_run or None), steps.ledger), steps.ledger)
             problems = _problems(steps.ledger, scope)
         for problem in problems:

@@ -6,11 +6,17 @@ from functools import cache
 from pathlib import Path
 
 PROJECT_DIR = Path(__file__).resolve().parent
-# Past this DuckDB spills to disk, which leaves room for Polars beside it. Each of its threads needs a share.
-MEMORY_LIMIT = f"{250 * min(max(os.cpu_count() or 1, 2), 16)}MB"
+# Each of DuckDB's threads needs a share.
+_LEAST_MEMORY_MB = 250 * min(max(os.cpu_count() or 1, 2), 16)
 # Named one by one, since dbt leaves `target/`, `logs/` and more beside them.
 _SOURCES = ("dbt_project.yml", "profiles.yml", "macros", "models", "seeds", "tests")
 _SUFFIXES = (".py", ".sql", ".yml", ".csv", ".toml")
+
+
+def memory_limit(warehouse: Path) -> str:
+    """Past this DuckDB spills to disk, which leaves room for Polars beside it. A large warehouse gets more."""
+    size_mb = warehouse.stat().st_size // 10**6 if warehouse.exists() else 0
+    return f"{min(max(size_mb, _LEAST_MEMORY_MB), 3 * _LEAST_MEMORY_MB)}MB"
 
 
 def source_digest(*places: Path) -> str:

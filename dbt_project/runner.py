@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dbt_project import MEMORY_LIMIT, PROJECT_DIR
+from dbt_project import PROJECT_DIR, memory_limit
 
 # dbt keeps its settings and its connection in globals.
 _ONE_AT_A_TIME = threading.RLock()
@@ -29,7 +29,7 @@ def _environment(warehouse: Path) -> Iterator[None]:
     saved = dict(os.environ)
     for name in [name for name in saved if name.startswith("DBT_")]:
         del os.environ[name]
-    os.environ.update(CAPSETTLE_WAREHOUSE=str(warehouse), CAPSETTLE_MEMORY_LIMIT=MEMORY_LIMIT)
+    os.environ.update(CAPSETTLE_WAREHOUSE=str(warehouse), CAPSETTLE_MEMORY_LIMIT=memory_limit(warehouse))
     os.environ.update(DBT_SEND_ANONYMOUS_USAGE_STATS="false", DO_NOT_TRACK="1")
     try:
         yield

@@ -61,13 +61,9 @@ _answers: dict[bytes, ExpectationValidationResult] = {}
 
 def _as_text(value: Any) -> Any:
     """The library writes values into its page as they are, so users' text goes in already escaped."""
-    return (
-        html.escape(value)
-        if isinstance(value, str)
-        else list(map(_as_text, value))
-        if isinstance(value, list)
-        else value
-    )
+    if isinstance(value, list):
+        return [html.escape(item) if isinstance(item, str) else item for item in value]
+    return html.escape(value) if isinstance(value, str) else value
 
 
 def _result(question: dict[str, Any]) -> ExpectationValidationResult:

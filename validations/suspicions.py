@@ -30,6 +30,8 @@ class Suspicion:
     dataset: str = ""
     # The dataset whose lack of rows it contradicts. If that lack is a finding too, the two are told as one.
     lacking: str = ""
+    # A large dataset, if each month's measure reads only that month's rows of it. Past years are then not read again.
+    by_month_of: str = ""
 
     @property
     def models(self) -> set[str]:

@@ -136,9 +136,9 @@ def _call(node: ast.Call) -> _Working:
     if function == "given":
         return lambda fetch: arguments[0](fetch) is not None
     if function in ("capped", "floored"):
-        return partial(_limited, min if function == "capped" else max, *arguments)
+        return partial(_limited, min if function == "capped" else max, arguments[0], arguments[1])
     if function == "split":
-        return partial(_share, siblings(node), *arguments)
+        return partial(_share, siblings(node), arguments[0], arguments[1])
     if function not in _STRICT:
         raise ValueError(f"not in the formula language: {function}")
     return lambda fetch: _apply(_STRICT[function], *[argument(fetch) for argument in arguments])

@@ -17,6 +17,7 @@ SUSPICIONS = (
         -500,
         1000,
         "Check it against the published price.",
+        by_month_of="caiso_prices",
     ),
     Suspicion(
         "flat_meter",

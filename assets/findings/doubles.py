@@ -21,7 +21,12 @@ def overlaps_of(dataset: Dataset) -> tuple[Overlap, ...]:
 
 def _with_peers(inspection: Inspection, dataset: Dataset, same: list[str]) -> str:
     """SQL for the user's own rows that agree with another in these columns."""
-    return f"from {inspection.rows(dataset)} where own qualify count(*) over (partition by {quoted(same) or 1}) > 1"
+    columns = quoted(same) or "1"
+    # Most rows agree with no other, and this finds the rest from those columns alone.
+    may_agree = f"hash({columns}) in (select hash({columns}) from raw.{dataset.name} group by 1 having count(*) > 1)"
+    return (
+        f"from {inspection.rows(dataset, where=may_agree)} where own qualify count(*) over (partition by {columns}) > 1"
+    )
 
 
 def _pairs(
@@ -30,12 +35,17 @@ def _pairs(
     """The user's own rows that agree in these columns, with the one that begins first on the left."""
     order = [*(column.name for column in dataset.times[:1]), "precedence", "src_part", "src_row"]
     agree = "".join(f'earlier."{name}" is not distinct from later."{name}" and ' for name in same)
-    # Each row is paired with one earlier row at most: the one that ends last.
+    # Each row is paired with one earlier row at most: the one that ends last. Rows that are days apart are of no
+    # interest, and the years have very many such pairs.
     return inspection.pairs(f"""
-        with given as materialized ({_with_peers(inspection, dataset, same)})
+        with given as materialized ({_with_peers(inspection, dataset, same)}), near as (
+            from given as later qualify {begins} < interval 1 day + max({ends.replace("earlier.", "later.")}) over (
+                partition by {quoted(same) or 1} order by {quoted(order)}
+                rows between unbounded preceding and 1 preceding))
         select earlier, later, {{'begins': epoch({begins}), 'ends': epoch({ends})}}
-        from given as earlier join given as later
+        from given as earlier join near as later
             on {agree} row({quoted(order, "earlier")}) < row({quoted(order, "later")}) and ({when})
+            and {begins} < {ends} + interval 1 day
         qualify row_number() over (
             partition by later.src_file, later.src_part, later.src_row
             order by {ends} desc, {quoted(order, "earlier")}) = 1
@@ -56,9 +66,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
             first, last = dataset.times[0], dataset.times[-1]
             begins = overlap.begins or f'later."{first.name}"'
             ends = overlap.ends or f'earlier."{last.name}"' + " + 1" * (last.kind == "date")
-            # Rows that are days apart are of no interest, and a year has very many such pairs.
-            near = f"({overlap.when}) and {begins} < {ends} + interval 1 day"
-            for earlier, later, instants in _pairs(inspection, dataset, list(overlap.same), near, begins, ends):
+            for earlier, later, instants in _pairs(inspection, dataset, list(overlap.same), overlap.when, begins, ends):
                 overlaps.append((dataset, earlier, later))
                 times.append((instants["begins"], instants["ends"]))
     entries = pl.DataFrame(

@@ -1,6 +1,5 @@
 """What the checks look at: one program's rows in force, its months, and what was posted for them."""
 
-import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cached_property
@@ -9,7 +8,6 @@ from typing import Any
 import polars as pl
 
 from assets.common.periods import LAST_MONTH, shift
-from assets.determinants.sheet import Sheet
 from assets.determinants.wording import show
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import SETTLED
@@ -28,7 +26,6 @@ Row = Mapping[str, Any]
 # A row's first and last month. Both are None if its dataset has no dates.
 Span = tuple[str | None, str | None]
 _ROWS_CITED = 30
-_COPIES = re.compile(r"\bin_force_\w+")
 # SQL for the first of a group of rows, as `cite` takes it.
 FIRST_PLACE = "min({'file': file, 'src_part': src_part, 'src_row': src_row})"
 
@@ -87,7 +84,7 @@ def _in_utc(row: Row) -> dict[str, Any]:
 class Inspection:
     def __init__(self, ledger: Ledger, warehouse: Warehouse, program: str) -> None:
         self.ledger, self.program, self.profile = ledger, program, PROFILES[program]
-        self.connection, self._warehouse = warehouse.connection, warehouse
+        self.connection, self.query = warehouse.connection, warehouse.query
         self.earlier_results = Recall(warehouse, ledger.workspace.work / program / "inspected.zip")
         self.states = ledger.months_of(program)
         self.months = list(self.states)
@@ -95,47 +92,35 @@ class Inspection:
         self._fed = {name for file in files for name in file.datasets} & set(datasets_to_inspect(program))
         given = {name for file in files if not file.is_built_in for name in file.datasets}
         self._empty_files = [file.file_id for file in files if not file.row_count]
-        # The SQL of each temporary table, and those that have been made.
-        self._copies: dict[str, str] = {}
-        self._copied: set[str] = set()
         # Those that the program reads, and for which the user has given a file.
         self.datasets = [DATASETS[name] for name in datasets_of(program) if name in given]
         # Those with a table of the user's own. Nobody can mend a publisher's file, so some checks pass it over.
         own = {name for file in files if file.own for name in file.datasets}
         self.own_datasets = [dataset for dataset in self.datasets if dataset.name in own]
 
-    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
-        for name in set(_COPIES.findall(sql)) - self._copied:
-            self.connection.execute(f"create or replace temp table {name} as {self._copies[name]}")
-            self._copied.add(name)
-        return self._warehouse.query(sql, *parameters)
+    def question(self, sql: str) -> object:
+        """All that a query's result rests on, beside the datasets that it names."""
+        return sql, self._empty_files, "from listed" in sql and self._listed_digest
 
-    def recalled(self, sql: str, *parameters: object) -> pl.DataFrame:
+    def recalled(self, sql: str) -> pl.DataFrame:
         """As `query`, but not asked again while the datasets that it names, and the `listed` ids, stay the same."""
-        whole = _COPIES.sub(lambda name: self._copies[name[0]], sql)
-        question = whole, parameters, self._empty_files, "from listed" in sql and self._listed_digest
-        return self.earlier_results.rows(models_in(whole), question, lambda: self.query(sql, *parameters))
+        if models := models_in(sql):
+            return self.earlier_results.rows(models, self.question(sql), lambda: self.query(sql))
+        return self.query(sql)
 
-    def rows(self, dataset: Dataset, source: str = "") -> str:
-        """SQL for the program's rows in force, with their file and their months. `source` gives other rows."""
-        if source or dataset.series:
-            # The model of meter readings has other columns, and few of them are ever replaced.
-            return self._dated(
-                dataset, source or (f"raw.{dataset.name}" if "interval_minutes" in dataset.names else "")
-            )
-        # Several checks read these, so the first that has to makes a copy.
-        name = f"in_force_{dataset.name}"
-        if name not in self._copies:
-            self._copies[name] = self._dated(dataset, "")
-        return f"(from {name})"
+    def rows(self, dataset: Dataset, source: str = "", where: str = "true") -> str:
+        """SQL for the program's rows in force, with their file and their months. `source` gives other rows.
 
-    def _dated(self, dataset: Dataset, source: str) -> str:
+        Working out the months is slow, and `where` is applied before that.
+        """
+        # The model of meter readings has other columns, and few of them are ever replaced.
+        source = source or (f"raw.{dataset.name}" if dataset.series and "interval_minutes" in dataset.names else "")
         hourly = " rename (hour as interval_start)" if not source and dataset.is_hourly else ""
         own = f"where {dataset.program_of_row} = '{self.program}'" if dataset.program_of_row else ""
         # A query of the caller's may give the rows of a file that is no longer in use.
         return f"""(
             select *, {span_sql(dataset)}
-            from (select *{hourly} from {source or f"stg_{dataset.name}"} {own})
+            from (from (select *{hourly} from {source or f"stg_{dataset.name}"} {own}) where {where})
             {"left" * source.startswith("(")} join (
                 select file_id as src_file, name as file, own, precedence, is_correction from raw.files
             ) using (src_file))"""
@@ -211,11 +196,11 @@ class Inspection:
         )
 
     @cached_property
-    def sheets(self) -> dict[str, Sheet]:
-        """The latest working of each settled month."""
+    def sheet_digests(self) -> dict[str, str]:
+        """Of the latest working of each settled month."""
         versions, fingerprints = self.ledger.current(self.program), self.ledger.fingerprints_of(self.program)
         return {
-            month: self.ledger.store.open(fingerprints[month].sheet or versions[month, self.program].sheet)
+            month: fingerprints[month].sheet or versions[month, self.program].sheet
             for month, state in self.states.items()
             if state == SETTLED
         }
@@ -229,7 +214,7 @@ class Inspection:
         )
         about = pl.DataFrame(
             [
-                (v.month, v.version, v.run, v == current[v.month, v.program] and v.month in self.sheets)
+                (v.month, v.version, v.run, v == current[v.month, v.program] and v.month in self.sheet_digests)
                 for v in versions
             ],
             schema={"month": pl.String, "version": pl.Int32, "run": pl.Int32, "is_current": pl.Boolean},

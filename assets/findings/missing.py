@@ -1,5 +1,6 @@
 """What the months or years around have, and this one lacks."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from assets.common.periods import month_ranges, shift
-from assets.findings import CHECKS
+from assets.findings import CHECKS, years
 from assets.findings.inspection import FIRST_PLACE, Inspection, cite, names_subject, quoted
 from assets.findings.oddity import Oddity, Question
 from assets.reports.text import some
@@ -48,21 +49,21 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
         quoted([name]) if dataset.column(name).kind == "text" else f"'{name} ' || {quoted([name])}"
         for name in _members(dataset)
     )
-    found = inspection.recalled(
-        f"""
-        with spans as (
-            select list_filter([{members}]::varchar[], lambda id: id is not null) as member,
+    spans = years.of_dataset(
+        inspection,
+        dataset,
+        f"""select list_filter([{members}]::varchar[], lambda id: id is not null) as member,
                    first_month, last_month, count(*) as count, {FIRST_PLACE} as place
-            from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all
-        ), months as (select unnest(?::varchar[]) as month)
-        select member, month, sum(count)::bigint, min(place)
-        from spans join months on month between first_month and last_month group by all order by all""",
-        sorted({shift(month, step) for month in inspection.months for step in (-12, *range(-_GAP, _GAP + 1))}),
+            from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all""",
     )
+    months = sorted({shift(month, step) for month in inspection.months for step in (-12, *range(-_GAP, _GAP + 1))})
     presence: dict[Member, dict[str, dict[str, Any]]] = {(): {}}
-    for member, month, count, place in found.rows():
-        for key in {(), tuple(member)}:
-            presence.setdefault(key, {}).setdefault(month, place | {"count": count})
+    in_order = spans.unnest("place").sort("member", "file", "src_part", "src_row", nulls_last=True)
+    for member, first, last, count, file, part, row in in_order.rows():
+        for month in months[bisect_left(months, first) : bisect_right(months, last)]:
+            for key in {(), tuple(member)}:
+                place = {"file": file, "src_part": part, "src_row": row, "count": 0}
+                presence.setdefault(key, {}).setdefault(month, place)["count"] += count
     return presence
 
 

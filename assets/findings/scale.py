@@ -5,7 +5,7 @@ from functools import partial
 
 import polars as pl
 
-from assets.findings import CHECKS
+from assets.findings import CHECKS, years
 from assets.findings.inspection import FIRST_PLACE, Inspection, cite, quoted
 from assets.findings.oddity import Oddity, Question
 from assets.reports.text import money
@@ -52,8 +52,8 @@ def _within(check: str, about: str, rows: pl.DataFrame, factor: float, oddities:
 
 def questions(inspection: Inspection) -> Iterator[Question]:
     yield from _ranges(inspection)
-    if found := [sql for dataset in inspection.datasets if (sql := _periods(inspection, dataset))]:
-        means = pl.concat(map(inspection.recalled, found), how="vertical_relaxed")
+    if found := [years.of_dataset(inspection, d, sql) for d in inspection.datasets if (sql := _periods(inspection, d))]:
+        means = pl.concat(found, how="vertical_relaxed")
         values = _with_history(means, ["dataset", "name", "member"], "first_month")
         yield _within(
             "large_move",

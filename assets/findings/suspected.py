@@ -5,6 +5,7 @@ from functools import partial
 
 import polars as pl
 
+from assets.findings import years
 from assets.findings.inspection import Inspection, cite
 from assets.findings.oddity import Oddity, Question
 from validations.datasets import DATASETS
@@ -18,7 +19,11 @@ def questions(inspection: Inspection) -> Iterator[Question]:
         sql = f"""
             select * replace (measure::double as measure) from ({suspicion.sql})
             where measure is not null order by month, subject"""
-        rows = inspection.recalled(sql.replace("$months", f"{inspection.months}::varchar[]"))
+        sql = sql.replace("$months", f"{inspection.months}::varchar[]")
+        if suspicion.by_month_of:
+            rows = years.of_dataset(inspection, DATASETS[suspicion.by_month_of], sql)
+        else:
+            rows = inspection.recalled(sql)
         read = [month for month in rows["month"].unique() if _months(inspection, suspicion, month)]
         finite = pl.col("measure").fill_nan(0).clip(-_LARGEST, _LARGEST).alias(suspicion.name)
         yield Question(

@@ -1,12 +1,14 @@
 """What the user gave and nothing reads, or what was read with a doubt."""
 
 from collections.abc import Iterator
+from dataclasses import astuple
 from functools import partial
 
 import polars as pl
 
 from assets.common.periods import month_ranges, shift
-from assets.findings import CHECKS
+from assets.determinants.sheet import Notice, Sheet
+from assets.findings import CHECKS, years
 from assets.findings.inspection import Inspection, cite, told
 from assets.findings.oddity import Oddity, Question
 from assets.reports.text import some
@@ -20,6 +22,19 @@ _PLURALS = ("day", "days", "hour", "hours", "to")
 _BATCH = {"index": pl.Int64, "rows_given": pl.Int64, "rows_used": pl.Int64}
 
 
+def _notices(inspection: Inspection) -> dict[str, list[Notice]]:
+    """What the calculation of each settled month met."""
+
+    def read(sheet: Sheet) -> list[pl.DataFrame]:
+        rows = [(f"{sheet.first_day:%Y-%m}", *astuple(notice)) for notice in sheet.warnings]
+        return [pl.DataFrame(rows, orient="row")] if rows else []
+
+    notices: dict[str, list[Notice]] = {month: [] for month in inspection.sheet_digests}
+    for month, *notice in years.of_sheets(inspection, "notices", read).rows():
+        notices[month].append(Notice(*notice))
+    return notices
+
+
 def oddities(inspection: Inspection) -> Iterator[Oddity]:
     for file_id, text in inspection.query(
         "from written.doubts semi join raw.files on src_file = file_id order by all"
@@ -30,8 +45,8 @@ def oddities(inspection: Inspection) -> Iterator[Oddity]:
             months = inspection.touched(dataset, [span for part in found for span in part["spans"]])
             what = f"{file.name}{', ' if text.startswith(('row', 'sheet')) else ': '}{text}"
             yield Oddity("reading", months, what, "", (file.name, text), group=text, label=file.name)
-    for month, sheet in inspection.sheets.items():
-        for notice in sheet.warnings:
+    for month, notices in _notices(inspection).items():
+        for notice in notices:
             # Notices with the same plain words differ only in their ids and dates.
             words = notice.text.split()
             party = None if notice.is_private else notice.party or None
@@ -53,20 +68,24 @@ def _used_if(dataset: Dataset) -> str:
     return dataset.used_if or str(dataset.sparse).lower()
 
 
+def _keys_used(dataset: Dataset, sheet: Sheet) -> Iterator[pl.DataFrame]:
+    """A table may have only some of the dataset's key, and then uses every row that agrees in those `key_columns`."""
+    for table in (t for t in sheet.tables.values() if t.dataset == dataset.name and t.name in sheet.frames):
+        frame = sheet.frames[table.name].rename({"hour": "interval_start"}, strict=False)
+        key = [name for name in dataset.key if name in frame.columns]
+        yield frame.select(*key, key_columns=pl.lit(" ".join(key))).unique()
+
+
 def _with_use(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
     """The user's rows that should be used, and whether each `is_used` in some month's working."""
     given = inspection.recalled(f"""
         from {inspection.rows(dataset)} as given
         where own and ({_used_if(dataset)}) and {inspection.is_matched(dataset, "given")}
         order by file, src_part, src_row""").with_columns(is_used=False)
-    frames: dict[tuple[str, ...], list[pl.DataFrame]] = {}
-    for sheet in inspection.sheets.values():
-        for table in (t for t in sheet.tables.values() if t.dataset == dataset.name and t.name in sheet.frames):
-            frame = sheet.frames[table.name].rename({"hour": "interval_start"}, strict=False)
-            key = tuple(name for name in dataset.key if name in frame.columns)
-            frames.setdefault(key, []).append(frame.select(key))
-    for key, found in frames.items():
-        used = pl.concat(found).unique().with_columns(is_here=True)
+    keys = years.of_sheets(inspection, f"keys of {dataset.name}", partial(_keys_used, dataset))
+    for (names,), found in keys.group_by("key_columns") if keys.height else ():
+        key = str(names).split()
+        used = found.select(key).unique().with_columns(is_here=True)
         given = given.join(used, on=key, how="left", nulls_equal=True, maintain_order="left")
         given = given.with_columns(is_used=pl.col("is_used") | pl.col("is_here").is_not_null()).drop("is_here")
     return given
@@ -95,6 +114,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
 def _unused(
     inspection: Inspection, groups: list[tuple[Dataset, pl.DataFrame]], unequal: pl.DataFrame
 ) -> Iterator[Oddity]:
+    notices = _notices(inspection)
     for dataset, given in (groups[index] for index in unequal["index"]):
         rows = given.filter(~pl.col("is_used"))
         first, spans = rows.row(0, named=True), rows.select("first_month", "last_month").unique().rows()
@@ -106,10 +126,7 @@ def _unused(
             why = f"{inspection.program} has nothing to settle in {when}, so nothing uses"
             remedy = "Mend the date, or add what that month's settlement needs."
         # A month that is held or stale has no working to look in, and one that names the dataset has said why.
-        elif any(
-            m not in inspection.sheets or any(dataset.name in n.text for n in inspection.sheets[m].warnings)
-            for m in months
-        ):
+        elif any(m not in notices or any(dataset.name in notice.text for notice in notices[m]) for m in months):
             continue
         keys = [told(dataset, row, dataset.key) for row in rows.head(4).iter_rows(named=True)]
         place = cite(first | {"src_row": rows["src_row"].to_list()})

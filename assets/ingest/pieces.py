@@ -17,6 +17,7 @@ from assets.ingest.files.grid import Grid
 from assets.ingest.headers import find_table
 from assets.ingest.problems import ROW, Refusal
 from assets.ingest.reading import Reading, renamed
+from assets.ingest.spill import read_rows, write_rows
 from validations.datasets import DATASETS
 from validations.ids import folded
 
@@ -31,16 +32,6 @@ def is_large(path: Path) -> bool:
         return blocks.count_blocks(path) > _WHOLE_BLOCKS
     except Refusal:
         return False
-
-
-def write_rows(rows: pl.DataFrame, path: Path) -> None:
-    # Polars would take a path with `*` or `[` in it for a pattern.
-    with path.open("wb") as stream:
-        rows.write_ipc(stream, compression="lz4")
-
-
-def read_rows(path: Path) -> pl.DataFrame:
-    return pl.read_ipc(path.read_bytes())
 
 
 def by_meter(path: Path, name: str, reading: Reading, folder: Path) -> Iterator[Grid]:

@@ -25,6 +25,7 @@ from assets.ingest.layout import FILE_NAME, Layout, parse_layout, setting
 from assets.ingest.problems import Doubt, Refusal, UnknownLayout, quoted
 from assets.ingest.publishers import GRID_LAYOUTS, LATER_LAYOUTS, read_xml
 from assets.ingest.reading import EDITION, Reading
+from assets.ingest.spill import read_rows, write_rows
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 
@@ -74,7 +75,7 @@ def read_file(
                 return _read_in_pieces(path, name, new_reading, spill)
             with tempfile.TemporaryDirectory(prefix="capsettle-") as folder:
                 contents = _read_in_pieces(path, name, new_reading, Path(folder))
-                rows = pl.concat(map(pieces.read_rows, contents.spilled))
+                rows = pl.concat(map(read_rows, contents.spilled))
             return replace(contents, tables={pieces.DATASET.name: rows}, spilled=[], spilled_rows=0)
     reading = new_reading()
 
@@ -98,7 +99,7 @@ def _read_in_pieces(path: Path, name: str, new_reading: Callable[[], Reading], f
             if len(conventions := conventions | reading.conventions) > 1:
                 raise Unusual
             rows, spilled = contents.tables[dataset], folder / f"rows-{len(found)}"
-            pieces.write_rows(rows, spilled)
+            write_rows(rows, spilled)
             found.append(replace(contents, tables={dataset: rows.clear()}, spilled=[spilled], spilled_rows=rows.height))
     except Refusal as refusal:
         if not reading.conventions or None in reading.conventions or len(conventions | reading.conventions) > 1:

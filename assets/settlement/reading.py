@@ -11,10 +11,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
 from assets.ingest.inbox import UNREADABLE, InboxFile, inbox_paths, scan, sha256_of
 from assets.ingest.problems import Refusal, UnknownLayout
+from assets.ingest.spill import read_rows, write_rows
 from assets.ledger import records
 from assets.ledger.ledger import Ledger
 from assets.settlement import pending
@@ -59,7 +58,7 @@ class Reading:
 
     def pieces(self, datasets: list[str]) -> Iterator[Piece]:
         summary = json.loads(self.path("json").read_bytes())
-        first = Piece({name: _rows(self.path(name)) for name in datasets}, summary["doubts"])
+        first = Piece({name: read_rows(self.path(name)) for name in datasets}, summary["doubts"])
         return with_spilled(first, map(self.path, summary["spilled"]))
 
     def read(self, copy_to: Callable[[Path], object]) -> None:
@@ -75,7 +74,6 @@ class Reading:
         write_atomically(self.path("json"), json.dumps(summary).encode())
 
     def _accept(self, copy: Path) -> dict[str, Any]:
-        from assets.ingest.pieces import write_rows
         from assets.ingest.read import read_file
         from assets.ingest.reading import EDITION
 
@@ -104,14 +102,9 @@ class Reading:
         )._asdict() | {"doubts": contents.doubts, "spilled": [spilled.name for spilled in contents.spilled]}
 
 
-def _rows(path: Path) -> pl.DataFrame:
-    # Polars would take a path with `*` or `[` in it for a pattern.
-    return pl.read_ipc(path.read_bytes())
-
-
 def with_spilled(first: Piece, spilled: Iterable[Path]) -> Iterator[Piece]:
     yield first
-    yield from (Piece({"meter_data": _rows(path)}) for path in spilled)
+    yield from (Piece({"meter_data": read_rows(path)}) for path in spilled)
 
 
 def _folder(workspace: Workspace) -> Path:

@@ -90,6 +90,10 @@ class Steps:
         if pending.needs_inspection(self.ledger, program):
             inspect_inputs(self.session, [program])
 
+    def settle_all(self, scope: pending.Scope) -> None:
+        for program in scope.programs:
+            self.settle(program, scope)
+
 
 @contextmanager
 def open_steps(workspace: Workspace, trigger: str, say: Say, dry: bool = False) -> Iterator[Steps]:

@@ -80,7 +80,8 @@ class WarehouseInputs:
             if model not in _DERIVED:
                 self._record.reads.add(Read.of(model, period))
             return self._query(model, period, matching)
-        is_by_id = matching is not None and matching.dtypes == [pl.String]
+        # A large model is here only while it has no file. Once it has one, its rows are hashed by time and not by id.
+        is_by_id = matching is not None and matching.dtypes == [pl.String] and model not in _LARGE
         only = self._store.save_ids(matching.to_series()) if matching is not None and is_by_id else ""
         self._record.reads.add(Read.of(model, period, only))
         rows = within(rows, period).drop("_hash")

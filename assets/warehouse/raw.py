@@ -17,7 +17,7 @@ from assets.database import connect, in_words, opened
 from assets.ledger.ledger import Standing
 from assets.version import short_digest, staging_version
 from assets.warehouse import amendments, extents, spelling
-from dbt_project import MEMORY_LIMIT
+from dbt_project import memory_limit
 from validations.datasets import DATASETS
 
 _TYPES = {
@@ -92,7 +92,7 @@ class Warehouse:
     def connection(self) -> duckdb.DuckDBPyConnection:
         if self._connection is None:
             self._connection = self._open()
-            self._connection.execute(f"set memory_limit = '{MEMORY_LIMIT}'; set enable_progress_bar = false")
+            self._connection.execute(f"set memory_limit = '{memory_limit(self.path)}'; set enable_progress_bar = false")
             # Trying these on every column takes a sixth of a load, and they are next to never chosen.
             self._connection.execute("set disabled_compression_methods = 'fsst,alprd,zstd,roaring'")
         return self._connection

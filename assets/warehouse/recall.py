@@ -12,10 +12,11 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import polars as pl
 
-from assets.version import short_digest
+from assets.version import short_digest, staging_version
 from assets.warehouse.raw import Warehouse
 from assets.workspace import replacing
 
@@ -27,6 +28,8 @@ _BYTES_EACH, _BYTES_IN_MEMORY = 2**22, 2**25
 # Each result and its size, with the one used longest ago first.
 _in_memory: dict[str, tuple[pl.DataFrame, int]] = {}
 _lock = threading.Lock()
+# Two programs that ask the same thing at once take turns, and the second has the first's result.
+_turns: "WeakValueDictionary[str, threading.Lock]" = WeakValueDictionary()
 
 
 def models_in(sql: str) -> list[str]:
@@ -57,17 +60,20 @@ class Recall:
         """What `fetch` gives, which must follow from the rows of these models and from the `question`."""
         named = sorted(set(models))
         stamps = [self._stamps.get(model) for model in named]
-        if not stamps or None in stamps:
+        if None in stamps:
             return fetch()
-        key = short_digest([named, repr(question), stamps])
-        if found := _in_memory.get(key):
-            rows = found[0]
-        else:
-            rows = pl.read_ipc(self._saved[key]) if key in self._saved else fetch()
-        if rows.estimated_size() <= _BYTES_EACH:
-            if self._file:
-                self._used[key] = rows
-            _remember(key, rows)
+        key = short_digest([staging_version(), named, repr(question), stamps])
+        with _lock:
+            turn = _turns.setdefault(key, threading.Lock())
+        with turn:
+            if found := _in_memory.get(key):
+                rows = found[0]
+            else:
+                rows = pl.read_ipc_stream(self._saved[key]) if key in self._saved else fetch()
+            if rows.estimated_size() <= _BYTES_EACH:
+                if self._file:
+                    self._used[key] = rows
+                _remember(key, rows)
         return rows.clone()
 
     def save(self) -> None:
@@ -87,5 +93,5 @@ def _remember(key: str, rows: pl.DataFrame) -> None:
 
 
 def _as_bytes(rows: pl.DataFrame) -> bytes:
-    rows.write_ipc(buffer := io.BytesIO())
+    rows.write_ipc_stream(buffer := io.BytesIO(), compression="lz4")
     return buffer.getvalue()

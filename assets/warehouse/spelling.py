@@ -64,13 +64,15 @@ def _contested(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, str], l
     )
     connection.register("defaults", defaults.with_columns(folded=folded(pl.col("id"))))
     found = connection.execute(f"""
-        with ids as (
+        with ids as not materialized (
             select * from written.ids join raw.files on src_file = file_id
             union all by name
             select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence from defaults
         )
         select dataset, "column", program, cell, id, folded
-        from ids semi join (select folded from ids group by folded having min(id) != max(id)) using (folded)
+        from ids
+        -- Hashes are quicker to compare than the text, and every outage has an id.
+        where hash(folded) in (select hash(folded) from ids group by 1 having min(hash(id)) != max(hash(id)))
         order by precedence, src_part, src_row, id
     """).fetchall()
     connection.unregister("defaults")

@@ -44,8 +44,7 @@ def _dry_run(workspace: Workspace, scope: pending.Scope, form: str) -> int:
         with logging_to_file(workspace) as progress:
             steps = stack.enter_context(open_steps(workspace, "dry run", progress, dry=True))
             before = Ledger.read(workspace)
-            for program in scope.programs:
-                steps.settle(program, scope)
+            steps.settle_all(scope)
         # Still under the lock, since the sheets of a dry run go with it.
         print_changes(changes(before.as_of(before.last_run or None), steps.ledger), steps.ledger, form)
         status = print_problems(steps.ledger, scope)

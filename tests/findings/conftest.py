@@ -2,6 +2,8 @@
 
 import pytest
 
+from assets.warehouse import recall
+from assets.warehouse.raw import Warehouse
 from tests.desk import Desk
 
 RESOURCES = "resource_id,owner,pmax_mw,pmin_mw\n"
@@ -31,6 +33,16 @@ def designated(tmp_path_factory, empty):
 @pytest.fixture
 def books(tmp_path, designated):
     return Desk(tmp_path / "books", like=designated)
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """The SQL of each query that reaches DuckDB. No result is kept in memory, as in a new process."""
+    queries, query = [], Warehouse.query
+    monkeypatch.setattr(recall, "_in_memory", {})
+    monkeypatch.setattr(recall, "_BYTES_IN_MEMORY", 0)
+    monkeypatch.setattr(Warehouse, "query", lambda self, sql, *more: queries.append(sql) or query(self, sql, *more))
+    return queries
 
 
 def found(desk):

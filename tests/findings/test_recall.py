@@ -1,26 +1,12 @@
 """The checks reuse the results of queries from run to run, and find just what they would without them."""
 
-import pytest
-
-from assets.warehouse import recall
-from assets.warehouse.raw import Warehouse
 from tests.findings.conftest import OUTAGE, OUTAGES, RESOURCES, found
 
 TWICE = OUTAGES + OUTAGE.format("MESA_1") + OUTAGE.format("MESA_1").replace("OUT-1", "OUT-2")
 
 
-@pytest.fixture
-def asked(monkeypatch):
-    """The SQL of each query that reaches DuckDB. No result is kept in memory, as in a new process."""
-    queries, query = [], Warehouse.query
-    monkeypatch.setattr(recall, "_in_memory", {})
-    monkeypatch.setattr(recall, "_BYTES_IN_MEMORY", 0)
-    monkeypatch.setattr(Warehouse, "query", lambda self, sql, *more: queries.append(sql) or query(self, sql, *more))
-    return queries
-
-
 def about_outages(queries):
-    return [sql for sql in queries if "in_force_outages" in sql]
+    return [sql for sql in queries if "stg_outages" in sql]
 
 
 def test_a_dataset_is_looked_over_again_only_if_it_changed_or_the_results_are_lost(books, asked):

@@ -3,6 +3,8 @@
 import duckdb
 import pytest
 
+from tests.desk import hours, table
+
 DESIGNATION = "designation_id,resource_id,kind,start_date,end_date,mw\n"
 RMR = {("rmr", f"2015-0{month}") for month in (1, 2, 3)}
 
@@ -44,6 +46,19 @@ def test_a_file_saved_again_with_its_rows_moved_computes_nothing_but_a_renamed_o
 )
 def test_a_row_that_a_month_reads_computes_it(demo, name, text, months):
     assert computed(demo.put(f"{name}/later.csv", text)) == months
+
+
+def test_a_first_file_of_loads_frees_the_month_that_was_held_for_it(desk):
+    desk.give(
+        resources="resource_id,owner,pmax_mw,pmin_mw\nUNIT,Owner,100,30\n",
+        cpm_designations=DESIGNATION.replace("mw", "mw,tac_areas")
+        + "D,UNIT,significant_event,2015-01-01,2015-01-31,60,PGE\n",
+    ).run()
+    assert "no load in the area PGE" in desk.held()["2015-01"]
+    rows = [("A", "PGE", hour, 1000) for hour in hours("2015-01-01", "2015-02-01")]
+    desk.give(caiso_loads=table("lse_id,tac_area,interval_start,mwh", rows)).run()
+    # The only entity bears it all: 60 MW × 1000 × 70.88 ÷ 12 × 1.139.
+    assert desk.lines("2015-01", "D", "A") == {"cost_allocation": "-403661.60"}
 
 
 def test_a_lost_list_of_ids_only_costs_computing_again(demo):

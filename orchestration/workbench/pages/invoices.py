@@ -9,13 +9,12 @@ from werkzeug.wrappers import Response as Answer
 from assets.billing import files, settings
 from assets.billing.listing import invoice_table
 from assets.errors import UsageError, UserError
-from assets.ledger.ledger import Ledger
 from assets.reports.text import csv_text
 from assets.settlement.lock import Say
 from assets.workspace import write_atomically
 from orchestration.workbench.bench import bench
 from orchestration.workbench.links import paging
-from orchestration.workbench.pages.review import day
+from orchestration.workbench.pages.review import as_shown, day
 from orchestration.workbench.pages.work import follow
 
 pages = Blueprint("invoices", __name__)
@@ -60,11 +59,7 @@ def void() -> Answer:
     def work(say: Say) -> dict[str, Any]:
         from assets.billing.issuing import void
 
-        issued = void(workspace, say, *given)
-        return {
-            "invoices": invoice_table(Ledger.read(workspace), issued.invoices).to_dicts(),
-            "warnings": issued.warnings,
-        }
+        return as_shown(workspace, void(workspace, say, *given))
 
     return follow(bench().jobs.start(f"Void {given[0]}", "job_issue.html", url_for(".index"), work))
 

@@ -1,7 +1,7 @@
 """One program's month: its parties, its findings, and issuing it."""
 
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response as Answer
@@ -16,10 +16,14 @@ from assets.reports.review import party_totals, reviewed
 from assets.reports.status import month_statuses
 from assets.settlement import acceptance, pending
 from assets.settlement.lock import Say
+from assets.workspace import Workspace
 from orchestration.workbench.bench import bench, number
 from orchestration.workbench.links import paging
 from orchestration.workbench.pages.work import follow
 from validations.programs import PROFILES
+
+if TYPE_CHECKING:
+    from assets.billing.issuing import Issued
 
 pages = Blueprint("review", __name__, url_prefix="/review")
 
@@ -34,6 +38,10 @@ def day(name: str) -> date | None:
         return date.fromisoformat(text) if (text := request.values.get(name)) else None
     except ValueError:
         raise UsageError(f"{request.values[name]!r} is not a day; write it like 2016-08-11.") from None
+
+
+def as_shown(workspace: Workspace, issued: "Issued") -> dict[str, Any]:
+    return {"invoices": invoice_table(Ledger.read(workspace), issued.invoices).to_dicts(), "warnings": issued.warnings}
 
 
 @pages.get("")
@@ -95,11 +103,7 @@ def issue(month: str, program: str) -> Answer:
         from assets.billing.issuing import issue
 
         say("Issuing")
-        issued = issue(workspace, say, month, program, *terms, version=seen)
-        return {
-            "invoices": invoice_table(Ledger.read(workspace), issued.invoices).to_dicts(),
-            "warnings": issued.warnings,
-        }
+        return as_shown(workspace, issue(workspace, say, month, program, *terms, version=seen))
 
     back = url_for(".month", month=month, program=program)
     return follow(bench().jobs.start(f"Issue {program.upper()} {month}", "job_issue.html", back, work))

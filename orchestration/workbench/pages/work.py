@@ -61,8 +61,7 @@ def _preview(workspace: Workspace, say: Say) -> dict[str, Any]:
 
     with open_steps(workspace, "dry run", say, dry=True) as steps:
         before = Ledger.read(workspace)
-        for program in Scope().programs:
-            steps.settle(program, Scope())
+        steps.settle_all(Scope())
         return _outcome(before, steps.ledger)
 
 
