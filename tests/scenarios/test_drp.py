@@ -1,5 +1,7 @@
 """Every meter reads 5.3 MW unless a test says otherwise. MNC is 2.4 MW at $1,000, AHC $10, energy $50, the zone $80."""
 
+import re
+
 import pytest
 
 from tests.desk import hours, table
@@ -123,6 +125,16 @@ def test_every_tree_recomputes(settled):
 def test_a_breach_is_paid_and_warned_of(settled):
     assert "the curtailment C3 on 2016-08-17 is not inside a reservation" in settled.warnings("2016-08")
     assert "C1" not in settled.warnings("2016-08")
+
+
+def test_a_statement_charts_events_by_their_first_hour_and_then_by_load(settled):
+    assert settled("report", "--month", "2016-08", "--party", "A").status == 0
+    page = next((settled.workspace.out / "2016-08/drp").glob("A*.html")).read_text()
+    charted = dict.fromkeys(re.findall(r"(\w+), (C\d) on [-\d]+: baseline against", page))
+    assert list(charted) == [
+        *[("AT_95", "C1"), ("CALIBRATED", "C1"), ("TESTED", "C2"), ("TRIMMED", "C1"), ("TWICE", "C3")],
+        *[("UNDER_95", "C1"), ("WITH_AHC", "C1"), ("SHOULDER", "C5"), ("TWICE", "C4")],
+    ]
 
 
 def test_explain_shows_the_days_used_dropped_and_skipped(settled):
