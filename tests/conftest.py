@@ -7,7 +7,7 @@ from hypothesis import settings
 
 from assets.warehouse import staging
 from orchestration import collect_garbage_rarely
-from tests import prepare_for_workers, shortcuts
+from tests import attachment, prepare_for_workers, shortcuts
 from tests.desk import CAPSETTLE, SHARED, Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
 
@@ -60,6 +60,7 @@ def empty(tmp_path_factory, worker_id):
 @pytest.fixture
 def real_dbt(empty, monkeypatch):
     monkeypatch.setattr(staging, "invoke", shortcuts.REAL_DBT)
+    monkeypatch.setattr(attachment, "is_shared", False)
 
 
 @pytest.fixture

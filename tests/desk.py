@@ -29,6 +29,7 @@ from assets.settlement.plausibility import inspect_inputs
 from assets.settlement.steps import open_steps
 from assets.workspace import Workspace
 from orchestration import cli
+from tests import attachment
 from validations.declare import PACIFIC, PROGRAMS
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -104,7 +105,7 @@ class Desk:
     def run(self, scope=None, plausibility=False):
         """Returns the programs and months that got a version."""
         before, scope, self.said = len(self.ledger.versions), scope or Scope(), []
-        with open_steps(self.workspace, "test", self.said.append) as steps:
+        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run():
             if not plausibility:
                 steps.session.plausibility = None
             for program in Scope().programs:
@@ -113,7 +114,7 @@ class Desk:
 
     def inspect(self, programs=PROGRAMS):
         """Run the checks that `run` left out. Returns the findings."""
-        with open_steps(self.workspace, "test", self.said.append) as steps:
+        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run():
             with steps.session.posting() as posting:
                 for program in programs:
                     posting.set_mark(f"inspected {program}", "")
@@ -173,7 +174,7 @@ class Desk:
             assert [again.value(tree) for tree in trees] == [Decimal(line[3]) for line in lines]
             assert again.problems == []
             if version.month == max(month for month, _ in ledger.current(version.program)):
-                self.check_as_packs(ledger, version)
+                self.check_as_packs(ledger, version, lineage)
             for *line, amount in lines:
                 quantity, _, rate, rate_unit, basis = figure_of(lineage, *line)
                 if rate is not None and not re.search("days|[Ll]imited", basis):
@@ -182,10 +183,9 @@ class Desk:
             count += len(lines)
         return count
 
-    def check_as_packs(self, ledger, version):
+    def check_as_packs(self, ledger, version, lineage):
         """As its own party sees it, each line must be the rule book's, and cite what the archived files hold."""
-        sheet = ledger.sheet(version)
-        lineage = Lineage(sheet)
+        sheet = lineage.sheet
         for (party,), lines in sheet.lines().group_by("party"):
             writer, rules = (
                 TreeWriter(View(ledger.file, sheet.time_zone, party)),

@@ -9,12 +9,13 @@ from contextlib import ExitStack, contextmanager
 from unittest import mock
 
 from assets.warehouse.raw import Warehouse
+from tests import attachment
 from tests.desk import Desk
 
 # Children are forked from a server that has only imported the code, so each starts at once.
 PROCESSES = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
 if os.name == "posix":
-    PROCESSES.set_forkserver_preload([__name__, "assets.ingest.read", "pandera.backends.polars.builtin_checks"])
+    PROCESSES.set_forkserver_preload(["tests.preloaded"])
 
 
 @contextmanager
@@ -45,6 +46,7 @@ def at_each_write(visit):
         return visited
 
     with ExitStack() as stack:
+        stack.enter_context(mock.patch.object(attachment, "is_shared", False))
         stack.enter_context(mock.patch.multiple(pathlib.Path, replace=renaming, unlink=deleting))
         methods = (Warehouse.load_pieces, Warehouse.drop, Warehouse.use, Warehouse.set_built)
         stack.enter_context(mock.patch.multiple(Warehouse, **{m.__name__: committing(m) for m in methods}))

@@ -12,7 +12,8 @@ from assets.database import opened
 from assets.ingest import pieces, read
 from assets.settlement.session import Session
 from assets.settlement.staging import stage_models
-from assets.warehouse import staging
+from assets.warehouse import raw, staging
+from tests import attachment
 
 REAL_DBT, _READ_FILE = staging.invoke, read.read_file
 
@@ -35,7 +36,7 @@ def compiled_dbt(built):
 
     def invoke(workspace, warehouse, *arguments):
         names = arguments[arguments.index("--select") + 1 :]
-        with opened(warehouse, "warehouse") as connection:
+        with raw.opened(warehouse, "warehouse") as connection:
             for name in names:
                 if name in models:
                     kind = "view" if models[name].is_view else "table"
@@ -65,6 +66,7 @@ def _read_once(path, name, layout_toml=None, spill=None, **options):
 def take(patch, built):
     """Runs read each content once, use dbt's compiled SQL, and wait neither for the disk nor for DuckDB's threads."""
     patch.setattr(staging, "invoke", compiled_dbt(built.state))
+    patch.setattr(attachment, "is_shared", True)
     patch.setattr(read, "read_file", _read_once)
     patch.setattr(os, "fsync", lambda _: None)
     patch.setitem(database._CONFIG, "threads", 1)

@@ -1,0 +1,38 @@
+"""Attaches the warehouse once for a whole run, where each step would attach it and write it out again.
+
+Runs with a fault injected, with the real dbt, or through a command do not come here.
+"""
+
+import threading
+from contextlib import ExitStack, closing, contextmanager
+from unittest import mock
+
+from assets.database import opened
+from assets.warehouse import raw
+
+# Whether `Desk.run` may share one.
+is_shared = False
+
+
+@contextmanager
+def one_for_the_run():
+    """For a caller that holds the writer's lock."""
+    if not is_shared:
+        yield
+        return
+    attached, lock = {}, threading.Lock()
+
+    @contextmanager
+    def step_opened(path, name, read_only=False):
+        with lock:
+            # A warehouse that is from other code is deleted, and made afresh.
+            if path not in attached or not path.exists():
+                stack.close()
+                attached.clear()
+                attached[path] = stack.enter_context(opened(path, name))
+            cursor = attached[path].cursor().execute(f"use {name}")
+        with closing(cursor):
+            yield cursor.execute("begin transaction read only") if read_only else cursor
+
+    with ExitStack() as stack, mock.patch.object(raw, "opened", step_opened):
+        yield
