@@ -1,6 +1,6 @@
 """Attaches the warehouse once for a whole run, where each step would attach it and write it out again.
 
-Runs with a fault injected, with the real dbt, or through a command do not come here.
+Runs through a command, with the real dbt, or with a fault at a write (`faults.py`) attach it as the product does.
 """
 
 import threading

@@ -76,6 +76,7 @@ def issued_lines(ledger: Ledger, month: str | None = None, program: str | None =
 
 def _paired(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     if old.is_empty():  # As before any issue, when a join would only take time.
+        # A column of decimal zeros is far quicker to make this way than from a literal.
         return new.select(*LINE_KEY, old=pl.col("amount") - pl.col("amount"), new="amount")
     sides = [lines.select(*LINE_KEY, pl.col("amount").alias(name)) for lines, name in ((old, "old"), (new, "new"))]
     both = sides[0].join(sides[1], on=LINE_KEY, how="full", coalesce=True)
