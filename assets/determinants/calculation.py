@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from typing import cast
 
 import polars as pl
 
@@ -17,6 +18,7 @@ from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Tabl
 from assets.determinants.sheet import Notice, Sheet
 
 _PARAMETER_TABLE = Table(PARAMETERS, ("name", "day"), dataset=PARAMETERS)
+_NO_PERIODS = pl.DataFrame(schema=["name", "from_date", "to_date", "value"])
 
 
 class Calculation:
@@ -27,6 +29,21 @@ class Calculation:
         self._used: dict[str, dict[str, Determinant]] = {}
         self._links: dict[tuple[str, str], pl.Series] = {}
         self._parameters_read: set[tuple[str, date]] = set()
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Calculation":
+        """A finished sheet, to work other formulas over the values that it has."""
+        stored = (
+            sheet.frames[PARAMETERS].with_columns(from_date="day", to_date="day")
+            if PARAMETERS in sheet.frames
+            else _NO_PERIODS
+        )
+        book = RuleBook(sheet.book, sheet.time_zone, sheet.tables)
+        calculation = cls(book, sheet.first_day, Parameters(stored), sheet.open)
+        # Nothing is added to them, so they can stay on disk until they are read.
+        calculation._frames = cast("dict[str, pl.DataFrame]", sheet.frames)
+        calculation._used = {name: dict(table.determinants) for name, table in sheet.tables.items()}
+        return calculation
 
     def put(self, table: Table, rows: pl.DataFrame) -> None:
         """Give a table its rows. A table that gets none has none.
@@ -112,10 +129,14 @@ class Calculation:
         if self.has(other):
             self._column(other, ref.column)
 
-    def _evaluate(self, table: Table, rule: Determinant) -> pl.Series:
-        expression, terms = compiled(rule.formula)
+    def worked(self, table: Table, formula: str) -> pl.Series:
+        """A formula's value for each row, before any rounding to cents."""
+        expression, terms = compiled(formula)
         columns = pl.DataFrame({text: self._term(table, node) for text, node in terms.items()})
-        values = columns.with_columns(_value=expression)["_value"]
+        return columns.with_columns(_value=expression)["_value"]
+
+    def _evaluate(self, table: Table, rule: Determinant) -> pl.Series:
+        values = self.worked(table, rule.formula)
         if values.dtype.is_float() and not math.isfinite(values.sum()):
             values = values.set(~values.is_finite().fill_null(True), None)
         return self._rounded(table, rule, values) if function_of(parse(rule.formula)) == "cents" else values
@@ -192,16 +213,25 @@ class Calculation:
         )
         return self._constant(table, if_none).scatter(groups["parent"], groups["total"])
 
-    def _parameter(self, table: Table, ref: Ref) -> pl.Series:
+    def _days(self, table: Table) -> pl.Series:
         frame = self._frames[table.name]
-        dated = table.day in frame.columns
-        days = frame[table.day] if dated else pl.repeat(self.first_day, frame.height, eager=True)
+        return frame[table.day] if table.day in frame.columns else pl.repeat(self.first_day, frame.height, eager=True)
+
+    def parameters_named(self, table: Table, ref: Ref) -> pl.DataFrame:
+        """For each row, the `name` of the parameter that it reads by this reference, and for which `day`."""
+        days = self._days(table).to_frame("day")
         if not ref.index:
-            self._parameters_read.update((ref.column, day) for day in days.unique())
-            return self.parameters.on(ref.column, days)
+            return days.select(name=pl.lit(ref.column), day="day")
         index = self._column(table, ref.index)
         names = f"{ref.column}." + (index.cast(pl.Int64) if index.dtype.is_float() else index).cast(pl.String)
-        wanted = pl.DataFrame({"name": names, "day": days})
+        return days.select(name=names, day="day")
+
+    def _parameter(self, table: Table, ref: Ref) -> pl.Series:
+        if not ref.index:
+            days = self._days(table)
+            self._parameters_read.update((ref.column, day) for day in days.unique())
+            return self.parameters.on(ref.column, days)
+        wanted = self.parameters_named(table, ref)
         self._parameters_read.update(wanted.drop_nulls().unique().rows())
         return self.parameters.each(ref.column, wanted)
 

@@ -21,6 +21,10 @@ class Notice:
     is_private: bool = False
 
 
+def files_in(frame: pl.DataFrame) -> frozenset[int]:
+    return frozenset(frame["src_file"].drop_nulls().unique() if "src_file" in frame.columns else ())
+
+
 class LazyMap(Mapping[str, pl.DataFrame]):
     """Frames that are loaded when first asked for."""
 
@@ -61,6 +65,13 @@ class Sheet:
     # Set once stored: the SHA-256 that names the sheet, and those of each table's files.
     digest: str = ""
     chunks: dict[str, list[str]] = field(default_factory=dict)
+    # For a stored sheet, the ids of the files that a table cites, found without loading it.
+    cited: Callable[[str], frozenset[int]] | None = None
+
+    def files_cited(self, table: str) -> frozenset[int]:
+        if table not in self.frames:
+            return frozenset()
+        return self.cited(table) if self.cited else files_in(self.frames[table])
 
     def charges(self) -> Iterator[tuple[Table, list[str]]]:
         for table in self.tables.values():

@@ -13,7 +13,7 @@ from typing import Any
 import polars as pl
 
 from assets.determinants.rulebook import SHEET, Determinant, Table
-from assets.determinants.sheet import LazyMap, Notice, Sheet
+from assets.determinants.sheet import LazyMap, Notice, Sheet, files_in
 from assets.errors import UserError
 from assets.workspace import write_atomically
 
@@ -21,6 +21,8 @@ from assets.workspace import write_atomically
 _CHUNK_ROWS = 50_000
 _WRITERS = 3
 _IDS = ".ids.json"
+# By a chunk's digest, so it holds for any workspace and for good.
+_FILES_CITED: dict[str, frozenset[int]] = {}
 
 
 class SheetStore:
@@ -100,7 +102,17 @@ class SheetStore:
             manifest["name"],
             digest,
             chunks,
+            lambda name: frozenset[int]().union(*map(self._files_cited, chunks[name])),
         )
+
+    def _files_cited(self, chunk: str) -> frozenset[int]:
+        if chunk not in _FILES_CITED:
+            data = self.read(chunk, ".parquet")
+            has_sources = "src_file" in pl.read_parquet_schema(data)
+            _FILES_CITED[chunk] = files_in(
+                pl.read_parquet(data, columns=["src_file"]) if has_sources else pl.DataFrame()
+            )
+        return _FILES_CITED[chunk]
 
     def _frame(self, chunks: list[str]) -> pl.DataFrame:
         # In a sheet that was joined from parts, a column that one part never needed is empty there.

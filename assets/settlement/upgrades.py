@@ -43,8 +43,7 @@ def upgrade_between(ledger: Ledger, before: Fingerprint, old: Sheet, new: Sheet)
 
 
 def _files(sheet: Sheet) -> set[int]:
-    frames = (frame for frame in sheet.frames.values() if "src_file" in frame.columns)
-    return {file_id for frame in frames for file_id in frame["src_file"].drop_nulls().unique()}
+    return {file_id for table in sheet.frames for file_id in sheet.files_cited(table)}
 
 
 def _rules_in_words(old_version: str, old: list[Sheet], new: list[Sheet]) -> str:

@@ -76,10 +76,10 @@ def afterwards(large):
 
 
 def in_the_workbench(folder, large):
-    pages, parts = workbench.page_seconds(large.root)
+    pages, whole = workbench.page_seconds(large.root)
     yield Row(
-        "The workbench's slowest page",
-        f"Its slowest part takes {max(parts.values()):.1f} s",
+        "The workbench's slowest page or part",
+        f"The longest list of lines that use a row is whole in {max(whole.values()):.1f} s",
         max(pages.values()),
         0.5,
         " s",

@@ -68,14 +68,19 @@ def served(folder):
 
 
 def page_seconds(folder):
-    """For each page of the large year, its first time; and the same for the parts that a page loads after itself."""
-    pages, parts = {}, {}
+    """For the large year: the first time of each page, and of each part that a page loads after itself; and for a part
+    that comes bit by bit, the time until it is whole."""
+    pages, whole = {}, {}
     with served(folder) as browser:
 
         def visit(name, address):
             pages[name], page, _ = browser.open(address)
             for part in re.findall(r'data-load href="([^"]*)"', page):
-                parts[f"{name}: {part.partition('?')[0].rpartition('/')[2]}"] = browser.open(part)[0]
+                answers = [browser.open(part)]
+                while "data-more" in answers[-1][1]:
+                    answers.append(browser.open(part))
+                label, times = f"{name}: {part.partition('?')[0].rpartition('/')[2]}", [a[0] for a in answers]
+                pages[label], whole[label] = max(times), sum(times)
             return page
 
         for name, address in PAGES.items():
@@ -87,7 +92,7 @@ def page_seconds(folder):
                 page = visit(f"A step of {place}, {(depth := depth + 1)} down", below[-1])
             if row := re.search(r'href="(/row[^"]*)"', page):
                 visit(f"A row of {place}", row[1])
-    return pages, parts
+    return pages, whole
 
 
 def correction_seconds(demo, count=5):

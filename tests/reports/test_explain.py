@@ -1,6 +1,9 @@
 import hashlib
 
+import pytest
+
 from assets.reports.evidence.recompute import steps
+from tests.reports.walking import check_uses
 
 PER = ("2015-09", "per", "QUARRY_CC", "per_adjustment")
 
@@ -76,6 +79,11 @@ def test_a_past_run_explains_itself_and_diff_gives_old_beside_new(demo):
         ("drp", "parameters", "value", "1", "3"),
     }
     assert demo("diff", 2, 2).status == 0 and demo("diff", 1, 9).status == 2
+
+
+@pytest.mark.parametrize("program", ["cpm", "rmr", "drp", "per"])
+def test_the_lines_that_use_a_row_are_those_whose_lineage_leads_to_it(settled_demo, program):
+    assert check_uses(settled_demo.ledger, program, rows_of_a_file=2) >= 8
 
 
 def test_uses_answers_the_reverse_question(settled_demo):

@@ -27,6 +27,12 @@ class Visitor:
         assert answer.status_code == 200, answer.text
         return answer.text
 
+    def whole(self, address):
+        """Asks again, as the page's script does, until nothing is left to come."""
+        while "data-more" in (text := self.text(address)):
+            pass
+        return text
+
     def post(self, address, headers=None, **form):
         """Waits for the job that it starts, and follows on to the page that it leads to."""
         form = {"token": self.bench.form_token} | form

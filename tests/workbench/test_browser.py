@@ -1,12 +1,15 @@
 """An analyst's three jobs in Chromium, from an empty workspace and with no terminal. The data is synthetic."""
 
 import csv
+import itertools
 import shutil
 from decimal import Decimal
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from pypdf import PdfReader
+
+from orchestration.workbench.search import Search
 
 # Text that would run, or break a page, if it were not kept as text.
 OWNER = "Mesa <img src=x onerror=alert(1)> & Co"
@@ -136,8 +139,10 @@ def test_a_close(closed):
     shows(closed, "The books are closed")
 
 
-def test_a_true_up_with_its_causes_and_the_journal(trued_up):
-    page = trued_up
+def test_a_true_up_with_its_causes_and_the_journal(trued_up, monkeypatch):
+    page, so_far, asked = trued_up, Search.so_far, itertools.count()
+    # As in a large workspace, the lines that use a row are not there the first times that the page asks.
+    monkeypatch.setattr(Search, "so_far", lambda search: [] if next(asked) < 2 else so_far(search))
     go(page, "Invoices")
     expect(page.get_by_role("row").filter(has_text=OWNER).first).to_contain_text(CORRECTED)
     with downloaded(page, page.get_by_role("button", name="Download the journal")).open() as stream:

@@ -8,7 +8,10 @@ from decimal import Decimal
 
 import pytest
 
+from assets.errors import UserError
+from assets.reports.explain import uses
 from assets.reports.waterfall import starting_versions, waterfall
+from orchestration.workbench.search import Search
 from tests.settlement.amounts import amounts
 
 
@@ -61,9 +64,43 @@ def test_a_line_opens_down_to_its_row_and_back(books, visit):
     for name in ("per_cso_mw", "per_obligations/per_obligations.csv row"):
         address = html.unescape(re.search(rf'href="([^"]*)">{name}', page)[1])
         page = visitor.text(address)
-    cells, uses = (visitor.text(html.unescape(found)) for found in re.findall(r'data-load href="([^"]*)"', page))
+    cells, users = (visitor.whole(html.unescape(found)) for found in re.findall(r'data-load href="([^"]*)"', page))
     assert re.search(r'class="marked".*?2015-09.*?MILL_CT', cells) and "resource_id" in cells
-    assert re.findall(r"<td>(\w+)</td><th", uses) == ["MILL_CT"]
+    assert re.findall(r"<td>(\w+)</td><th", users) == ["MILL_CT"]
+
+
+def test_a_long_search_shows_what_it_has_found_and_never_passes_for_whole(books, visit, monkeypatch):
+    searching, go_on = uses.lines_of_each, threading.Event()
+
+    def slowly(*arguments):
+        for number, lines in enumerate(searching(*arguments)):
+            assert number < 1 or go_on.wait(60)
+            yield lines
+
+    monkeypatch.setattr(uses, "lines_of_each", slowly)
+    file = next(file for file in books.ledger.files if file.name == "per_obligations/per_obligations.csv")
+    rows = books.text(file.name).splitlines()
+    row = next(number for number, text in enumerate(rows, 1) if "2015-09" in text and "MILL_CT" in text)
+    visitor, address = visit(books), f"/row/uses?file={file.file_id}&rows={row}"
+    early = visitor.text(address)
+    assert "not whole yet" in early and "No line depends" not in early and "MILL_CT" not in early
+    go_on.set()
+    assert re.findall(r"<td>(\w+)</td><th", visitor.whole(address)) == ["MILL_CT"]
+
+
+def test_a_search_that_fails_says_why_and_is_tried_again():
+    attempts = iter([UserError("A file is missing."), None])
+
+    def look():
+        yield "first"
+        if error := next(attempts):
+            raise error
+        yield "second"
+
+    search = Search(look)
+    with pytest.raises(UserError, match="A file is missing"):
+        search.so_far()
+    assert search.so_far() == ["first", "second"]
 
 
 def test_the_waterfall_adds_up_by_cause(books):

@@ -4,17 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from assets.determinants.formula import function_of, parse, refs, siblings
-from assets.determinants.lineage import Lineage, Node, Source
-from assets.determinants.rulebook import PARAMETERS, PARTY, SHEET, Table
-from assets.determinants.sheet import Sheet
+from assets.determinants.reach import Reach, cites
+from assets.determinants.reach import Targets as Targets
+from assets.determinants.rulebook import PARTY
 from assets.ledger.ledger import LINE_KEY, Ledger
 from assets.ledger.records import File, Version
 from assets.settlement.archive import read_again
 from validations.datasets import DATASETS
-
-# For each content of the file, the rows sought; None for any.
-Targets = dict[int, set[int] | None]
 
 
 def targets(ledger: Ledger, file: File, row: int | None) -> Targets:
@@ -28,7 +24,7 @@ def targets(ledger: Ledger, file: File, row: int | None) -> Targets:
         for other in contents:
             same = [
                 rows.join(
-                    tables[file.file_id][name].filter(_cites(tables[file.file_id][name], {row})),
+                    tables[file.file_id][name].filter(cites(tables[file.file_id][name], {row})),
                     on=DATASETS[name].key,
                     how="semi",
                     nulls_equal=True,
@@ -40,95 +36,37 @@ def targets(ledger: Ledger, file: File, row: int | None) -> Targets:
     return found
 
 
-def _cites(frame: pl.DataFrame, rows: set[int]) -> pl.Expr:
-    tests = [pl.col(column).is_in(list(rows)) for column in ("src_row", "src_row2") if column in frame.columns]
-    if "src_rows" in frame.columns:
-        tests += [pl.col("src_rows").str.split(" ").list.contains(str(row)) for row in rows]
-    return pl.any_horizontal(tests)
-
-
-class _Reach:
-    """Which rows of a sheet a target could reach, by joins alone. It spares walking every line's tree."""
-
-    def __init__(self, sheet: Sheet, sought: Targets, family: dict[str, "_Reach"]) -> None:
-        self._sheet, self._sought, self._family = sheet, sought, family
-        self._reached: dict[tuple[str, str], pl.DataFrame | None] = {}
-
-    def cited(self, name: str) -> pl.DataFrame | None:
-        frame = self._sheet.frames.get(name)
-        if frame is None or "src_file" not in frame.columns:
-            return None
-        tests = [
-            (pl.col("src_file") == file_id) & (True if rows is None else _cites(frame, rows))
-            for file_id, rows in self._sought.items()
+def lines_of_each(ledger: Ledger, versions: list[Version], sought: Targets) -> Iterator[pl.DataFrame]:
+    """For each version in turn, its lines that depend on what is sought."""
+    family: dict[str, Reach] = {}
+    for version in versions:
+        reach = family.get(version.sheet) or Reach(ledger.sheet(version), sought, family)
+        reached = [
+            reach.sheet.frames[table.name]
+            .lazy()
+            .filter(marks)
+            .select(party=PARTY, subject=table.subject, charge=pl.lit(charge))
+            for table, charges in reach.sheet.charges()
+            for charge in charges
+            if (marks := reach.marks(table.name, charge)) is not None
         ]
-        found = frame.filter(pl.any_horizontal(tests))
-        return found if found.height else None
-
-    def rows(self, name: str, column: str) -> pl.DataFrame | None:
-        if (name, column) not in self._reached:
-            found = list(self._find(self._sheet.tables[name], column)) if name in self._sheet.frames else []
-            reached = pl.concat(found).unique(self._sheet.tables[name].key) if found else None
-            self._reached[name, column] = reached if reached is not None and reached.height else None
-        return self._reached[name, column]
-
-    def _find(self, table: Table, column: str) -> Iterator[pl.DataFrame]:
-        frame, declared = self._sheet.frames[table.name], table.determinants[column]
-        links: list[tuple[pl.DataFrame | None, tuple[str, ...]]] = []
-        if table.carries:
-            for digest in frame[SHEET].unique():
-                if digest not in self._family:
-                    self._family[digest] = _Reach(self._sheet.open(digest), self._sought, self._family)
-                if self._family[digest].rows(table.carries, column) is not None:
-                    yield frame.filter(pl.col(SHEET) == digest)
-        elif declared.kind == "input":
-            links.append((self.cited(table.name), table.key))
-        links += [(self.cited(other), columns) for other, columns in declared.because.items()]
-        for ref in refs(declared.formula) if declared.formula else ():
-            other = self._sheet.tables[ref.table] if ref.table else table
-            if ref.mode == "parameter":
-                given = self.cited(PARAMETERS)
-                if given is not None and given["name"].str.starts_with(ref.column).any():
-                    yield frame
-            elif ref.mode != "exists":
-                keys = {"lookup": other.key, "hourly": other.key[:-1], "before": table.key[:-1]}
-                links.append((self.rows(other.name, ref.column), keys.get(ref.mode, table.key)))
-        if declared.formula and function_of(call := parse(declared.formula)) == "split":
-            weight = siblings(call)[0]
-            links.append((self.rows(table.name, weight.column), self._sheet.tables[weight.table].key))
-        yield from (frame.join(rows, on=key, how="semi", nulls_equal=True) for rows, key in links if rows is not None)
+        lines = ledger.unsorted_lines([version] if reached else [])
+        if reached:
+            keys = pl.concat(reached, how="vertical_relaxed").collect(engine="in-memory")
+            lines = lines.join(keys, on=keys.columns, how="semi").sort(LINE_KEY)
+        yield lines
 
 
 def dependent_lines(ledger: Ledger, versions: list[Version], sought: Targets) -> pl.DataFrame:
-    def is_sought(source: Source | None) -> bool:
-        rows = sought.get(source.file_id, set()) if source else set()
-        return rows is None or bool(source and rows & set(source.rows))
+    return pl.concat([ledger.lines([]), *lines_of_each(ledger, versions, sought)]).sort(LINE_KEY)
 
-    known: dict[Node, bool] = {}
 
-    def depends(node: Node) -> bool:
-        if node not in known:
-            direct = is_sought(node.source) or any(is_sought(place.source) for place in node.choices)
-            known[node] = direct or any(depends(item.node) for item in node.inputs)
-        return known[node]
-
-    found, reaches, lineages = [], dict[str, _Reach](), dict[str, Lineage]()
-    for version in versions:
-        sheet = ledger.sheet(version)
-        reach = reaches.setdefault(sheet.digest, _Reach(sheet, sought, reaches))
-        lineage = lineages.setdefault(sheet.digest, Lineage(sheet, lineages))
-        for table, charges in sheet.charges():
-            for charge in charges:
-                reached = reach.rows(table.name, charge)
-                for row in () if reached is None else reached.filter(pl.col(charge) != 0).iter_rows(named=True):
-                    if depends(lineage.node(table.name, row, charge)):
-                        found.append((version.month, version.program, row[PARTY], row[table.subject], charge))
-    keys = pl.DataFrame(found, schema=dict.fromkeys(LINE_KEY, pl.String), orient="row")
-    return ledger.lines(versions).join(keys, on=LINE_KEY, how="semi").sort(LINE_KEY)
+def readers_of(ledger: Ledger, file: File, month: str | None = None, program: str | None = None) -> list[Version]:
+    """The current versions that could depend on a file, in the order of their lines."""
+    programs = {name for dataset in file.datasets for name in DATASETS[dataset].programs}
+    return [version for version in ledger.current(program, month).values() if version.program in programs]
 
 
 def lines_using(ledger: Ledger, file: File, row: int | None, month: str | None, program: str | None) -> pl.DataFrame:
     """The current lines that depend on a file, or on one row of it."""
-    readers = {name for dataset in file.datasets for name in DATASETS[dataset].programs}
-    versions = [version for version in ledger.current(program, month).values() if version.program in readers]
-    return dependent_lines(ledger, versions, targets(ledger, file, row))
+    return dependent_lines(ledger, readers_of(ledger, file, month, program), targets(ledger, file, row))

@@ -1,5 +1,6 @@
 """A row of a file among its neighbours, and the lines that use it."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from assets.ledger.records import File
 from assets.settlement import archive
 from orchestration.workbench.bench import bench, number
 from orchestration.workbench.links import paging
+from orchestration.workbench.search import Search
 
 pages = Blueprint("rows", __name__, url_prefix="/row")
 _NEIGHBOURS, _MOST_CITED, _LINE_LENGTH = 6, 60, 400
@@ -92,10 +94,19 @@ def neighbours() -> str:
 
 @pages.get("/uses")
 def uses() -> str:
-    from assets.reports.explain.uses import lines_using
+    from assets.reports.explain.uses import lines_of_each, readers_of, targets
 
     ledger, file, rows = _cited()
+    versions = readers_of(ledger, file)
+
+    def look() -> Iterator[pl.DataFrame]:
+        yield from lines_of_each(ledger, versions, targets(ledger, file, rows[0]))
+
     key = file.file_id, rows[0], len(ledger.versions)
-    lines = bench().kept("uses", key, lambda: lines_using(ledger, file, rows[0], None, None))
+    found = bench().kept("uses", key, lambda: Search(look)).so_far()
+    lines = pl.concat([ledger.unsorted_lines([]), *found])
     page = paging(lines.height)
-    return render_template("row_uses.html", lines=lines[page.start : page.end].to_dicts(), page=page, row=rows[0])
+    shown = lines[page.start : page.end].to_dicts()
+    return render_template(
+        "row_uses.html", lines=shown, page=page, row=rows[0], looked=len(found), months=len(versions)
+    )

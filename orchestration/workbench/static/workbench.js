@@ -6,12 +6,25 @@ async function fetched(address) {
   return new DOMParser().parseFromString(await answer.text(), "text/html");
 }
 
+async function put(place, address) {
+  const page = await fetched(address);
+  const part = page.getElementById("part") ?? page.querySelector(".note.bad");
+  place.replaceWith(part);
+  await complete(part);
+}
+
+// A part that is not whole yet links to itself.
+async function complete(part) {
+  const more = part?.querySelector("a[data-more]");
+  if (more) await put(part, more.href);
+}
+
+complete(document.getElementById("part"));
+
 for (const link of document.querySelectorAll("a[data-load]")) {
   const label = link.textContent;
   link.textContent = "Loading…";
-  fetched(link.href)
-    .then((page) => link.replaceWith(page.getElementById("part") ?? page.querySelector(".note.bad")))
-    .catch(() => (link.textContent = label));
+  put(link, link.href).catch(() => (link.textContent = label));
 }
 
 async function follow() {
