@@ -109,7 +109,7 @@ class Overlap:
     same: tuple[str, ...]
     # A further condition, as SQL on the rows `earlier` and `later`.
     when: str = "true"
-    # SQL for when the `later` row begins and the `earlier` one ends, if their columns do not say.
+    # SQL for when a row begins and ends, if its columns do not say.
     begins: str = ""
     ends: str = ""
 

@@ -8,6 +8,7 @@ import gc
 import hashlib
 import html
 import json
+import marshal
 import os
 import re
 import sys
@@ -82,7 +83,7 @@ def _result(question: dict[str, Any]) -> ExpectationValidationResult:
 
 def _result_once(question: dict[str, Any]) -> ExpectationValidationResult:
     """After a correction, most questions are word for word as they were."""
-    key = hashlib.sha256(json.dumps(question).encode()).digest()
+    key = hashlib.sha256(marshal.dumps(question, 2)).digest()
     _answers[key] = _answers.pop(key) if key in _answers else _result(question)
     if len(_answers) > _ANSWERS_KEPT:
         del _answers[next(iter(_answers))]

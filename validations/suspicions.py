@@ -30,7 +30,7 @@ class Suspicion:
     dataset: str = ""
     # The dataset whose lack of rows it contradicts. If that lack is a finding too, the two are told as one.
     lacking: str = ""
-    # A large dataset, if each month's measure reads only that month's rows of it. Past years are then not read again.
+    # A large model, if each month's measure reads only that month's rows of it. Past years are then not read again.
     by_month_of: str = ""
 
     @property
@@ -75,9 +75,10 @@ def hourly(model: str, zone: str, subject: str, value: str, oddness: str, concer
 def by_meter(meters: str, measure: str, oddness: str, days: str = "int_meter_days") -> str:
     """`meters` gives each `meter_id`, and the subject that it `concerns`."""
     return f"""
-        select strftime(day, '%Y-%m') as month, meter_id as subject, concerns, {measure} as measure,
-               first(day order by {oddness} desc nulls last, day) as day
-        from {days} join ({meters}) using (meter_id) group by all"""
+        select strftime(oddest, '%Y-%m') as month, meter_id as subject, concerns, measure, oddest as day
+        from (
+            select meter_id, concerns, {measure} as measure, first(day order by {oddness} desc nulls last, day) as oddest
+            from {days} join ({meters}) using (meter_id) group by meter_id, concerns, last_day(day))"""
 
 
 def flat_days(meters: str, condition: str = "true") -> str:
@@ -145,9 +146,9 @@ def outage_suspicions(program: str) -> tuple[Suspicion, ...]:
             "no_outage_rows",
             (program,),
             f"""select month, 'outages' as subject, (
-                    select count(*) from raw.files
-                    where lower(name) like '%outages/%' or file_id in (select src_file from raw.outages)
-                ) as measure from {MONTHS} where exists (from stg_resources)""",
+                    exists (from raw.files where lower(name) like '%outages/%')
+                    or exists (from raw.outages where src_file in (select file_id from raw.files) limit 1)
+                )::integer as measure from {MONTHS} where exists (from stg_resources)""",
             "there is no file of outages, so every resource counts as fully available",
             low=1,
             remedy="Add one under inbox/outages/. If there were none, its header is enough.",
@@ -163,6 +164,7 @@ def outage_suspicions(program: str) -> tuple[Suspicion, ...]:
             "an outage of {subject} in {month} is {measure:,.1f} times its PMax",
             high=1.5,
             remedy="Check the outage's resource and MW, and pmax_mw in resources.",
+            by_month_of="int_outage_spans",
         ),
     )
 

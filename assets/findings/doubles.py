@@ -6,7 +6,7 @@ from functools import partial
 
 import polars as pl
 
-from assets.findings import CHECKS
+from assets.findings import CHECKS, years
 from assets.findings.inspection import Inspection, Row, cite, quoted, told
 from assets.findings.oddity import Oddity, Question
 from validations.declare import Dataset, Overlap
@@ -19,36 +19,53 @@ def overlaps_of(dataset: Dataset) -> tuple[Overlap, ...]:
     return (Overlap(same),) if dataset.sparse and len(dataset.times) > 1 else ()
 
 
-def _with_peers(inspection: Inspection, dataset: Dataset, same: list[str]) -> str:
-    """SQL for the user's own rows that agree with another in these columns."""
+def _with_peers(inspection: Inspection, dataset: Dataset, same: list[str], among: str) -> str:
+    """SQL for the user's own rows that agree with another in these columns. `among` has those rows, and maybe more."""
     columns = quoted(same) or "1"
     # Most rows agree with no other, and this finds the rest from those columns alone.
-    may_agree = f"hash({columns}) in (select hash({columns}) from raw.{dataset.name} group by 1 having count(*) > 1)"
+    may_agree = f"hash({columns}) in ({_shared(same, among)})"
     return (
         f"from {inspection.rows(dataset, where=may_agree)} where own qualify count(*) over (partition by {columns}) > 1"
     )
 
 
-def _pairs(
-    inspection: Inspection, dataset: Dataset, same: list[str], when: str, begins: str, ends: str
-) -> Sequence[tuple[Row, ...]]:
-    """The user's own rows that agree in these columns, with the one that begins first on the left."""
-    order = [*(column.name for column in dataset.times[:1]), "precedence", "src_part", "src_row"]
+def _shared(same: list[str], among: str) -> str:
+    return f"select hash({quoted(same) or 1}) from {among} group by 1 having count(*) > 1"
+
+
+def _alike(inspection: Inspection, dataset: Dataset) -> list[Row]:
+    """The rows that may repeat another under a new label: they have its time and its other ids."""
+    same = [c.name for c in (*dataset.times[:1], *dataset.ids) if not c.is_label and not c.optional]
+    peers = _with_peers(inspection, dataset, same, inspection.rows(dataset))
+    return inspection.in_order(years.of_model(inspection, f"stg_{dataset.name}", peers)).to_dicts()
+
+
+def _pairs(inspection: Inspection, dataset: Dataset, overlap: Overlap) -> Sequence[tuple[Row, ...]]:
+    """The user's own rows that may overlap, with the one that begins first on the left."""
+    same, raw = list(overlap.same), f"raw.{dataset.name}"
+    if inspection.recalled(f"{_shared(same, raw)} limit 1").is_empty():
+        return []
+    first, last = dataset.times[0], dataset.times[-1]
+    begins = overlap.begins or quoted([first.name])
+    ends = overlap.ends or quoted([last.name]) + " + 1" * (last.kind == "date")
+    order = [first.name, "precedence", "src_part", "src_row"]
     agree = "".join(f'earlier."{name}" is not distinct from later."{name}" and ' for name in same)
     # Each row is paired with one earlier row at most: the one that ends last. Rows that are days apart are of no
     # interest, and the years have very many such pairs.
     return inspection.pairs(f"""
-        with given as materialized ({_with_peers(inspection, dataset, same)}), near as (
-            from given as later qualify {begins} < interval 1 day + max({ends.replace("earlier.", "later.")}) over (
+        with given as materialized (
+            select *, {begins} as _begins, {ends} as _ends from ({_with_peers(inspection, dataset, same, raw)})
+        ), near as (
+            from given qualify _begins < interval 1 day + max(_ends) over (
                 partition by {quoted(same) or 1} order by {quoted(order)}
                 rows between unbounded preceding and 1 preceding))
-        select earlier, later, {{'begins': epoch({begins}), 'ends': epoch({ends})}}
+        select earlier, later, {{'begins': epoch(later._begins), 'ends': epoch(earlier._ends)}}
         from given as earlier join near as later
-            on {agree} row({quoted(order, "earlier")}) < row({quoted(order, "later")}) and ({when})
-            and {begins} < {ends} + interval 1 day
+            on {agree} row({quoted(order, "earlier")}) < row({quoted(order, "later")}) and ({overlap.when})
+            and later._begins < earlier._ends + interval 1 day
         qualify row_number() over (
             partition by later.src_file, later.src_part, later.src_row
-            order by {ends} desc, {quoted(order, "earlier")}) = 1
+            order by earlier._ends desc, {quoted(order, "earlier")}) = 1
         order by {quoted(order, "later")}""")
 
 
@@ -58,15 +75,9 @@ def questions(inspection: Inspection) -> Iterator[Question]:
     times = []
     for dataset in inspection.own_datasets:
         if any(column.is_label for column in dataset.columns):
-            same = [c.name for c in (*dataset.times[:1], *dataset.ids) if not c.is_label and not c.optional]
-            peers = _with_peers(inspection, dataset, same)
-            found = inspection.pairs(f"select given from ({peers}) as given order by precedence, src_part, src_row")
-            repeats += [(dataset, row) for (row,) in found]
+            repeats += [(dataset, row) for row in _alike(inspection, dataset)]
         for overlap in overlaps_of(dataset):
-            first, last = dataset.times[0], dataset.times[-1]
-            begins = overlap.begins or f'later."{first.name}"'
-            ends = overlap.ends or f'earlier."{last.name}"' + " + 1" * (last.kind == "date")
-            for earlier, later, instants in _pairs(inspection, dataset, list(overlap.same), overlap.when, begins, ends):
+            for earlier, later, instants in _pairs(inspection, dataset, overlap):
                 overlaps.append((dataset, earlier, later))
                 times.append((instants["begins"], instants["ends"]))
     entries = pl.DataFrame(

@@ -136,11 +136,13 @@ def _replaced(inspection: Inspection, dataset: Dataset, events: list[records.Fil
     if not (movers or purposes or times) or not (events or len(files) > 1):
         return
     # The comparison below is slow over years of rows, and most keys are in one file only.
+    # Ids are read in one spelling, except in the list whose key they are.
+    by = quoted(dataset.key) if len(keys) > 1 else _cell(keys[0], "")
     shared = f"""
         select 1 from raw.{dataset.name}
         where src_file not in (select file_id from raw.files where list_contains(alone_in, '{dataset.name}'))
-        group by {quoted(dataset.key)} having min(src_file) != max(src_file)"""
-    if not events and len(keys) > 1 and inspection.recalled(f"{shared} limit 1").is_empty():
+        group by {by} having min(src_file) != max(src_file)"""
+    if not events and inspection.recalled(f"{shared} limit 1").is_empty():
         return
     # Every row that a key has had: in the files in use, and in their earlier contents, `saved` over for some run.
     in_use = inspection.rows(dataset, f"raw.{dataset.name}")

@@ -142,6 +142,12 @@ class Inspection:
         """For a query whose columns are each a whole row."""
         return [tuple(map(_in_utc, found)) for found in self.recalled(sql).rows()]
 
+    def in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """By file and row. Rows that were kept from an earlier run have the `precedence` of that run."""
+        ranks = {standing.file.file_id: rank for rank, standing in enumerate(self.ledger.in_use())}
+        ranked = rows.with_columns(precedence=pl.col("src_file").replace_strict(ranks, return_dtype=pl.Int32))
+        return ranked.sort("precedence", "src_part", "src_row", nulls_last=True)
+
     def touched(self, dataset: Dataset, spans: Iterable[Span], among: Iterable[str] | None = None) -> list[str]:
         """The program's months, or those `among`, that rest on rows of these spans."""
         back, ahead = self.profile.reach if dataset.name in self.profile.looks_back else (0, 0)
@@ -175,18 +181,34 @@ class Inspection:
         return ids
 
     @cached_property
+    def ids(self) -> pl.DataFrame:
+        """Each id that a file refers to or declares, at its first row. `own` is null for a file that is not in use."""
+        # This leaves out the ids of entries, such as outages, of which there may be millions.
+        names = {column.name for dataset in self.datasets for column in dataset.ids if column.refers or column.declares}
+        return self.query(f"""
+            select dataset, "column", program, id, folded, src_file, name as file, src_part, src_row, own
+            from written.ids left join raw.files on src_file = file_id where "column" in {["", *sorted(names)]}
+            order by precedence, src_part, src_row, dataset, "column", id""")
+
+    @cached_property
+    def _listed_kinds(self) -> set[str]:
+        """Also registers `listed_spellings`, each way in which a listed id is written."""
+        # Each spelling was folded once as it was loaded, which spares folding it in every row.
+        spellings = pl.concat([frame.select("id", "folded") for frame in (self.ids, self.listed)]).unique()
+        self.connection.register("listed_spellings", spellings.join(self.listed.drop("id"), on="folded"))
+        return set(self.listed["kind"])
+
+    @cached_property
     def _listed_digest(self) -> str:
         return short_digest(sorted(self.listed.rows()))
 
     def is_matched(self, dataset: Dataset, of: str, must_match: bool = True) -> str:
         """SQL for whether the references of the row `of` are listed: those that must be, or else all of a series'."""
-        kinds = set(self.listed["kind"])
+        kinds = self._listed_kinds
         return " and ".join(
             [
-                # Each spelling was folded once as it was loaded, which spares folding it in every row.
-                f"""({of}."{c.name}" is null or {of}."{c.name}" in (
-                    select id from (select id, folded from written.ids union all select id, folded from listed)
-                    where folded in (select folded from listed where kind = '{c.refers}')))"""
+                f"""({of}."{c.name}" is null
+                    or {of}."{c.name}" in (select id from listed_spellings where kind = '{c.refers}'))"""
                 for c in dataset.ids
                 if c.refers in kinds
                 and (c.must_match == "true" or (dataset.series and not must_match))
@@ -220,7 +242,7 @@ class Inspection:
             schema={"month": pl.String, "version": pl.Int32, "run": pl.Int32, "is_current": pl.Boolean},
             orient="row",
         )
-        return self.ledger.lines(versions).join(about, on=["month", "version"])
+        return self.ledger.unsorted_lines(versions).join(about, on=["month", "version"])
 
     @cached_property
     def _parties(self) -> dict[tuple[str, str], list[str]]:

@@ -28,9 +28,9 @@ class _Expected(NamedTuple):
     dataset: Dataset
     member: Member
     months: tuple[str, ...]
-    # A row that it has at another time, and those times in words.
+    # A row that it has at another time, and those months. They are none where that time is the year before.
     example: dict[str, Any]
-    elsewhere: str
+    elsewhere: list[str]
     rows: int
 
 
@@ -49,9 +49,9 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
         quoted([name]) if dataset.column(name).kind == "text" else f"'{name} ' || {quoted([name])}"
         for name in _members(dataset)
     )
-    spans = years.of_dataset(
+    spans = years.of_model(
         inspection,
-        dataset,
+        f"stg_{dataset.name}",
         f"""select list_filter([{members}]::varchar[], lambda id: id is not null) as member,
                    first_month, last_month, count(*) as count, {FIRST_PLACE} as place
             from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all""",
@@ -61,9 +61,11 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
     in_order = spans.unnest("place").sort("member", "file", "src_part", "src_row", nulls_last=True)
     for member, first, last, count, file, part, row in in_order.rows():
         for month in months[bisect_left(months, first) : bisect_right(months, last)]:
-            for key in {(), tuple(member)}:
-                place = {"file": file, "src_part": part, "src_row": row, "count": 0}
-                presence.setdefault(key, {}).setdefault(month, place)["count"] += count
+            for present in (presence[()], presence.setdefault(tuple(member), {})) if member else (presence[()],):
+                if month in present:
+                    present[month]["count"] += count
+                else:
+                    present[month] = {"file": file, "src_part": part, "src_row": row, "count": count}
     return presence
 
 
@@ -76,6 +78,8 @@ def _around(month: str, present: Collection[str], months: Collection[str], regul
     """The months that suggest that this one should have rows. What comes and goes needs two of them."""
     before, after = _months_from(month, -1, _GAP), _months_from(month, 1, _GAP)
     if regular:
+        if before[0] in present and after[0] in present:
+            return [before[0], after[0]]
         earlier, later = ([other for other in side if other in present][:1] for side in (before, after))
         is_first = before[0] not in months
         return (
@@ -96,20 +100,19 @@ def _monthly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
     presence, months = _presence(inspection, dataset), set(inspection.months)
     holes = {shift(month, 1) for month in months if shift(month, 2) in months} - months
     subjects = [at for at, name in enumerate(_members(dataset)) if names_subject(dataset.column(name))]
+    # An id that may be left empty marks an exception, which need not have been there from the start.
+    is_exception = any(column.optional for column in dataset.ids if column.key)
     for member, present in presence.items():
-        for month in sorted(months | (holes if not member and not dataset.sparse else set())):
+        start, regular = min(present, default="") if is_exception else "", bool(member) and not dataset.sparse
+        for month in inspection.months if member or dataset.sparse else sorted(months | holes):
             # A month with no rows at all is told once, for the dataset as a whole.
             if member and month not in presence[()]:
                 continue
             if dataset.sparse and member and not all(inspection.party_of(month, member[at]) for at in subjects):
                 continue
-            regular = bool(member) and not dataset.sparse
-            # An id that may be left empty marks an exception, which need not have been there from the start.
-            if any(c.optional for c in dataset.ids if c.key) and month < min(present, default=""):
-                continue
-            if around := _around(month, present, presence[()] if regular else months, regular):
+            if month >= start and (around := _around(month, present, presence[()] if regular else months, regular)):
                 count = present[month]["count"] if month in present else 0
-                yield _Expected(dataset, member, (month,), present[around[0]], month_ranges(around), count)
+                yield _Expected(dataset, member, (month,), present[around[0]], around, count)
 
 
 def _yearly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
@@ -123,7 +126,7 @@ def _yearly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
             is_listed = all(months[0] in other.get(member[:1], ()) for other in continuing)
             if member and is_listed and (before := present.get(shift(months[0], -12))):
                 count = present[months[0]]["count"] if months[0] in present else 0
-                yield _Expected(dataset, member, months, before, str(int(year) - 1), count)
+                yield _Expected(dataset, member, months, before, [], count)
 
 
 def questions(inspection: Inspection, explained: Collection[tuple[str, str]]) -> Iterator[Question]:
@@ -161,11 +164,12 @@ def _missing(expected: list[_Expected], empty: pl.DataFrame) -> Iterator[Oddity]
     for (name, months), group in groups.items():
         members, first = [" ".join(lacking.member) for lacking in group if lacking.member], group[0]
         when = months[0][:4] if "year" in DATASETS[name].key else months[0]
+        elsewhere = month_ranges(first.elsewhere) or int(when) - 1
         yield Oddity(
             "missing_rows",
             months,
             f"{name} has no rows{f' for {some(members)}' if members else ''} in {when}, though it has in "
-            f"{first.elsewhere} ({cite(first.example)})",
+            f"{elsewhere} ({cite(first.example)})",
             f"If they were forgotten, add them under inbox/{name}/.",
             (when, members),
             name,

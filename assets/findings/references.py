@@ -22,17 +22,8 @@ _SOUGHT = 50
 
 def _ids_in_files(inspection: Inspection, columns: list[tuple[Dataset, Column]]) -> pl.DataFrame:
     """Only of the user's own tables: a publisher's file is expected to name other people's resources."""
-    return inspection.query(
-        """select dataset, "column", id, folded, src_file, name as file, src_part, src_row
-           from written.ids join raw.files on src_file = file_id
-           semi join (select unnest(?::varchar[]) as dataset, unnest(?::varchar[]) as "column")
-               using (dataset, "column")
-           where own and program in ('', ?)
-           order by precedence, src_part, src_row, dataset, "column", id""",
-        [dataset.name for dataset, _ in columns],
-        [column.name for _, column in columns],
-        inspection.program,
-    )
+    is_wanted = pl.format("{}.{}", "dataset", "column").is_in([f"{d.name}.{column.name}" for d, column in columns])
+    return inspection.ids.filter("own", is_wanted, pl.col("program").is_in(["", inspection.program]))
 
 
 def questions(inspection: Inspection) -> Iterator[Question]:

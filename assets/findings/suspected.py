@@ -21,7 +21,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
             where measure is not null order by month, subject"""
         sql = sql.replace("$months", f"{inspection.months}::varchar[]")
         if suspicion.by_month_of:
-            rows = years.of_dataset(inspection, DATASETS[suspicion.by_month_of], sql)
+            rows = years.of_model(inspection, suspicion.by_month_of, sql)
         else:
             rows = inspection.recalled(sql)
         read = [month for month in rows["month"].unique() if _months(inspection, suspicion, month)]

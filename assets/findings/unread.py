@@ -9,17 +9,18 @@ import polars as pl
 from assets.common.periods import month_ranges, shift
 from assets.determinants.sheet import Notice, Sheet
 from assets.findings import CHECKS, years
-from assets.findings.inspection import Inspection, cite, told
+from assets.findings.inspection import Inspection, cite, quoted, told
 from assets.findings.oddity import Oddity, Question
 from assets.reports.text import some
 from assets.settlement.pending import current_check
+from validations.datasets import DATASETS
 from validations.declare import Dataset
 from validations.ids import declarers
 
 # A month further than this from all of a program's is more likely a mistyped date than an early or a late row.
 _NEAR_MONTHS = 2
 _PLURALS = ("day", "days", "hour", "hours", "to")
-_BATCH = {"index": pl.Int64, "rows_given": pl.Int64, "rows_used": pl.Int64}
+_PLACE = ["src_file", "file", "src_part", "first_month"]
 
 
 def _notices(inspection: Inspection) -> dict[str, list[Notice]]:
@@ -76,47 +77,66 @@ def _keys_used(dataset: Dataset, sheet: Sheet) -> Iterator[pl.DataFrame]:
         yield frame.select(*key, key_columns=pl.lit(" ".join(key))).unique()
 
 
-def _with_use(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
-    """The user's rows that should be used, and whether each `is_used` in some month's working."""
-    given = inspection.recalled(f"""
+def _given(inspection: Inspection, dataset: Dataset, columns: str) -> str:
+    """SQL for the user's rows that should be used, each with a `row_id`: a line of a wide file holds several."""
+    return f"""
+        select {columns}, hash(src_file, src_part, src_row, {quoted(dataset.key)}) as row_id
         from {inspection.rows(dataset)} as given
-        where own and ({_used_if(dataset)}) and {inspection.is_matched(dataset, "given")}
-        order by file, src_part, src_row""").with_columns(is_used=False)
+        where own and ({_used_if(dataset)}) and {inspection.is_matched(dataset, "given")}"""
+
+
+def _batches(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
+    """For each file and month: how many rows are given, how many some month's working uses, and which are not."""
+    sql = _given(inspection, dataset, quoted([*_PLACE, "src_row", *dataset.key]))
+    given, is_used = inspection.recalled(sql).lazy(), [pl.lit(False)]
     keys = years.of_sheets(inspection, f"keys of {dataset.name}", partial(_keys_used, dataset))
     for (names,), found in keys.group_by("key_columns") if keys.height else ():
-        key = str(names).split()
-        used = found.select(key).unique().with_columns(is_here=True)
-        given = given.join(used, on=key, how="left", nulls_equal=True, maintain_order="left")
-        given = given.with_columns(is_used=pl.col("is_used") | pl.col("is_here").is_not_null()).drop("is_here")
-    return given
-
-
-def questions(inspection: Inspection) -> Iterator[Question]:
-    groups = [
-        (dataset, rows)
-        for dataset in inspection.own_datasets
-        if _used_if(dataset) != "false"
-        for rows in _with_use(inspection, dataset).partition_by("src_file", "src_part", "first_month")
-    ]
-    yield Question(
-        "unused_rows",
-        CHECKS["unused_rows"],
-        "ExpectColumnPairValuesToBeEqual",
-        {"column_A": "rows_given", "column_B": "rows_used"},
-        pl.DataFrame(
-            [(n, rows.height, rows["is_used"].sum()) for n, (_, rows) in enumerate(groups)], _BATCH, orient="row"
-        ),
-        ["rows_given", "rows_used"],
-        partial(_unused, inspection, groups),
+        key, flag = str(names).split(), f"in {names}"
+        used = found.lazy().select(key).unique().with_columns(pl.lit(True).alias(flag))
+        given = given.join(used, on=key, how="left", nulls_equal=True)
+        is_used.append(pl.col(flag).is_not_null())
+    return (
+        given.with_columns(is_used=pl.any_horizontal(is_used))
+        .group_by(_PLACE)
+        .agg(
+            dataset=pl.lit(dataset.name),
+            rows_given=pl.len(),
+            rows_used=pl.col("is_used").sum(),
+            unused=pl.col("row_id").filter(~pl.col("is_used")),
+            first_row=pl.col("src_row").min(),
+        )
+        .sort("file", "src_part", "first_row", nulls_last=True)
+        .collect(engine="in-memory")
     )
 
 
-def _unused(
-    inspection: Inspection, groups: list[tuple[Dataset, pl.DataFrame]], unequal: pl.DataFrame
-) -> Iterator[Oddity]:
+def questions(inspection: Inspection) -> Iterator[Question]:
+    if batches := [_batches(inspection, d) for d in inspection.own_datasets if _used_if(d) != "false"]:
+        yield Question(
+            "unused_rows",
+            CHECKS["unused_rows"],
+            "ExpectColumnPairValuesToBeEqual",
+            {"column_A": "rows_given", "column_B": "rows_used"},
+            pl.concat(batches, how="vertical_relaxed"),
+            ["rows_given", "rows_used"],
+            partial(_unused, inspection),
+        )
+
+
+def _unused_rows(inspection: Inspection, unequal: pl.DataFrame) -> Iterator[tuple[Dataset, pl.DataFrame]]:
+    """The rows of each of these batches that nothing uses, with all their columns."""
+    for (name,), batches in unequal.group_by("dataset", maintain_order=True):
+        dataset = DATASETS[str(name)]
+        files = batches["src_file"].unique().sort().to_list()
+        given = inspection.recalled(f"{_given(inspection, dataset, '*')} and src_file in {files}")
+        sought = batches.with_row_index("batch").select("batch", row_id="unused").explode("row_id")
+        rows = given.join(sought.unique(), on="row_id").sort("batch", "src_row", *dataset.key)
+        yield from ((dataset, batch) for batch in rows.partition_by("batch"))
+
+
+def _unused(inspection: Inspection, unequal: pl.DataFrame) -> Iterator[Oddity]:
     notices = _notices(inspection)
-    for dataset, given in (groups[index] for index in unequal["index"]):
-        rows = given.filter(~pl.col("is_used"))
+    for dataset, rows in _unused_rows(inspection, unequal):
         first, spans = rows.row(0, named=True), rows.select("first_month", "last_month").unique().rows()
         months, why = inspection.touched(dataset, spans), "no calculation uses"
         remedy = "Check the ids, dates and terms against the contracts."

@@ -3,7 +3,6 @@
 A year's result is kept under a hash of that year's rows, or the digests of its sheets, so it cannot be out of date.
 """
 
-import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import groupby
@@ -14,25 +13,48 @@ from assets.determinants.sheet import Sheet
 from assets.findings.inspection import Inspection
 from assets.version import findings_version
 from assets.warehouse.recall import models_in
-from validations.declare import Dataset
+from validations.datasets import DATASETS
+
+# dbt builds these a month at a time. For each: its time column, the model that says what each month was built from,
+# and what makes a month the first and the last value of that column.
+_BUILT_BY_MONTH = {
+    "int_meter_days": ("day", "int_meter_months", "(month || '-01')::date", "last_day((month || '-01')::date)"),
+    "int_outage_spans": ("month", "int_outage_months", "month", "month"),
+}
 
 
-def of_dataset(inspection: Inspection, dataset: Dataset, sql: str) -> pl.DataFrame:
-    """The rows of a query that may be asked of each local year of the dataset apart, in order of the years."""
-    # Only the datasets that are keyed by an instant are large.
-    if not dataset.key_instant or len({month[:4] for month in inspection.months}) < 2:
+def _years(model: str) -> tuple[str, str] | None:
+    """A model's time column, and SQL for its first and last value and a hash of the rows in each local year."""
+    if model in _BUILT_BY_MONTH:
+        column, source, first, last = _BUILT_BY_MONTH[model]
+        rows_hash, year = "built_from", "left(month, 4)"
+    else:
+        dataset = DATASETS[model.removeprefix("stg_")]
+        # Only the datasets that are keyed by an instant are large.
+        if not dataset.key_instant:
+            return None
+        column = first = last = "hour" if dataset.is_hourly else dataset.key_instant
+        # Converting to a time zone is slow, and changes the year only within a day of its start or end.
+        local = f"timezone('{dataset.time_zone}', timezone('UTC', {column}))"
+        year = f"year(if(dayofyear({column}) between 2 and 364, {column}, {local}))"
+        source, rows_hash = model, "hash(hash(given))"
+    figures = f"min({first})::varchar, max({last})::varchar, sum({rows_hash})::varchar"
+    return column, f"select {figures} from {source} as given group by {year} order by all"
+
+
+def of_model(inspection: Inspection, model: str, sql: str) -> pl.DataFrame:
+    """The rows of a query that may be asked of each local year of the model apart, in order of the years."""
+    others = set(models_in(sql.replace(model, "")))
+    if model not in sql or model in others:
+        raise ValueError(f"To be asked year by year, a query must read {model}, and not the raw rows behind it")
+    if len({month[:4] for month in inspection.months}) < 2 or not (years := _years(model)):
         return inspection.recalled(sql)
-    model, column = f"stg_{dataset.name}", "hour" if dataset.is_hourly else dataset.key_instant
-    # Converting to a time zone is slow, and changes the year only within a day of its start or end.
-    local = f"timezone('{dataset.time_zone}', timezone('UTC', {column}))"
-    year = f"year(if(dayofyear({column}) between 2 and 364, {column}, {local}))"
-    years = inspection.recalled(f"""
-        select min({column})::varchar, max({column})::varchar, sum(hash(hash(given)))::varchar
-        from {model} as given group by {year} order by all""")
-    around = re.split(rf"\b{model}\b", sql)
-    others, found = models_in(" ".join(around)), []
-    for first, last, rows_hash in years.rows():
-        one_year = f"(from {model} where {column} between '{first}' and '{last}')".join(around)
+    (column, listing), found = years, []
+    for first, last, rows_hash in inspection.recalled(listing).rows():
+        # The year's rows take the model's name, and so stand in for it all through the query.
+        one_year = f"""
+            with {model} as not materialized (from main.{model} where {column} between '{first}' and '{last}')
+            from ({sql})"""
         question = inspection.question(one_year), rows_hash
         found.append(inspection.earlier_results.rows(others, question, partial(inspection.query, one_year)))
     return pl.concat(found) if found else inspection.recalled(sql)

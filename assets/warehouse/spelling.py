@@ -63,18 +63,17 @@ def _contested(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, str], l
         orient="row",
     )
     connection.register("defaults", defaults.with_columns(folded=folded(pl.col("id"))))
-    found = connection.execute(f"""
-        with ids as not materialized (
-            select * from written.ids join raw.files on src_file = file_id
-            union all by name
-            select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence from defaults
-        )
-        select dataset, "column", program, cell, id, folded
-        from ids
-        -- Hashes are quicker to compare than the text, and every outage has an id.
-        where hash(folded) in (select hash(folded) from ids group by 1 having min(hash(id)) != max(hash(id)))
-        order by precedence, src_part, src_row, id
-    """).fetchall()
+    ids = f"""(
+        select * from written.ids join raw.files on src_file = file_id
+        union all by name
+        select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence from defaults)"""
+    # Hashes are quicker to compare than the text, and every outage has an id.
+    contested = f"select hash(folded) from {ids} group by 1 having min(hash(id)) != max(hash(id))"
+    uses_of = f"""
+        select dataset, "column", program, cell, id, folded from {ids}
+        where hash(folded) in (select unnest(?::ubigint[])) order by precedence, src_part, src_row, id"""
+    hashes = [value for (value,) in connection.execute(contested).fetchall()]
+    found = connection.execute(uses_of, [hashes]).fetchall() if hashes else []
     connection.unregister("defaults")
     uses = defaultdict(list)
     for dataset, column, *use in found:

@@ -7,7 +7,7 @@ import pytest
 from assets.findings import years
 from assets.warehouse import recall
 from tests.desk import hours, table
-from tests.findings.conftest import DESIGNATIONS, found
+from tests.findings.conftest import DESIGNATIONS, OUTAGES, found
 
 LOADS = "lse_id,tac_area,interval_start,mwh"
 
@@ -29,7 +29,7 @@ def two_years(books):
 
 def test_only_the_changed_year_is_read_again(two_years, asked):
     found(two_years.put("caiso_loads/march.csv", loads("2015-03-01", "2015-04-01")))
-    read = [sql for sql in asked if "from stg_caiso_loads where hour between" in sql]
+    read = [sql for sql in asked if "from main.stg_caiso_loads where hour between" in sql]
     assert read and all("between '2015-01-01 08:00:00'" in sql for sql in read)
 
 
@@ -46,7 +46,28 @@ def test_a_change_to_a_past_year_is_found_as_it_is_with_nothing_kept(two_years, 
     kept = two_years.findings()
     shutil.rmtree(two_years.workspace.work)
     monkeypatch.setattr(recall, "_in_memory", {})
-    monkeypatch.setattr(years, "of_dataset", lambda inspection, _, sql: inspection.query(sql))
+    monkeypatch.setattr(years, "of_model", lambda inspection, _, sql: inspection.query(sql))
     assert two_years.inspect() == kept
     two_years("withdraw", "caiso_loads/late.csv")
     assert "unit_slip" not in found(two_years)
+
+
+def test_outages_of_a_past_year_are_checked_again_when_they_or_their_resource_change(two_years):
+    twice = "".join(f"{name},MESA_1,forced,2014-12-31 20:00,2014-12-31 22:00,140\n" for name in ("A", "B"))
+    findings = found(two_years.put("outages/z.csv", OUTAGES + twice))
+    assert findings["repeated_row"][0] == ["2014-12"] and "outage_above_pmax" not in findings
+    # Its new place among the files is not the one that was kept with the year's rows.
+    two_years.put("outages/corrections/1.csv", OUTAGES + "C,DUNE_1,forced,2015-02-02 00:00,2015-02-02 01:00,10\n")
+    assert found(two_years)["repeated_row"] == findings["repeated_row"]
+    two_years.put("outages/z.csv", OUTAGES + twice.replace("140", "160", 1))
+    findings = found(two_years)
+    assert "repeated_row" not in findings and "1.6 times its PMax" in findings["outage_above_pmax"][1]
+    assert "outage_above_pmax" not in found(
+        two_years.give(resources=two_years.text("resources/resources.csv").replace("100", "110"))
+    )
+
+
+@pytest.mark.parametrize("sql", ["from stg_resources", "from stg_outages, raw.outages"])
+def test_a_query_that_would_give_every_year_the_same_rows_is_refused(sql):
+    with pytest.raises(ValueError, match="must read stg_outages"):
+        years.of_model(None, "stg_outages", sql)

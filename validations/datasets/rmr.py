@@ -293,17 +293,17 @@ DATASETS = (
             Overlap(
                 ("resource_id",),
                 "earlier.canceled_after_hours is null",
-                "later.start - to_seconds(3600 * least(later.hours_offline, 12))",
-                "earlier.start",
+                "start - to_seconds(3600 * least(hours_offline, 12))",
+                "start",
             ),
             # A row that was copied to mend its day keeps its hours offline.
             Overlap(
                 ("resource_id", "hours_offline"),
                 "earlier.src_file != later.src_file",
-                "later.start - to_seconds(3600 * later.hours_offline)",
-                "earlier.start",
+                "start - to_seconds(3600 * hours_offline)",
+                "start",
             ),
-            Overlap(("resource_id",), ends="earlier.start + interval 1 hour"),
+            Overlap(("resource_id",), ends="start + interval 1 hour"),
         ),
     ),
 )
