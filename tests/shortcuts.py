@@ -37,7 +37,10 @@ def compiled_dbt(built):
     def invoke(workspace, warehouse, *arguments):
         names = arguments[arguments.index("--select") + 1 :]
         with raw.opened(warehouse, "warehouse") as connection:
+            there = {name for (name,) in connection.execute("select model from raw.built").fetchall()}
             for name in names:
+                if name in there and models[name].is_view:
+                    continue
                 if name in models:
                     kind = "view" if models[name].is_view else "table"
                     connection.execute(f"create or replace {kind} {name} as ({sql[name]}\n)")

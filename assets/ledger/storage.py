@@ -49,9 +49,10 @@ def _hash(path: Path) -> str:
     return sha256_of(path) if path.exists() else _NO_LEDGER
 
 
-def seal_problem(path: Path) -> str | None:
+def seal_problem(path: Path, sha256: str = "") -> str | None:
+    """`sha256` is the ledger's hash, if the caller has it."""
     seal = seal_path(path)
-    if not seal.exists() or _hash(path) in seal.read_text(errors="replace").split():
+    if not seal.exists() or (sha256 or _hash(path)) in seal.read_text(errors="replace").split():
         return None
     if not path.exists():
         return _lost(path)
@@ -94,9 +95,9 @@ def seal_first(path: Path) -> None:
 @contextmanager
 def writing(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     """One transaction, which also brings a new or older ledger to today's format."""
-    if problem := seal_problem(path):
-        raise UserError(problem)
     old = _hash(path)
+    if problem := seal_problem(path, old):
+        raise UserError(problem)
     with replacing(path) as draft:
         if path.exists():
             shutil.copyfile(path, draft)

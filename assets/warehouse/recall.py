@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -88,8 +89,9 @@ def _remember(key: str, rows: pl.DataFrame) -> None:
         _in_memory.pop(key, None)
         # Even a frame with no rows takes some room.
         _in_memory[key] = rows, int(rows.estimated_size()) + 2**15
-        while sum(size for _, size in _in_memory.values()) > _BYTES_IN_MEMORY:
-            del _in_memory[next(iter(_in_memory))]
+        excess = sum(map(itemgetter(1), _in_memory.values())) - _BYTES_IN_MEMORY
+        while excess > 0:
+            excess -= _in_memory.pop(next(iter(_in_memory)))[1]
 
 
 def _as_bytes(rows: pl.DataFrame) -> bytes:

@@ -1,6 +1,7 @@
 """The whole lineage of a value, as JSON. docs/reference/commands.md describes the fields."""
 
 from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -90,11 +91,13 @@ class TreeWriter:
         return self._sources[source]
 
     def _plain(self, about: Row) -> Json:
-        zone = ZoneInfo(self._view.zone)
-        local = {
-            name: value.astimezone(zone) if isinstance(value, datetime) else value for name, value in about.items()
-        }
-        return {name: value.isoformat() if isinstance(value, date) else value for name, value in local.items()}
+        zone = self._view.zone
+        return {name: _in_iso(value, zone) if isinstance(value, date) else value for name, value in about.items()}
+
+
+@lru_cache(maxsize=2**14)
+def _in_iso(time: date, zone: str) -> str:
+    return (time.astimezone(ZoneInfo(zone)) if isinstance(time, datetime) else time).isoformat()
 
 
 def flattened(tree: Json) -> tuple[list[str], list[list[Any]]]:
