@@ -77,7 +77,8 @@ def by_meter(meters: str, measure: str, oddness: str, days: str = "int_meter_day
     return f"""
         select strftime(oddest, '%Y-%m') as month, meter_id as subject, concerns, measure, oddest as day
         from (
-            select meter_id, concerns, {measure} as measure, first(day order by {oddness} desc nulls last, day) as oddest
+            select meter_id, concerns, {measure} as measure,
+                   first(day order by {oddness} desc nulls last, day) as oddest
             from {days} join ({meters}) using (meter_id) group by meter_id, concerns, last_day(day))"""
 
 

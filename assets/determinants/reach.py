@@ -129,9 +129,8 @@ class Reach:
     def _citations(self, name: str) -> Iterator[Marks]:
         for file_id in self.sheet.files_cited(name) & self._sought.keys():
             frame, rows = self.sheet.frames[name], self._sought[file_id]
-            yield frame.select(
-                (pl.col("src_file") == file_id) & (True if rows is None else cites(frame, rows))
-            ).to_series()
+            is_sought = (pl.col("src_file") == file_id) & (True if rows is None else cites(frame, rows))
+            yield frame.select(is_sought).to_series()
 
     def _where(self, table: Table, condition: str) -> pl.Series:
         if (table.name, condition) not in self._holds:
