@@ -33,7 +33,7 @@ def _shared(same: list[str], among: str) -> str:
     return f"select hash({quoted(same) or 1}) from {among} group by 1 having count(*) > 1"
 
 
-def _alike(inspection: Inspection, dataset: Dataset) -> list[Row]:
+def _alike(inspection: Inspection, dataset: Dataset) -> Sequence[Row]:
     """The rows that may repeat another under a new label: they have its time and its other ids."""
     same = [c.name for c in (*dataset.times[:1], *dataset.ids) if not c.is_label and not c.optional]
     peers = _with_peers(inspection, dataset, same, inspection.rows(dataset))
