@@ -21,7 +21,7 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 STORAGE_VERSION = "v2.0.0"
 # Starting DuckDB takes ten times as long as attaching a file, so an engine that is done with is kept for the next.
 _idle_engines: list[duckdb.DuckDBPyConnection] = []
-# An engine that has worked on a file this large would go on holding much memory, so it is not kept.
+# An engine that has worked on a file this large would go on holding much memory, unless its limit is lowered.
 _LARGE_BYTES = 2**26
 _FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large", "disk i/o error")
 _LOCKED = ("could not set lock", "being used by another process", "already open in")
@@ -57,10 +57,12 @@ def opened(
     except BaseException:
         engine.close()
         raise
-    if is_large:
-        engine.close()
-    else:
+    try:
+        if is_large:
+            engine.execute("set memory_limit = '16MB'; reset memory_limit")
         _idle_engines.append(engine)
+    except duckdb.Error:  # Something still holds more than that.
+        engine.close()
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import polars as pl
 from assets.findings import CHECKS, years
 from assets.findings.inspection import Inspection, Row, cite, quoted, told
 from assets.findings.oddity import Oddity, Question
+from assets.warehouse.recall import models_in
 from validations.declare import Dataset, Overlap
 
 
@@ -23,14 +24,20 @@ def _with_peers(inspection: Inspection, dataset: Dataset, same: list[str], among
     """SQL for the user's own rows that agree with another in these columns. `among` has those rows, and maybe more."""
     columns = quoted(same) or "1"
     # Most rows agree with no other, and this finds the rest from those columns alone.
-    may_agree = f"hash({columns}) in ({_shared(same, among)})"
+    may_agree = f"hash({columns}) in (select hash({columns}) from {among} group by 1 having count(*) > 1)"
     return (
         f"from {inspection.rows(dataset, where=may_agree)} where own qualify count(*) over (partition by {columns}) > 1"
     )
 
 
-def _shared(same: list[str], among: str) -> str:
-    return f"select hash({quoted(same) or 1}) from {among} group by 1 having count(*) > 1"
+def _any_shared(inspection: Inspection, same: list[str], among: str) -> bool:
+    """Whether two rows may agree in these columns. Polars counts a million hashes in half DuckDB's time."""
+    sql = f"select hash({quoted(same) or 1}) from {among}"
+
+    def count() -> pl.DataFrame:
+        return inspection.query(sql).select(repeats=pl.len() - pl.first().n_unique())
+
+    return inspection.earlier_results.rows(models_in(sql), sql, count).item() > 0
 
 
 def _alike(inspection: Inspection, dataset: Dataset) -> Sequence[Row]:
@@ -43,7 +50,7 @@ def _alike(inspection: Inspection, dataset: Dataset) -> Sequence[Row]:
 def _pairs(inspection: Inspection, dataset: Dataset, overlap: Overlap) -> Sequence[tuple[Row, ...]]:
     """The user's own rows that may overlap, with the one that begins first on the left."""
     same, raw = list(overlap.same), f"raw.{dataset.name}"
-    if inspection.recalled(f"{_shared(same, raw)} limit 1").is_empty():
+    if not _any_shared(inspection, same, raw):
         return []
     first, last = dataset.times[0], dataset.times[-1]
     begins = overlap.begins or quoted([first.name])

@@ -1,5 +1,6 @@
 """What the checks look at: one program's rows in force, its months, and what was posted for them."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cached_property
@@ -154,7 +155,7 @@ class Inspection:
         months, reached = sorted(self.months if among is None else among), set[str]()
         for first, last in set(map(tuple, spans)):
             low, high = (shift(first, -ahead), shift(last, -back)) if first and last else ("", LAST_MONTH)
-            reached.update(month for month in months if low <= month <= high)
+            reached.update(months[bisect_left(months, low) : bisect_right(months, high)])
         return sorted(reached)
 
     def lists_of(self, dataset: Dataset, kind: str) -> list[tuple[Dataset, Column]]:
@@ -183,11 +184,14 @@ class Inspection:
     @cached_property
     def ids(self) -> pl.DataFrame:
         """Each id that a file refers to or declares, at its first row. `own` is null for a file that is not in use."""
-        # This leaves out the ids of entries, such as outages, of which there may be millions.
-        names = {column.name for dataset in self.datasets for column in dataset.ids if column.refers or column.declares}
+        columns = [column for dataset in self.datasets for column in dataset.ids]
+        names = {column.name for column in columns if column.refers or column.declares}
+        # The ids of entries, such as outages, may be millions. Said this way, DuckDB skips their blocks unread.
+        entries = "".join(f""" and "column" != '{name}'""" for name in sorted({c.name for c in columns} - names))
         return self.query(f"""
             select dataset, "column", program, id, folded, src_file, name as file, src_part, src_row, own
-            from written.ids left join raw.files on src_file = file_id where "column" in {["", *sorted(names)]}
+            from written.ids left join raw.files on src_file = file_id
+            where "column" in {["", *sorted(names)]} {entries}
             order by precedence, src_part, src_row, dataset, "column", id""")
 
     @cached_property

@@ -179,8 +179,8 @@ def _missing(expected: list[_Expected], empty: pl.DataFrame) -> Iterator[Oddity]
 def oddities(inspection: Inspection) -> Iterator[Oddity]:
     """A mistyped month makes a month of its own, in which the adjustment is all that there is."""
     lines, dataset = inspection.posted.filter("is_current"), DATASETS["adjustments"]
-    working = set(lines.filter(pl.col("charge") != "adjustment")["month"])
-    if working and (lone := sorted(set(lines["month"]) - working)):
+    working = set(lines.select(pl.col("month").filter(pl.col("charge") != "adjustment").unique())["month"])
+    if working and (lone := sorted(set(lines["month"].unique()) - working)):
         for found in inspection.summary(dataset, f"{inspection.rows(dataset)} where month in {lone}", "month"):
             month = found["month"]
             yield Oddity(

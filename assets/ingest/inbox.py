@@ -62,17 +62,19 @@ def inbox_paths(workspace: Workspace) -> dict[str, Path]:
     """Every file that matters, layouts included, by name. Linked folders are followed, each once."""
     found: dict[str, Path] = {}
     seen: set[Path] = set()
-    folders = [workspace.inbox] if workspace.inbox.is_dir() else []
+    folders = [(workspace.inbox, "")] if workspace.inbox.is_dir() else []
     while folders:
-        folder = folders.pop(0)
+        folder, within = folders.pop(0)
         if folder.resolve() in seen:
             continue
         seen.add(folder.resolve())
         for path in sorted(folder.iterdir()):
-            name = path.relative_to(workspace.inbox).as_posix().encode(errors="replace").decode()
-            if is_data(name) and path.is_dir():
-                folders.append(path)
-            elif is_data(name) and (path.is_file() or path.is_symlink()):
+            name = within + path.name.encode(errors="replace").decode()
+            if not is_data(name):
+                continue
+            if path.is_dir():
+                folders.append((path, f"{name}/"))
+            elif path.is_file() or path.is_symlink():
                 found[name] = path
     return dict(sorted(found.items()))
 

@@ -155,5 +155,6 @@ class Posting:
 
 def _insert(connection: duckdb.DuckDBPyConnection, table: str, rows: list[Any]) -> None:
     if rows:
-        connection.register("new_rows", pl.DataFrame([row._asdict() for row in rows], infer_schema_length=None))
-        connection.execute(f"insert into {table} by name from new_rows")
+        # A list for each column, since registering a frame takes several times as long as inserting a few rows.
+        columns = ", ".join(f'unnest(?) as "{name}"' for name in rows[0]._fields)
+        connection.execute(f"insert into {table} by name select {columns}", list(map(list, zip(*rows, strict=True))))

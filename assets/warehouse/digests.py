@@ -5,6 +5,7 @@ A row counts by its values and its file's name. So saving a file again with more
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -22,6 +23,7 @@ PARAMETERS = "int_parameters"
 ROW_HASH = "hash(hash(*columns(lambda name: not starts_with(name, 'src_') and name != 'built_from'))) >> 24"
 # dbt has hashed each meter's readings by day, so that years of them need not be gone through again.
 _HASHED_IN = {"int_drp_readings": "int_drp_meter_days", "int_rmr_readings": "int_rmr_meter_days"}
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Digests:
@@ -32,7 +34,7 @@ class Digests:
         self._warehouse, self._store, self._recall, self._whole = warehouse, store, recall, whole
         self._found: dict[Read, object] = {}
         self._hashes: dict[str, pl.DataFrame] = {}
-        self._totals: dict[tuple[str, str], tuple[list[Any], list[int]]] = {}
+        self._totals: dict[str, tuple[list[Any], list[int]]] = {}
 
     def of(self, read: Read) -> object:
         if read not in self._found:
@@ -48,18 +50,20 @@ class Digests:
                 return None
             rows = rows.filter(pl.col(ids.name).is_in(ids.implode()))
         elif period and (column := time_column(rows.columns)) not in LASTING:
-            times, totals = self._running_totals(read.model, column, period.zone)
-            low, high = bounds("day" if column in INSTANTS else column, period)
+            times, totals = self._running_totals(read.model, column)
+            low, high = bounds(column, period)
+            if column in INSTANTS:
+                low, high = ((end - _EPOCH) // timedelta(microseconds=1) for end in (low, high))
             return (totals[bisect_right(times, high)] - totals[bisect_left(times, low)]) % 2**64
         return int(within(rows, period)["_hash"].sum())
 
-    def _running_totals(self, model: str, column: str, zone: str) -> tuple[list[Any], list[int]]:
-        """Each day, month or year that has rows, and the sum of the hashes before each."""
-        if (model, zone) not in self._totals:
-            time = pl.col(column).dt.convert_time_zone(zone).dt.date() if column in INSTANTS else pl.col(column)
-            sums = self._hashed(model).group_by(time).agg(pl.col("_hash").sum()).drop_nulls().sort(column)
-            self._totals[model, zone] = sums[column].to_list(), list(accumulate(sums["_hash"], initial=0))
-        return self._totals[model, zone]
+    def _running_totals(self, model: str, column: str) -> tuple[list[Any], list[int]]:
+        """The rows' times in order, with instants as microseconds, and the sum of the hashes before each."""
+        if model not in self._totals:
+            rows = self._hashed(model).select(column, "_hash").drop_nulls().sort(column)
+            times = rows[column].dt.epoch("us") if column in INSTANTS else rows[column]
+            self._totals[model] = times.to_list(), list(accumulate(rows["_hash"].to_list(), initial=0))
+        return self._totals[model]
 
     def _hashed(self, model: str) -> pl.DataFrame:
         if model not in self._hashes:
@@ -68,9 +72,7 @@ class Digests:
                 rows = self._recall.rows([model, _HASHED_IN.get(model, model)], "hashes", lambda: self._summed(model))
             if "src_file" in rows.columns and rows.height:
                 # A product, so that it is the same whether or not the rows were summed first.
-                factors = {file_id: int(short_digest(name), 16) | 1 for file_id, name in self._names.items()}
-                factor = pl.col("src_file").replace_strict(factors, default=1, return_dtype=pl.UInt64)
-                rows = rows.with_columns(pl.col("_hash") * factor)
+                rows = rows.with_columns(pl.col("_hash") * self._file_factor)
             self._hashes[model] = rows
         return self._hashes[model]
 
@@ -85,6 +87,11 @@ class Digests:
     @cached_property
     def _names(self) -> dict[int, str]:
         return dict(self._warehouse.query("select file_id, name from raw.files").rows())
+
+    @cached_property
+    def _file_factor(self) -> pl.Expr:
+        factors = {file_id: int(short_digest(name), 16) | 1 for file_id, name in self._names.items()}
+        return pl.col("src_file").replace_strict(factors, default=1, return_dtype=pl.UInt64)
 
     @cached_property
     def _periods(self) -> list[tuple[str, ...]]:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -47,7 +47,9 @@ class Models(dict[str, Model]):
 
     def digests(self, in_use: list[Standing]) -> dict[str, str]:
         """For each model, the digest of the files that feed it."""
-        return {name: files_digest(in_use, model.datasets) for name, model in self.items()}
+        fed = {dataset for standing in in_use for dataset in standing.file.datasets}
+        digest = cache(partial(files_digest, in_use))
+        return {name: digest(model.datasets & fed) for name, model in self.items()}
 
 
 @cache

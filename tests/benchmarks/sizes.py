@@ -1,5 +1,6 @@
 """What happens as the data grows: one very large file, ten times the meters, and ten years of history."""
 
+import os
 import shutil
 import statistics
 import sys
@@ -79,6 +80,7 @@ def closing_seconds(folder):
     shutil.rmtree(folder / "store")
     shutil.copytree(folder / "before", folder / "store")
     shutil.copytree(folder / "december", folder / "inbox", dirs_exist_ok=True)
+    os.sync()  # Or the run's first commit would wait for the whole copy to reach the disk.
     return seconds(CAPSETTLE, "run", "--workspace", folder)
 
 
@@ -86,7 +88,7 @@ def more_years(folder):
     folders = [folder / "one", folder / "ten"]
     with_history(folders[0], 1), with_history(folders[1], 10)
     one, ten = map(
-        statistics.median, zip(*([closing_seconds(kept) for kept in folders] for _ in range(3)), strict=True)
+        statistics.median, zip(*([closing_seconds(kept) for kept in folders] for _ in range(5)), strict=True)
     )
     shutil.rmtree(folder)
     yield Row("Closing a new month with ten years kept ÷ with one", f"{ten:.1f} s against {one:.1f} s", ten / one, 1.3)
