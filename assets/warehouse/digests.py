@@ -7,8 +7,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from itertools import accumulate
-from typing import Any
 
 import polars as pl
 
@@ -34,7 +32,8 @@ class Digests:
         self._warehouse, self._store, self._recall, self._whole = warehouse, store, recall, whole
         self._found: dict[Read, object] = {}
         self._hashes: dict[str, pl.DataFrame] = {}
-        self._totals: dict[str, tuple[list[Any], list[int]]] = {}
+        self._totals: dict[str, tuple[pl.Series, pl.Series]] = {}
+        self._periods: dict[str, list[tuple[str, ...]]] = {}
 
     def of(self, read: Read) -> object:
         if read not in self._found:
@@ -57,12 +56,12 @@ class Digests:
             return (totals[bisect_right(times, high)] - totals[bisect_left(times, low)]) % 2**64
         return int(within(rows, period)["_hash"].sum())
 
-    def _running_totals(self, model: str, column: str) -> tuple[list[Any], list[int]]:
+    def _running_totals(self, model: str, column: str) -> tuple[pl.Series, pl.Series]:
         """The rows' times in order, with instants as microseconds, and the sum of the hashes before each."""
         if model not in self._totals:
             rows = self._hashed(model).select(column, "_hash").drop_nulls().sort(column)
             times = rows[column].dt.epoch("us") if column in INSTANTS else rows[column]
-            self._totals[model] = times.to_list(), list(accumulate(rows["_hash"].to_list(), initial=0))
+            self._totals[model] = times, pl.zeros(1, pl.UInt64, eager=True).append(rows["_hash"].cum_sum()).rechunk()
         return self._totals[model]
 
     def _hashed(self, model: str) -> pl.DataFrame:
@@ -93,17 +92,20 @@ class Digests:
         factors = {file_id: int(short_digest(name), 16) | 1 for file_id, name in self._names.items()}
         return pl.col("src_file").replace_strict(factors, default=1, return_dtype=pl.UInt64)
 
-    @cached_property
-    def _periods(self) -> list[tuple[str, ...]]:
-        periods = self._hashed(PARAMETERS).select("name", "from_date", "to_date", "value", "src_file")
-        return sorted((*map(str, row), self._names.get(file_id, "")) for *row, file_id in periods.rows())
+    def _periods_of(self, names: str) -> list[tuple[str, ...]]:
+        """Of the parameters whose names begin like this."""
+        if names not in self._periods:
+            periods = self._hashed(PARAMETERS).filter(pl.col("name").str.starts_with(names))
+            rows = periods.select("name", "from_date", "to_date", "value", "src_file").rows()
+            self._periods[names] = sorted((*map(str, row), self._names.get(file_id, "")) for *row, file_id in rows)
+        return self._periods[names]
 
     def _of_parameters(self, read: Read) -> str:
         """Each period is cut to the days read, since a value that is added for later days ends the one before it."""
         return short_digest(
             [
                 (name, max(first, read.first_day), min(last, read.last_day), value, file)
-                for name, first, last, value, file in self._periods
-                if name.startswith(read.only) and first <= read.last_day and last >= read.first_day
+                for name, first, last, value, file in self._periods_of(read.only)
+                if first <= read.last_day and last >= read.first_day
             ]
         )

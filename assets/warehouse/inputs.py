@@ -34,7 +34,7 @@ _DERIVED = ("int_hour_spine", "int_hourly_availability")
 _LARGE = (
     *_DERIVED,
     *("int_rmr_readings", "int_drp_readings", "int_meter_days", "int_drp_load_days"),
-    *("int_outage_spans", "stg_caiso_loads", "stg_caiso_prices"),
+    *("int_outage_spans", "stg_caiso_loads", "stg_caiso_prices", "stg_rmr_hours"),
 )
 
 

@@ -48,6 +48,12 @@ def test_a_row_that_a_month_reads_computes_it(demo, name, text, months):
     assert computed(demo.put(f"{name}/later.csv", text)) == months
 
 
+def test_an_hour_taken_out_of_a_file_of_all_months_computes_only_its_own(demo):
+    *others, last = demo.text("rmr_hours/rmr_hours.csv").splitlines(keepends=True)
+    assert ",2015-03-" in last
+    assert computed(demo.put("rmr_hours/rmr_hours.csv", "".join(others))) == {("rmr", "2015-03")}
+
+
 def test_a_first_file_of_loads_frees_the_month_that_was_held_for_it(desk):
     desk.give(
         resources="resource_id,owner,pmax_mw,pmin_mw\nUNIT,Owner,100,30\n",
