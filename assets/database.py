@@ -4,8 +4,9 @@ import errno
 import os
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import duckdb
@@ -33,6 +34,21 @@ def connect(path: Path, read_only: bool = False, **config: str | int) -> duckdb.
 
 def literal(value: object) -> str:
     return "'" + str(value).replace("'", "''") + "'"
+
+
+@contextmanager
+def engine_starting() -> Iterator[None]:
+    """Starts an engine for `opened` on another core, while the block runs."""
+
+    def start() -> None:
+        with suppress(duckdb.Error):  # `opened` will meet the same error, where it can be reported.
+            _idle_engines.append(connect(Path(":memory:")))
+
+    (starting := threading.Thread(target=start)).start()
+    try:
+        yield
+    finally:
+        starting.join()
 
 
 @contextmanager
