@@ -41,6 +41,22 @@ def test_each_data_test_catches_its_mistake(demo):
     assert {result.node.name: str(result.status) for result in results} == dict.fromkeys(MISTAKES, "fail")
 
 
+def test_late_outages_in_months_that_are_apart_are_each_cut_into_spans(demo):
+    demo.put(
+        "outages/apart.csv",
+        """
+        outage_id,resource_id,kind,start,end,curtailed_mw
+        APART-1,HARBOR_1,forced,2016-01-31 22:00,2016-02-01 03:00,10
+        APART-2,HARBOR_1,forced,2016-05-31 20:00,2016-06-01 00:00,10
+        """,
+    ).run()
+    with duckdb.connect(demo.workspace.warehouse) as connection:
+        hours = connection.execute("""
+            select outage_id, month, date_diff('hour', span_start, span_end) from int_outage_spans
+            where outage_id like 'APART%' order by all""").fetchall()
+    assert hours == [("APART-1", "2016-01", 2), ("APART-1", "2016-02", 3), ("APART-2", "2016-05", 4)]
+
+
 def test_what_dbt_leaves_in_the_project_is_not_part_of_it(tmp_path, monkeypatch):
     copy = shutil.copytree(dbt_project.PROJECT_DIR, tmp_path / "dbt_project")
     (copy / "target/compiled/staging.yml").mkdir(parents=True)

@@ -75,7 +75,8 @@ def cite(row: Row) -> str:
 
 
 def told(dataset: Dataset, row: Row, names: Iterable[str]) -> str:
-    return " ".join(show(row[name], dataset.time_zone) for name in names if row[name] is not None)
+    zone = dataset.time_zone
+    return " ".join(show(row[name], zone) for name in names if row[name] is not None)
 
 
 def _in_utc(row: Row) -> dict[str, Any]:

@@ -113,6 +113,7 @@ class Ledger:
         self._lines: _LinesByVersion = {}
         self._files: dict[int, File] = {}
         self._standings: tuple[int, dict[str, Standing], dict[int, Standing]] = 0, {}, {}
+        self._in_use: tuple[int, list[Standing]] = 0, []
 
     @classmethod
     def read(cls, workspace: Workspace) -> "Ledger":
@@ -208,7 +209,9 @@ class Ledger:
         return standings, used
 
     def in_use(self) -> list[Standing]:
-        return by_precedence([standing for standing in self.standings().values() if standing.in_use])
+        if self._in_use[0] != (count := len(self.file_events)):
+            self._in_use = count, by_precedence([standing for standing in self.standings().values() if standing.in_use])
+        return list(self._in_use[1])
 
     def current(self, program: str | None = None, month: str | None = None) -> dict[tuple[str, str], Version]:
         """The latest version of each month and program."""

@@ -13,11 +13,13 @@ from validations.parameters import built_in, catalogue
 
 # Each distinct id of each file, at its first row. `cell` is the whole cell, which may hold several ids. `program` is
 # empty unless the dataset's rows are each for one. An id that a parameter gives has its kind in place of a column.
+# `compared` has the files whose ids were last compared, and a hash of each id that then had several spellings.
 SCHEMA = """
     create table written.ids (
         src_file bigint, dataset varchar, "column" varchar, program varchar, cell varchar, id varchar, folded varchar,
         src_part varchar, src_row integer
-    );"""
+    );
+    create table raw.compared as select []::bigint[] as file_ids, []::ubigint[] as contested;"""
 _PARAMETERS = "parameters"
 
 
@@ -67,14 +69,25 @@ def _contested(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, str], l
         select * from written.ids join raw.files on src_file = file_id
         union all by name
         select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence from defaults)"""
-    # Hashes are quicker to compare than the text, and every outage has an id.
-    contested = f"select hash(folded) from {ids} group by 1 having min(hash(id)) != max(hash(id))"
+    # Every outage has an id, so few are compared: those of new files, and those that had several spellings last time.
+    to_compare = f"""
+        select hash(folded) from {ids}
+        anti join (select unnest(file_ids) as src_file from raw.compared) using (src_file)
+        union all select unnest(contested) from raw.compared"""
+    contested = f"""
+        select hash(folded) from {ids} where hash(folded) in ({to_compare})
+        group by 1 having min(hash(id)) != max(hash(id))"""
     uses_of = f"""
         select dataset, "column", program, cell, id, folded from {ids}
         where hash(folded) in (select unnest(?::ubigint[])) order by precedence, src_part, src_row, id"""
     hashes = [value for (value,) in connection.execute(contested).fetchall()]
     found = connection.execute(uses_of, [hashes]).fetchall() if hashes else []
     connection.unregister("defaults")
+    connection.execute(
+        """update raw.compared set contested = ?,
+           file_ids = array(select file_id from raw.files semi join raw.loaded using (file_id))""",
+        [hashes],
+    )
     uses = defaultdict(list)
     for dataset, column, *use in found:
         uses[dataset, column].append(_Use(*use))

@@ -38,6 +38,8 @@
     {% set due = load_result('due').data %}
     {% if due and config.meta_get('at_once') %}
       set variable months_due = {{ due | map('first') | list }};
+      set variable month_start = timestamp '{{ due[0][1] }}';
+      set variable month_end = timestamp '{{ due[-1][2] }}';
       insert into {{ this }} from ({{ sql }});
       reset variable months_due;
     {% else %}
@@ -56,6 +58,12 @@
 {# Outside `by_month`, as when a person runs the compiled SQL, these hold for every month. #}
 {% macro is_due(month) -%}
   coalesce(list_contains(getvariable('months_due')::varchar[], {{ month }}), true)
+{%- endmacro %}
+
+{# Being constant, these ends let DuckDB skip other years' rows unread. #}
+{% macro near_the_months_due(start, end) -%}
+  {{ end }} > coalesce(getvariable('month_start'), timestamp '-infinity')
+  and {{ start }} < coalesce(getvariable('month_end'), timestamp 'infinity')
 {%- endmacro %}
 
 {% macro in_the_month_being_built(instant) -%}

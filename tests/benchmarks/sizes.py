@@ -76,9 +76,14 @@ def with_history(folder, years):
     shutil.copytree(folder / "store", folder / "before")
 
 
+def _put_back(source, target):
+    """An archived file never changes, and copying gigabytes of them just before a run would slow it."""
+    (os.link if Path(source).parent.name == "archive" else shutil.copy2)(source, target)
+
+
 def closing_seconds(folder):
     shutil.rmtree(folder / "store")
-    shutil.copytree(folder / "before", folder / "store")
+    shutil.copytree(folder / "before", folder / "store", copy_function=_put_back)
     shutil.copytree(folder / "december", folder / "inbox", dirs_exist_ok=True)
     os.sync()  # Or the run's first commit would wait for the whole copy to reach the disk.
     return seconds(CAPSETTLE, "run", "--workspace", folder)
@@ -88,7 +93,7 @@ def more_years(folder):
     folders = [folder / "one", folder / "ten"]
     with_history(folders[0], 1), with_history(folders[1], 10)
     one, ten = map(
-        statistics.median, zip(*([closing_seconds(kept) for kept in folders] for _ in range(5)), strict=True)
+        statistics.median, zip(*([closing_seconds(kept) for kept in folders] for _ in range(9)), strict=True)
     )
     shutil.rmtree(folder)
     yield Row("Closing a new month with ten years kept ÷ with one", f"{ten:.1f} s against {one:.1f} s", ten / one, 1.3)

@@ -40,6 +40,16 @@ def test_a_reference_is_read_in_the_spelling_of_its_list(books):
     assert payment(books, "2015-01") == WITH_OUTAGE and not books.held()
 
 
+def test_a_spelling_is_still_read_as_meant_after_other_files_and_after_its_own_is_restored(books):
+    books.put("outages/late.csv", OUTAGES + OUTAGE.format("mesa 1")).run()
+    books.put("adjustments/later.csv", ADJUSTMENTS + "2015-03,cpm,Dune Power,CPM-2,-5,Fee\n").run()
+    assert payment(books, "2015-01") == WITH_OUTAGE
+    assert books("withdraw", "late.csv").status == 0
+    assert found(books) == {} and payment(books, "2015-01") == FULL
+    assert books("restore", "late.csv").status == 0
+    assert found(books) == {} and payment(books, "2015-01") == WITH_OUTAGE
+
+
 def test_an_id_that_matches_nothing_names_its_row_and_the_nearest_on_its_own_months(books):
     months, text = found(books.give(outages=OUTAGES + OUTAGE.format("MESA_I")))["unknown_id"]
     assert months == ["2015-01"] and payment(books, "2015-01") == FULL

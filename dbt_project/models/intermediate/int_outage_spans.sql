@@ -15,7 +15,7 @@ pieces as materialized (
     from {{ ref('stg_outages') }} as outages
     semi join {{ ref('stg_resources') }} using (resource_id)
     inner join months on outages.start < months.month_end and outages."end" > months.month_start
-    where outages.start < outages."end"
+    where outages.start < outages."end" and {{ near_the_months_due('outages.start', 'outages."end"') }}
 ),
 
 edges as materialized (
