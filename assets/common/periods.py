@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cache
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -18,7 +17,6 @@ def is_month(text: str) -> bool:
     return bool(re.fullmatch(r"[12][0-9]{3}-(0[1-9]|1[0-2])", text))
 
 
-@cache
 def shift(month: str, months: int) -> str:
     year, index = divmod(int(month[:4]) * 12 + int(month[5:]) - 1 + months, 12)
     return f"{year:04}-{index + 1:02}"
