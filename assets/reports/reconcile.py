@@ -55,8 +55,3 @@ def reconciled(
     """Also returns the warnings about the file."""
     theirs, warnings = read_statement(path, mapping)
     return compared(ledger, theirs, mapping, party, all_parties), warnings
-
-
-def sole_party(theirs: pl.DataFrame) -> str | None:
-    """A statement is usually one party's, and then says nothing of the others' lines."""
-    return theirs["party"][0] if theirs["party"].n_unique() == 1 else None
