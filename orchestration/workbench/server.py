@@ -6,7 +6,9 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
+from waitress import wasyncore
 from waitress.server import create_server
 
 from assets.errors import UserError
@@ -28,9 +30,12 @@ class Server:
     def __init__(self, workspace: Workspace, port: int = 0) -> None:
         """Port 0 takes any that is free."""
         self.bench = Bench(workspace)
+        self._sockets: dict[int, Any] = {}
+        self._serving = threading.Lock()
         try:
-            self._server = create_server(
+            server: Any = create_server(
                 create_app(self.bench),
+                map=self._sockets,
                 host=LOOPBACK,
                 port=port,
                 ident="Capsettle",
@@ -38,16 +43,29 @@ class Server:
             )
         except OSError as error:
             raise UserError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
-        self.bench.port = int(self._server.effective_port)  # type: ignore[union-attr]
+        self._server, self.bench.port = server, int(server.effective_port)
         self.address = f"http://{LOOPBACK}:{self.bench.port}/?key={self.bench.secret}"
 
     def run(self) -> None:
         # Waitress says so whenever a request has to wait for a thread.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        self._server.run()
+        with self._serving:
+            self._server.run()
 
     def close(self) -> None:
-        self._server.close()
+        """Ends `run`, from another thread, and every open connection."""
+        let_go: dict[int, Any] = {}
+
+        def stop_waiting() -> None:
+            let_go.update(self._sockets)
+            self._sockets.clear()
+
+        self._server.task_dispatcher.shutdown()
+        # A socket must not be closed while `run` waits on it, so its thread lets go of them all first.
+        if self._sockets:
+            self._server.trigger.pull_trigger(stop_waiting)
+        with self._serving:
+            wasyncore.close_all(let_go | self._sockets)
 
 
 def _warm_up(bench: Bench) -> None:

@@ -1,8 +1,10 @@
 """Who is let in, where changes may come from, and where an upload may go."""
 
+import http.client
 import io
 import socket
 import urllib.request
+from contextlib import closing
 from http.cookiejar import CookieJar
 
 import pytest
@@ -32,6 +34,15 @@ def test_it_listens_on_loopback_and_the_printed_address_lets_a_browser_in(desk, 
         with browser.open(server.address) as answer:
             assert b"Nothing is settled yet" in answer.read() and "key=" not in answer.url
         assert server._server.socket.getsockname() == ("127.0.0.1", server.bench.port)
+
+
+def test_closing_the_server_ends_a_connection_that_a_browser_keeps_open(desk, serving):
+    with serving(desk) as server:
+        browser = http.client.HTTPConnection("127.0.0.1", server.bench.port, timeout=10)
+        browser.request("GET", "/")
+        assert browser.getresponse().read()
+    with closing(browser):
+        assert browser.sock.recv(1) == b""
 
 
 def test_a_port_that_is_taken_is_said_plainly(desk):
