@@ -80,7 +80,8 @@ def test_a_new_calendar_is_archived_and_named_and_the_old_one_still_verifies(dem
 @pytest.mark.skipif(os.name == "nt", reason="it uses POSIX signals")
 def test_a_format_1_workspace_survives_a_kill_at_each_write_of_its_migration(shared, tmp_path):
     with tarfile.open(shared / "releases/04c9ca9/workspace.tar.xz") as archive:
-        archive.extractall(tmp_path / "released", filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python has it from 3.11.4.
+        archive.extractall(tmp_path / "released")
     released = Desk(tmp_path / "released")
     lines, history = released.all_lines(), released("history", "--format", "json").json
     assert released.ledger.format == released.workspace.stamped_version() == 1
