@@ -1,4 +1,5 @@
 import gc
+import inspect
 import subprocess
 
 import pytest
@@ -14,6 +15,8 @@ from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 collect_garbage_rarely()
+# dbt asks for the module of each frame on the stack. A worker's first frames have none, and all would be searched.
+inspect.modulesbyfile["<string>"] = "__main__"
 
 
 def pytest_configure(config):
@@ -29,6 +32,9 @@ def pytest_collection_modifyitems(items):
     """One worker settles the demo while the other takes the modules that do without it. The quick ones come last."""
     needing = list(dict.fromkeys(item.path for item in items if "settled_demo" in item.fixturenames))
     items.sort(key=lambda item: _turn(item.path, needing))
+    for item in (item for item in items if needing and item.path == needing[0]):
+        # Before `empty`, which the other worker is making.
+        item.fixturenames.insert(0, "settled_demo")
 
 
 def _turn(path, needing):
