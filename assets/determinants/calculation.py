@@ -13,6 +13,7 @@ from assets.determinants import money
 from assets.determinants.columnar import compiled
 from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
 from assets.determinants.lineage import Lineage
+from assets.determinants.ordering import in_key_order
 from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Table
 from assets.determinants.sheet import Notice, Sheet
@@ -53,7 +54,8 @@ class Calculation:
         if rows.height:
             if table.name in self._used:
                 raise ValueError(f"{table.name} got its rows after a rule had read it")
-            self._frames[table.name] = rows.with_columns(pl.col(table.zero).fill_null(0)).sort(table.key).rechunk()
+            filled = rows.with_columns(pl.col(table.zero).fill_null(0)) if table.zero else rows
+            self._frames[table.name] = in_key_order(filled, table.key).rechunk()
 
     def has(self, table: Table) -> bool:
         return table.name in self._frames

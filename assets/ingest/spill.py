@@ -13,4 +13,5 @@ def write_rows(rows: pl.DataFrame, path: Path) -> None:
 
 
 def read_rows(path: Path) -> pl.DataFrame:
-    return pl.read_ipc_stream(path.read_bytes())
+    # DuckDB ends a row group with each chunk that it is given, and would later write them all again to fill them.
+    return pl.read_ipc_stream(path.read_bytes()).rechunk()

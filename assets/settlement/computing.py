@@ -54,8 +54,9 @@ def compute_programs(session: Session, months: dict[str, list[str]]) -> dict[str
             return error
         return None
 
-    # Months that build on each other cannot share the cores, so they start first.
-    programs = sorted(months, key=lambda program: not PROGRAMS[program].cumulative)
+    # Months that build on each other cannot share the cores, so they start first. Those that can be split fill any
+    # core that is left, so they start last.
+    programs = sorted(months, key=lambda name: (not PROGRAMS[name].cumulative, PROGRAMS[name].split is not None))
     failures = list(side_by_side(attempt, programs, when_done=stopping.set))
     return {program: failure for program, failure in zip(programs, failures, strict=True) if failure}
 

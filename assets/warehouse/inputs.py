@@ -26,6 +26,9 @@ __all__ = ["ALWAYS_READ", "Read", "WarehouseInputs"]
 T = TypeVar("T")
 # Rows that are asked for by more ids than this are too many to keep.
 _FEW = 100
+# Given a list of ids, DuckDB leaves other rows out before it works a view, where a join does so after. A longer list
+# than this is slower than the join.
+_LISTED = 500
 _IMPOSSIBLE = "raw.impossible"
 ALWAYS_READ = (PARAMETERS, "int_hour_spine", "stg_adjustments")
 # These follow from other models that their readers read too, and are costly to hash.
@@ -105,18 +108,21 @@ class WarehouseInputs:
             return self._recall.rows([model], (period, matching is None or (matching.columns, matching.rows())), fetch)
 
     def _fetch(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
-        sql, ends = f"from {model}", []
+        sql, tests, values = f"from {model}", ["true"], list[object]()
         connection = self._warehouse.connection
-        if matching is not None:
+        if matching is not None and matching.dtypes == [pl.String] and matching.height <= _LISTED:
+            tests.append(f"{matching.columns[0]} in ?::varchar[]")
+            values.append(matching.to_series().to_list())
+        elif matching is not None:
             connection.register("matching", without_zone(matching))
             sql += f" semi join matching using ({', '.join(matching.columns)})"
         if period:
             if model not in self._time_columns:
                 self._time_columns[model] = time_column(connection.table(model).columns)
             column = self._time_columns[model]
-            sql += f" where {model}.{column} between ? and ?"
-            ends = [end.replace(tzinfo=None) if isinstance(end, datetime) else end for end in bounds(column, period)]
-        return self._warehouse.query(sql, *ends)
+            tests.append(f"{model}.{column} between ? and ?")
+            values += [end.replace(tzinfo=None) if isinstance(end, datetime) else end for end in bounds(column, period)]
+        return self._warehouse.query(f"{sql} where {' and '.join(tests)}", *values)
 
     def parameters(self) -> Parameters:
         def note(names: str, first: date, last: date) -> None:

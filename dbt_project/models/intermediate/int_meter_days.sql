@@ -16,7 +16,8 @@ with hours as (
 ),
 
 spine as (
-    select hour, day, hour_of_day, built_from
+    -- DuckDB is slow to shift, so that is done once for each hour, and not for each meter's.
+    select hour, day, 1 << hour_of_day as hour_bit, built_from
     from {{ ref('int_hour_spine') }}
     inner join {{ ref('int_meter_months') }} on strftime(day, '%Y-%m') = month
     where time_zone = {{ pacific() }} and {{ in_the_month_being_built('day::timestamp + interval 12 hour') }}
@@ -25,7 +26,7 @@ spine as (
 select
     hours.meter_id,
     spine.day,
-    bit_or(if(hours.complete, 1 << spine.hour_of_day, 0)) as complete_hours,
+    bit_or(if(hours.complete, spine.hour_bit, 0)) as complete_hours,
     count(*) filter (where hours.complete) as hours,
     max(hours.minutes)::integer as most_minutes,
     sum(hours.mwh) as mwh,
