@@ -80,9 +80,8 @@ def _instant(microseconds: int | None) -> datetime | None:
 
 def _as_rows(frame: pl.DataFrame) -> list[Row]:
     """As `to_dicts`, which is slow to make the same hours again for each subject."""
-    names = frame.columns
     columns = (
         list(map(_instant, column.to_physical().to_list())) if column.dtype == _INSTANT else column.to_list()
         for column in frame.get_columns()
     )
-    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+    return list(map(dict, map(zip, repeat(frame.columns), zip(*columns, strict=True))))

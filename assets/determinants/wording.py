@@ -2,7 +2,7 @@
 
 import ast
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -44,10 +44,16 @@ def show(value: Any, zone: str = "UTC") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
-        return f"{value.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
+        return _on_clock(value.timestamp(), zone)
     if isinstance(value, float):
         return f"{value + 0.0:.10g}" if abs(value) < 1e7 else f"{value:.4f}".rstrip("0").rstrip(".")
     return value.isoformat() if isinstance(value, date) else str(value)
+
+
+@lru_cache(maxsize=2**14)
+def _on_clock(seconds: float, zone: str) -> str:
+    """Kept by seconds since 1970, because Python takes the two 01:00s of an autumn night for equal."""
+    return f"{datetime.fromtimestamp(seconds, ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
 
 
 def quantity(node: Node) -> str:
