@@ -68,8 +68,13 @@ def _pairs(inspection: Inspection, dataset: Dataset, overlap: Overlap) -> Sequen
                 rows between unbounded preceding and 1 preceding))
         select earlier, later, {{'begins': epoch(later._begins), 'ends': epoch(earlier._ends)}}
         from given as earlier join near as later
-            on {agree} row({quoted(order, "earlier")}) < row({quoted(order, "later")}) and ({overlap.when})
-            and later._begins < earlier._ends + interval 1 day
+            on {agree} later._begins < earlier._ends + interval 1 day and earlier."{first.name}" <= later."{first.name}"
+            -- Whole rows are slow to compare, so that is kept for a tie.
+            and if(
+                earlier."{first.name}" = later."{first.name}",
+                row({quoted(order, "earlier")}) < row({quoted(order, "later")}),
+                true)
+            and ({overlap.when})
         qualify row_number() over (
             partition by later.src_file, later.src_part, later.src_row
             order by earlier._ends desc, {quoted(order, "earlier")}) = 1

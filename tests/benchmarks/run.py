@@ -1,6 +1,5 @@
-"""`make bench`: prints the table of docs/performance.md, a row at a time."""
+"""`make bench`: prints the tables of docs/performance.md."""
 
-import os
 import platform
 import shutil
 import statistics
@@ -12,6 +11,7 @@ import psutil
 from assets.workspace import Workspace
 from tests.benchmarks import baselines, sizes, start, workbench
 from tests.benchmarks.large_year import LargeYear
+from tests.benchmarks.profiles import CORES, Profile, by_step, less, of_statements
 from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, against_import, measured, seconds
 
 DUCKDB_LOAD = """
@@ -51,11 +51,13 @@ def first_run(folder, large):
     own = whole.seconds - demo
     yield Row("The large year, less the demo", f"{own:.1f} s; DuckDB loads it in {load:.1f} s", own / load, 6)
     yield Row("Memory for that", "", whole.gb, 4, " GB")
-    # Before any correction, which the pandas version does not read.
-    ours, theirs, hours = baselines.compare(large)
-    yield Row(
-        f"{hours:,} DRP baselines", f"{ours:.1f} s; pandas takes {theirs:.1f} s", theirs / ours, 25, is_floor=True
+    parts = less(by_step(large.root, whole.seconds), by_step(folder / "demo", after[0]))
+    floor = (whole.core_seconds / CORES - demo) / load
+    yield Profile(
+        "The large year", parts, f"{whole.core_seconds:.0f} core-seconds. With no core ever idle, {floor:.2g}×"
     )
+    # Before any correction, which the pandas version does not read.
+    yield from baselines.compare(large)
 
 
 def afterwards(large):
@@ -70,9 +72,9 @@ def afterwards(large):
     writing = measured(*capsettle, "report", "--month", "2015-07").seconds
     importing += [seconds(*IMPORT) for _ in range(2)]
     count = len(list(large.out.glob("2015-07/*/*.xlsx")))
-    yield beside_import(
-        f"Statements, for each of a month's {count} parties", writing / count, statistics.median(importing), 0.15
-    )
+    name = f"Statements, for each of a month's {count} parties"
+    yield (row := beside_import(name, writing / count, statistics.median(importing), 0.15))
+    yield of_statements(large, "2015-07", row.figure)
 
 
 def in_the_workbench(folder, large):
@@ -94,8 +96,9 @@ def main(folder):
     shutil.rmtree(folder, ignore_errors=True)
     large, memory = Workspace.at(folder / "large"), psutil.virtual_memory().total / 2**30
     LargeYear(large.inbox, 1).write()
-    print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores, {memory:.0f} GiB\n")
+    print(f"{platform.platform()}, Python {platform.python_version()}, {CORES} cores, {memory:.0f} GiB\n")
     print("| Measure | Result | Figure | Target | Met |\n|---|---|---|---|---|")
+    profiles = []
     for rows in (
         lambda: start.rows(folder / "demo"),
         lambda: first_run(folder, large),
@@ -106,7 +109,11 @@ def main(folder):
         lambda: sizes.more_years(folder / "sizes"),
     ):
         for row in rows():
-            print(row, flush=True)
+            if isinstance(row, Profile):
+                profiles.append(row)
+            else:
+                print(row, flush=True)
+    print("\n| Measure | Profile | Floor |\n|---|---|---|", *profiles, sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Times commands, each as a new process."""
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -35,10 +36,15 @@ class Measured(NamedTuple):
     # The peak of all its processes' memory.
     gb: float
     said: str
+    core_seconds: float
+
+
+def _childrens_core_seconds():
+    return os.times().children_user + os.times().children_system
 
 
 def measured(*command):
-    started, peak = time.perf_counter(), 0
+    started, peak, before = time.perf_counter(), 0, _childrens_core_seconds()
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     while True:
         with suppress(psutil.Error):
@@ -47,7 +53,7 @@ def measured(*command):
             said = process.communicate(timeout=0.1)[1]
             break
     assert process.returncode == 0, said
-    return Measured(time.perf_counter() - started, peak / 1e9, said)
+    return Measured(time.perf_counter() - started, peak / 1e9, said, _childrens_core_seconds() - before)
 
 
 def seconds(*command):
