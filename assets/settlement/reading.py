@@ -6,6 +6,7 @@ What it finds is left in `store/work/readings/`, named by the file's id and the 
 import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -135,8 +136,15 @@ def read_files(session: Session, files: Iterable[InboxFile]) -> None:
         if path := paths.get(file.name):
             Reading(session.workspace, file).read(partial(_copy, path))
 
+    def size(file: InboxFile) -> int:
+        with suppress(KeyError, OSError):  # `read` deals with a file that has gone.
+            return paths[file.name].stat().st_size
+        return 0
+
+    # The largest go first, so that none of them is left to be read alone at the end.
+    ordered = sorted(files, key=size, reverse=True)
     with working(session.workspace):
-        list(side_by_side(read, list(files), lambda file: session.say(f"Reading {file.name}")))
+        list(side_by_side(read, ordered, lambda file: session.say(f"Reading {file.name}")))
 
 
 def _copy(path: Path, copy: Path) -> None:

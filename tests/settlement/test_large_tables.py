@@ -1,0 +1,40 @@
+"""What is done for the sake of large tables gives the same rows."""
+
+import polars as pl
+import pytest
+
+from assets.ingest.spill import read_rows, write_rows
+from assets.settlement.steps import open_steps
+from assets.warehouse import inputs, recall
+from tests.settlement.amounts import amounts
+
+AWKWARD = 'O\'Neill, "1"'
+
+
+@pytest.mark.parametrize("listed", [500, -1], ids=["listed", "joined"])
+def test_a_large_model_gives_just_the_rows_of_the_ids_asked_for(desk, monkeypatch, listed):
+    monkeypatch.setattr(inputs, "_LISTED", listed)
+    monkeypatch.setattr(recall, "_in_memory", {})
+    desk.give(
+        resources="resource_id,owner,pmax_mw,pmin_mw\nMESA,Mesa Power,100,30\n",
+        cpm_designations="designation_id,resource_id,kind,start_date,end_date,mw\n"
+        "CPM-1,MESA,significant_event,2015-01-01,2015-01-31,60\n",
+        caiso_loads="lse_id,tac_area,interval_start,mwh\nA,PGE,2015-01-05 00:00,1\nB,PGE,2015-01-05 00:00,2\n"
+        '"O\'Neill, ""1""",PGE,2015-01-05 00:00,3\n',
+    ).run()
+    with open_steps(desk.workspace, "test", print, dry=True) as steps:
+        for ids, mwh in ((["A", "A", None, AWKWARD, "absent"], [1, 3]), ([], []), ([None], [])):
+            matching = pl.DataFrame({"lse_id": ids}, {"lse_id": pl.String})
+            assert sorted(steps.inputs().rows("stg_caiso_loads", matching=matching)["mwh"]) == mwh
+
+
+def test_rows_left_on_disk_come_back_in_one_chunk(tmp_path):
+    rows = pl.select(number=pl.int_range(1_000_000))
+    write_rows(rows, tmp_path / "rows")
+    back = read_rows(tmp_path / "rows")
+    assert back.equals(rows) and back.n_chunks() == 1
+
+
+def test_the_largest_file_is_read_first(desk):
+    desk.put("adjustments/a.csv", amounts(A=1)).put("adjustments/b.csv", amounts(B=1, C=2)).run()
+    assert desk.said[:2] == ["Reading adjustments/b.csv", "Reading adjustments/a.csv"]
