@@ -7,7 +7,7 @@ import pytest
 from assets.findings import years
 from assets.warehouse import recall
 from tests.desk import hours, table
-from tests.findings.conftest import DESIGNATIONS, OUTAGES, found
+from tests.findings.conftest import ADJUSTMENTS, DESIGNATIONS, OUTAGES, found
 
 LOADS = "lse_id,tac_area,interval_start,mwh"
 
@@ -65,6 +65,19 @@ def test_outages_of_a_past_year_are_checked_again_when_they_or_their_resource_ch
     assert "outage_above_pmax" not in found(
         two_years.give(resources=two_years.text("resources/resources.csv").replace("100", "110"))
     )
+
+
+def test_an_unused_row_of_a_past_year_is_still_found_when_a_later_year_changes(demo, asked):
+    header = "resource_id,start,hours_offline,dispatched\n"
+    demo.put("adjustments/later.csv", ADJUSTMENTS + "2016-01,rmr,Somebody,HARBOR_1,5,Meter fee\n")
+    stray = found(demo.put("rmr_startups/a.csv", header + "HARBOR_1,2005-02-03 06:00,40,true\n"))["unused_rows"]
+    assert "a.csv, row 2: rmr has nothing to settle in 2005-02" in stray[1]
+    asked.clear()
+    assert (
+        found(demo.put("rmr_startups/b.csv", header + "HARBOR_1,2015-02-03 06:00,40,false\n"))["unused_rows"] == stray
+    )
+    read = [sql for sql in asked if "from main.stg_rmr_startups where start between" in sql and "row_id" in sql]
+    assert read and all("between '2015-" in sql for sql in read)
 
 
 @pytest.mark.parametrize("sql", ["from stg_resources", "from stg_outages, raw.outages"])
