@@ -1,5 +1,5 @@
 """`python -m capsettle` is the `capsettle` command."""
 
-from orchestration.cli import main
+from orchestration.launch import main
 
 main()

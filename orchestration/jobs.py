@@ -41,7 +41,7 @@ def find_files(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.
     capsettle.wait_for_inbox(context)
     tidy(session.workspace, session.say)
     files, paths = reading.unread_files(session), inbox_paths(session.workspace)
-    size = sum(path.stat().st_size for file in files if (path := paths.get(file.name)) and path.exists())
+    size = sum(reading.size_of(paths, file) for file in files)
     # In one process a single batch does better, since it reads two files at once.
     count = 1 if _is_alone(context) else max(1, min(len(files), size // _BATCH_BYTES))
     for number in range(1, count + 1):

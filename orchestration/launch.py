@@ -1,10 +1,14 @@
 """Where the `capsettle` command starts. A command that only reads spends most of its time on imports."""
 
 from orchestration import collect_garbage_rarely
+from orchestration.allocators import keep_freed_memory
+from validations.stack import roomy
 
 
+@roomy
 def main() -> None:
     collect_garbage_rarely()
+    keep_freed_memory()
     from assets.database import engine_starting
 
     with engine_starting():

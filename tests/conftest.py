@@ -3,6 +3,7 @@ import inspect
 import subprocess
 
 import pytest
+from _pytest import runner
 from filelock import FileLock
 from hypothesis import settings
 
@@ -11,10 +12,12 @@ from orchestration import collect_garbage_rarely
 from tests import attachment, prepare_for_workers, shortcuts
 from tests.desk import CAPSETTLE, SHARED, Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
+from validations.stack import roomy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 collect_garbage_rarely()
+roomy(runner.runtestprotocol)
 # dbt asks for the module of each frame on the stack. A worker's first frames have none, and all would be searched.
 inspect.modulesbyfile["<string>"] = "__main__"
 

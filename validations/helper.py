@@ -12,7 +12,7 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-COMMAND = ["-m", "validations.expectations"]
+COMMAND = ["-m", "validations.stack", "validations.expectations"]
 _PATIENCE_SECONDS = 600
 
 

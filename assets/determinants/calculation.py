@@ -54,7 +54,7 @@ class Calculation:
         if rows.height:
             if table.name in self._used:
                 raise ValueError(f"{table.name} got its rows after a rule had read it")
-            filled = rows.with_columns(pl.col(table.zero).fill_null(0)) if table.zero else rows
+            filled = rows.with_columns(pl.col(table.zero).fill_null(0))
             self._frames[table.name] = in_key_order(filled, table.key).rechunk()
 
     def has(self, table: Table) -> bool:

@@ -1,17 +1,30 @@
 """Typed rows, left on disk for a later step."""
 
+import io
 from pathlib import Path
 
 import polars as pl
 
 # Polars is not given the path, since it would take one with `*` or `[` in it for a pattern.
+_LENGTH_BYTES = 4
 
 
 def write_rows(rows: pl.DataFrame, path: Path) -> None:
+    """The columns' types, and then the columns that have a value. An empty one would cost as much as a full one."""
+    rows.clear().write_ipc_stream(types := io.BytesIO())
     with path.open("wb") as stream:
-        rows.write_ipc_stream(stream, compression="lz4")
+        stream.write(types.tell().to_bytes(_LENGTH_BYTES) + types.getvalue())
+        stream.flush()
+        without_empty_columns(rows).write_ipc_stream(stream, compression="lz4")
 
 
 def read_rows(path: Path) -> pl.DataFrame:
-    # DuckDB ends a row group with each chunk that it is given, and would later write them all again to fill them.
-    return pl.read_ipc_stream(path.read_bytes()).rechunk()
+    with path.open("rb") as stream:
+        types = pl.read_ipc_stream(stream.read(int.from_bytes(stream.read(_LENGTH_BYTES)))).schema
+        rows = pl.read_ipc_stream(stream.read())
+    return rows.with_columns(pl.lit(None, types[name]).alias(name) for name in types if name not in rows).select(*types)
+
+
+def without_empty_columns(rows: pl.DataFrame) -> pl.DataFrame:
+    """One is left in any case, or the number of rows would be lost."""
+    return pl.DataFrame([column for column in rows if column.null_count() < rows.height] or rows)

@@ -129,6 +129,13 @@ def unread_files(session: Session) -> list[InboxFile]:
     return [file for file in files if Reading(workspace, file).outcome() is None]
 
 
+def size_of(paths: dict[str, Path], file: InboxFile) -> int:
+    """In bytes, given the inbox's paths. A file that has gone has none."""
+    with suppress(KeyError, OSError):
+        return paths[file.name].stat().st_size
+    return 0
+
+
 def read_files(session: Session, files: Iterable[InboxFile]) -> None:
     paths = inbox_paths(session.workspace)
 
@@ -136,13 +143,8 @@ def read_files(session: Session, files: Iterable[InboxFile]) -> None:
         if path := paths.get(file.name):
             Reading(session.workspace, file).read(partial(_copy, path))
 
-    def size(file: InboxFile) -> int:
-        with suppress(KeyError, OSError):  # `read` deals with a file that has gone.
-            return paths[file.name].stat().st_size
-        return 0
-
     # The largest go first, so that none of them is left to be read alone at the end.
-    ordered = sorted(files, key=size, reverse=True)
+    ordered = sorted(files, key=partial(size_of, paths), reverse=True)
     with working(session.workspace):
         list(side_by_side(read, ordered, lambda file: session.say(f"Reading {file.name}")))
 
@@ -153,7 +155,7 @@ def _copy(path: Path, copy: Path) -> None:
     except OSError:
         raise Refusal(_CANNOT_OPEN) from None
     with source, copy.open("wb") as target:
-        shutil.copyfileobj(source, target)
+        shutil.copyfileobj(source, target, 2**20)
 
 
 def discard_readings(workspace: Workspace, keep: Iterable[InboxFile]) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from validations.stack import roomy
+
 T = TypeVar("T")
 R = TypeVar("R")
 # More would only wait for Python's own lock, and each takes memory.
@@ -28,9 +30,14 @@ def side_by_side(
         return
     pool = ThreadPoolExecutor(THREADS)
     try:
-        for item, future in [(item, pool.submit(work, item)) for item in items]:
+        for item, future in [(item, pool.submit(_call, work, item)) for item in items]:
             announce(item)
             yield future.result()
     finally:
         when_done()
         pool.shutdown(cancel_futures=True)
+
+
+@roomy
+def _call(work: Callable[[T], R], item: T) -> R:
+    return work(item)

@@ -18,7 +18,8 @@ _waiting: dict[Workspace, Helper] = {}
 
 @contextmanager
 def loading(workspace: Workspace) -> Iterator[None]:
-    helper = Helper(["-m", "dbt_project.helper", str(workspace.state / "dbt")], patience_seconds=None)
+    command = ["-m", "validations.stack", "dbt_project.helper", str(workspace.state / "dbt")]
+    helper = Helper(command, patience_seconds=None)
     try:
         with suppress(OSError):
             if prebuilt.graph_path().exists():

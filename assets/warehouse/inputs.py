@@ -49,6 +49,11 @@ def _no_rows(model: str) -> pl.DataFrame:
     return pl.DataFrame(schema=dataset.dtypes | source).rename({"interval_start": "hour"} if dataset.is_hourly else {})
 
 
+def _ids_of(matching: pl.DataFrame | None) -> pl.Series | None:
+    """None unless rows are asked for by one id and nothing else."""
+    return matching.to_series() if matching is not None and matching.dtypes == [pl.String] else None
+
+
 class _Record(threading.local):
     """Months may be computed side by side, each on its own thread."""
 
@@ -84,8 +89,8 @@ class WarehouseInputs:
                 self._record.reads.add(Read.of(model, period))
             return self._query(model, period, matching)
         # A large model is here only while it has no file. Once it has one, its rows are hashed by time and not by id.
-        is_by_id = matching is not None and matching.dtypes == [pl.String] and model not in _LARGE
-        only = self._store.save_ids(matching.to_series()) if matching is not None and is_by_id else ""
+        ids = None if model in _LARGE else _ids_of(matching)
+        only = "" if ids is None else self._store.save_ids(ids)
         self._record.reads.add(Read.of(model, period, only))
         rows = within(rows, period).drop("_hash")
         return rows if matching is None else rows.join(matching, on=matching.columns, how="semi")
@@ -110,9 +115,9 @@ class WarehouseInputs:
     def _fetch(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
         sql, tests, values = f"from {model}", ["true"], list[object]()
         connection = self._warehouse.connection
-        if matching is not None and matching.dtypes == [pl.String] and matching.height <= _LISTED:
-            tests.append(f"{matching.columns[0]} in ?::varchar[]")
-            values.append(matching.to_series().to_list())
+        if (ids := _ids_of(matching)) is not None and len(ids) <= _LISTED:
+            tests.append(f"{ids.name} in ?::varchar[]")
+            values.append(ids.to_list())
         elif matching is not None:
             connection.register("matching", without_zone(matching))
             sql += f" semi join matching using ({', '.join(matching.columns)})"

@@ -14,6 +14,7 @@ import duckdb
 import polars as pl
 
 from assets.database import connect, in_words, opened
+from assets.ingest.spill import without_empty_columns
 from assets.ledger.ledger import Standing
 from assets.version import short_digest, staging_version
 from assets.warehouse import amendments, extents, spelling
@@ -94,7 +95,7 @@ class Warehouse:
             self._connection = self._open()
             self._connection.execute(f"set memory_limit = '{memory_limit(self.path)}'; set enable_progress_bar = false")
             # Trying these on every column takes a sixth of a load, and they are next to never chosen.
-            self._connection.execute("set disabled_compression_methods = 'fsst,alprd,zstd,roaring'")
+            self._connection.execute("set disabled_compression_methods = 'fsst,alprd,zstd,roaring,rle'")
         return self._connection
 
     def close(self) -> None:
@@ -160,7 +161,8 @@ class Warehouse:
             if number:
                 connection.execute(f"insert into raw.loading values ({file_id}); commit; begin")
             for name, rows in _to_insert(piece):
-                connection.register("new_rows", without_zone(rows))
+                # DuckDB ends a row group with each chunk, and would later write them all again to fill them.
+                connection.register("new_rows", without_zone(without_empty_columns(rows).rechunk()))
                 connection.execute(f"insert into written.{name} by name select *, {file_id} as src_file from new_rows")
                 connection.unregister("new_rows")
         connection.execute(

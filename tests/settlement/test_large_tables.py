@@ -28,11 +28,14 @@ def test_a_large_model_gives_just_the_rows_of_the_ids_asked_for(desk, monkeypatc
             assert sorted(steps.inputs().rows("stg_caiso_loads", matching=matching)["mwh"]) == mwh
 
 
-def test_rows_left_on_disk_come_back_in_one_chunk(tmp_path):
-    rows = pl.select(number=pl.int_range(1_000_000))
-    write_rows(rows, tmp_path / "rows")
-    back = read_rows(tmp_path / "rows")
-    assert back.equals(rows) and back.n_chunks() == 1
+def test_rows_left_on_disk_come_back_with_their_empty_columns(tmp_path):
+    types = {"part": pl.String, "kwh": pl.Float64, "start": pl.Datetime("us", "UTC")}
+    for values in ([1.5, None], [None, None], []):
+        empty = [None] * len(values)
+        rows = pl.DataFrame([empty, values, empty], types, orient="col")
+        write_rows(rows, tmp_path / "rows")
+        back = read_rows(tmp_path / "rows")
+        assert (back.schema, back.rows()) == (rows.schema, [(None, value, None) for value in values])
 
 
 def test_the_largest_file_is_read_first(desk):

@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.ingest.cells.clock import Clock, candidates
 from assets.ingest.cells.midnight import IS_MIDNIGHT, late_midnights
-from assets.ingest.cells.numbers import FRACTION, decimal_mark, parse_numbers
+from assets.ingest.cells.numbers import FRACTION, decimal_mark, has_text, parse_numbers
 from assets.ingest.cells.stamps import date_order, parse_stamps
 from assets.ingest.cells.words import parse_booleans, parse_text
 from assets.ingest.files.grid import Table
@@ -50,7 +50,7 @@ class Parser:
     def _mend_mark(self, cells: pl.DataFrame, columns: list[str]) -> None:
         """A number like 0,600 shows the decimal mark, though it has the form of six hundred."""
         other = "," if self.mark == "." else "."
-        for name in (name for name in columns if cells[name].str.contains("0" + other, literal=True).any()):
+        for name in (name for name in columns if has_text(cells[name], "0" + other)):
             if (shown := cells.filter(pl.col(name).str.contains(FRACTION[other] + r"\d\d\)?$"))).height:
                 said = f"{place(self.report.part, shown[ROW][0])}: {shown[name][0]} is a fraction, not hundreds"
                 if self.layout.decimal:

@@ -66,7 +66,7 @@ def making(ledger: Ledger, versions: list[Version], only: str | None) -> Iterato
     if only or (os.cpu_count() or 1) < 2 or ledger.lines(versions).n_unique(["month", "program", "party"]) < MANY:
         yield alone
         return
-    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
+    command, pipe = [sys.executable, "-P", "-m", "validations.stack", __name__], subprocess.PIPE
     with subprocess.Popen(
         command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=tempfile.gettempdir()
     ) as other:
