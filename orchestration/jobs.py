@@ -12,7 +12,7 @@ from typing import Any
 
 import dagster as dg
 
-from assets.ingest.inbox import inbox_paths
+from assets.ingest.inbox import inbox_paths, size_of
 from assets.settlement import programs, reading
 from assets.settlement.computing import compute_months, compute_part, compute_programs, count_parts
 from assets.settlement.lock import tidy
@@ -41,7 +41,7 @@ def find_files(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.
     capsettle.wait_for_inbox(context)
     tidy(session.workspace, session.say)
     files, paths = reading.unread_files(session), inbox_paths(session.workspace)
-    size = sum(reading.size_of(paths, file) for file in files)
+    size = sum(size_of(paths.get(file.name)) for file in files)
     # In one process a single batch does better, since it reads two files at once.
     count = 1 if _is_alone(context) else max(1, min(len(files), size // _BATCH_BYTES))
     for number in range(1, count + 1):

@@ -10,7 +10,7 @@ from assets.ledger.ledger import Ledger
 from assets.settlement import pending
 from assets.settlement.lock import Say, tidy, turn, working
 from assets.settlement.session import Session
-from assets.settlement.threads import THREADS
+from assets.threads import THREADS
 from assets.warehouse import dbt_ahead
 from assets.workspace import Workspace
 from orchestration import garbage_kept

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from assets.ingest.files.containers import is_data
 from assets.ingest.layout import FILE_NAME
+from assets.threads import side_by_side
 from assets.workspace import Workspace, write_atomically
 
 PUBLISHED = "published"
@@ -16,6 +17,8 @@ CORRECTIONS = "corrections"
 UNREADABLE = "unreadable"
 # A file changed this recently could change again within one tick of the file system's clock.
 _SETTLED_NS = 2 * 10**9
+# Hashing a file this large is worth a thread.
+_LARGE_BYTES = 2**22
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,14 @@ def correction_order(name: str) -> tuple[str, str] | None:
 def sha256_of(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def size_of(path: Path | None) -> int:
+    """In bytes. A file that has gone has none."""
+    try:
+        return path.stat().st_size if path else 0
+    except OSError:
+        return 0
 
 
 def layout_beside(path: Path) -> str | None:
@@ -86,21 +97,25 @@ def scan(workspace: Workspace, remember: bool = False) -> list[InboxFile]:
         known = json.loads(cache_path.read_text())
     except (OSError, ValueError):
         known = {}
-    files, fresh = [], {}
-    for name, path in inbox_paths(workspace).items():
-        if path.name == FILE_NAME:
-            continue
+    paths = {name: path for name, path in inbox_paths(workspace).items() if path.name != FILE_NAME}
+    fresh = {}
+
+    def look_at(name: str) -> InboxFile:
         try:
-            stat = path.stat()
+            stat = paths[name].stat()
             mark = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
             settled = time.time_ns() - stat.st_ctime_ns > _SETTLED_NS
-            sha256 = known[name][1] if name in known and known[name][0] == mark else sha256_of(path)
-            files.append(InboxFile(name, sha256, layout_beside(path)))
+            sha256 = known[name][1] if name in known and known[name][0] == mark else sha256_of(paths[name])
+            file = InboxFile(name, sha256, layout_beside(paths[name]))
         except OSError:
-            files.append(InboxFile(name, UNREADABLE, None))
-            continue
+            return InboxFile(name, UNREADABLE, None)
         if settled:
             fresh[name] = [mark, sha256]
+        return file
+
+    large = [name for name, path in paths.items() if name not in known and size_of(path) > _LARGE_BYTES]
+    hashed = dict(zip(large, side_by_side(look_at, large), strict=True))
+    files = [hashed.get(name) or look_at(name) for name in paths]
     if remember and fresh != known:
         write_atomically(cache_path, json.dumps(fresh).encode())
     return files

@@ -20,8 +20,8 @@ from assets.settlement.parts import Worked, joined, work_part
 from assets.settlement.programs import PROGRAMS, compute
 from assets.settlement.session import Session
 from assets.settlement.staging import staged_inputs
-from assets.settlement.threads import THREADS, side_by_side
 from assets.settlement.upgrades import upgrade_between
+from assets.threads import THREADS, side_by_side
 from assets.version import rules_version
 from assets.warehouse.inputs import Read, WarehouseInputs
 

@@ -13,7 +13,7 @@ from assets.ledger.records import CHECKS_NOT_RUN, Finding
 from assets.settlement import pending
 from assets.settlement.session import Session
 from assets.settlement.staging import is_ready_to_inspect
-from assets.settlement.threads import side_by_side
+from assets.threads import side_by_side
 from validations.declare import PROGRAMS
 from validations.helper import HELPER
 

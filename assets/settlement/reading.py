@@ -6,13 +6,12 @@ What it finds is left in `store/work/readings/`, named by the file's id and the 
 import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from assets.ingest.inbox import UNREADABLE, InboxFile, inbox_paths, scan, sha256_of
+from assets.ingest.inbox import UNREADABLE, InboxFile, inbox_paths, scan, sha256_of, size_of
 from assets.ingest.problems import Refusal, UnknownLayout
 from assets.ingest.spill import read_rows, write_rows
 from assets.ledger import records
@@ -20,7 +19,7 @@ from assets.ledger.ledger import Ledger
 from assets.settlement import pending
 from assets.settlement.lock import working
 from assets.settlement.session import Session, scratch_folder
-from assets.settlement.threads import side_by_side
+from assets.threads import side_by_side
 from assets.version import staging_version
 from assets.warehouse.raw import Piece
 from assets.workspace import Workspace, replacing, write_atomically
@@ -129,13 +128,6 @@ def unread_files(session: Session) -> list[InboxFile]:
     return [file for file in files if Reading(workspace, file).outcome() is None]
 
 
-def size_of(paths: dict[str, Path], file: InboxFile) -> int:
-    """In bytes, given the inbox's paths. A file that has gone has none."""
-    with suppress(KeyError, OSError):
-        return paths[file.name].stat().st_size
-    return 0
-
-
 def read_files(session: Session, files: Iterable[InboxFile]) -> None:
     paths = inbox_paths(session.workspace)
 
@@ -144,7 +136,7 @@ def read_files(session: Session, files: Iterable[InboxFile]) -> None:
             Reading(session.workspace, file).read(partial(_copy, path))
 
     # The largest go first, so that none of them is left to be read alone at the end.
-    ordered = sorted(files, key=partial(size_of, paths), reverse=True)
+    ordered = sorted(files, key=lambda file: size_of(paths.get(file.name)), reverse=True)
     with working(session.workspace):
         list(side_by_side(read, ordered, lambda file: session.say(f"Reading {file.name}")))
 

@@ -1,8 +1,11 @@
 """What is done for the sake of large tables gives the same rows."""
 
+import hashlib
+
 import polars as pl
 import pytest
 
+from assets.ingest import inbox
 from assets.ingest.spill import read_rows, write_rows
 from assets.settlement.steps import open_steps
 from assets.warehouse import inputs, recall
@@ -41,3 +44,12 @@ def test_rows_left_on_disk_come_back_with_their_empty_columns(tmp_path):
 def test_the_largest_file_is_read_first(desk):
     desk.put("adjustments/a.csv", amounts(A=1)).put("adjustments/b.csv", amounts(B=1, C=2)).run()
     assert desk.said[:2] == ["Reading adjustments/b.csv", "Reading adjustments/a.csv"]
+
+
+def test_large_files_are_hashed_side_by_side_and_listed_in_order(desk, monkeypatch):
+    monkeypatch.setattr(inbox, "_LARGE_BYTES", 2)
+    contents = {"outages/a.csv": b"large", "outages/b.csv": b"s", "outages/c.csv": b"larger"}
+    for name, data in contents.items():
+        desk.put(name, data)
+    found = [(file.name, file.sha256) for file in inbox.scan(desk.workspace)]
+    assert found == [(name, hashlib.sha256(data).hexdigest()) for name, data in contents.items()]

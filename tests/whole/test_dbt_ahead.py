@@ -7,7 +7,7 @@ import psutil
 import pytest
 from filelock import FileLock, Timeout
 
-from assets.settlement.threads import THREADS
+from assets.threads import THREADS
 from tests.orchestration.test_events import OVERLAP, PARAMETER, last_run
 from tests.settlement.amounts import amounts, assert_status_is_true, posted
 from tests.settlement.test_faults import start, wait_for

@@ -1,5 +1,7 @@
 """Dates and times as people write them, as clock times with an offset if they give one."""
 
+from functools import cache
+
 import polars as pl
 
 from assets.ingest.layout import setting
@@ -32,6 +34,11 @@ _MONTH_FORMS = (
     rf"(?<y>\d{{4}})[- ](?<m>{_NAME})",
 )
 _FIELDS = ("y", "m", "d", "first", "second", "mark", "h", "min", "s", "half", "zone", "sign", "oh", "om")
+# What most programs write. Its fields are at fixed places, so it needs none of the forms above.
+_ISO = (
+    r"^(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}"
+    r"([T ]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?(Z|[-+][0-9]{2}:[0-5][0-9])?)?$"
+)
 _SERIAL = r"^\d{5}([.,]\d+)?$"
 # Seconds or milliseconds since 1970.
 _EPOCH = r"^\d{9,10}(\d{3})?$"
@@ -120,27 +127,49 @@ def _from_epoch(counts: pl.Series, epoch: str) -> pl.DataFrame:
     )
 
 
+@cache
+def _from_iso() -> dict[str, pl.Expr]:
+    text = pl.col("text")
+
+    def digits(start: int) -> pl.Expr:
+        return text.str.slice(start, 2).cast(pl.Int64, strict=False).fill_null(0)
+
+    seconds = digits(11) * 3600 + digits(14) * 60 + pl.when(text.str.slice(16, 1) == ":").then(digits(17)).otherwise(0)
+    day = text.str.head(10).str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
+    sign, minutes = pl.when(text.str.len_bytes() > 20).then(text.str.slice(-6, 1)), digits(-5) * 60 + digits(-2)
+    offset = pl.when(sign == "+").then(minutes).when(sign == "-").then(-minutes).when(text.str.ends_with("Z")).then(0)
+    return {"clock": day + pl.duration(seconds=seconds), "offset": offset.cast(pl.Int64)}
+
+
+def _from_any_form(distinct: pl.Series, months: bool, order: str, epoch: str | None) -> tuple[pl.DataFrame, pl.Series]:
+    """The texts that could be read, and those that count from 1970."""
+    serial = distinct.filter(distinct.str.contains(_SERIAL)).to_frame("text")
+    days = pl.col("text").str.replace(",", ".").cast(pl.Float64, strict=False)
+    parsed = pl.concat(
+        [
+            _fields(distinct, months).select("text", clock=_clock_time(order), offset=_offset_minutes()),
+            serial.with_columns(clock=pl.datetime(1899, 12, 30) + pl.duration(seconds=(days * 86400).round())),
+        ],
+        how="diagonal",
+    )
+    counts = distinct.filter(distinct.str.contains(_EPOCH) & ~distinct.is_in(parsed["text"].implode()))
+    return pl.concat([parsed, _from_epoch(counts, epoch)]) if epoch else parsed, counts
+
+
 def parse_stamps(
     cells: pl.DataFrame, column: str, kind: str, order: str, report: Report, epoch: str | None = None
 ) -> pl.DataFrame:
     """`clock` and `offset` (minutes east of UTC) for each row. Each distinct text is parsed once."""
     text = cells[column]
     distinct = text.drop_nulls().unique()
-    serial = distinct.filter(distinct.str.contains(_SERIAL)).to_frame("text")
-    days = pl.col("text").str.replace(",", ".").cast(pl.Float64, strict=False)
-    parsed = pl.concat(
-        [
-            _fields(distinct, kind == "month").select("text", clock=_clock_time(order), offset=_offset_minutes()),
-            serial.with_columns(clock=pl.datetime(1899, 12, 30) + pl.duration(seconds=(days * 86400).round())),
-        ],
-        how="diagonal",
-    )
-    counts = distinct.filter(distinct.str.contains(_EPOCH) & ~distinct.is_in(parsed["text"].implode()))
-    if epoch:
-        parsed = pl.concat([parsed, _from_epoch(counts, epoch)])
-    elif counts.len():
-        remedy = f"may count from 1970 in UTC or on the local clock; {setting('epoch', 'utc', 'local')}"
-        report.reject(column, cells[ROW].filter(text.is_in(counts.implode())), remedy)
+    is_iso = distinct.str.contains(_ISO)
+    parsed = distinct.filter(is_iso).to_frame("text").with_columns(**_from_iso())
+    if not is_iso.all():
+        others, counts = _from_any_form(distinct.filter(~is_iso), kind == "month", order, epoch)
+        parsed = pl.concat([parsed, others])
+        if counts.len() and not epoch:
+            remedy = f"may count from 1970 in UTC or on the local clock; {setting('epoch', 'utc', 'local')}"
+            report.reject(column, cells[ROW].filter(text.is_in(counts.implode())), remedy)
     clock = pl.col("clock")
     if kind == "month":
         parsed = parsed.filter((clock.dt.day() == 1) | (clock == clock.dt.month_end()))
