@@ -13,7 +13,7 @@ from assets.determinants import money
 from assets.determinants.columnar import compiled
 from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
 from assets.determinants.lineage import Lineage
-from assets.determinants.ordering import in_key_order
+from assets.determinants.ordering import in_key_order, once_for_each_run
 from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Table
 from assets.determinants.sheet import Notice, Sheet
@@ -184,13 +184,17 @@ class Calculation:
 
     def _link(self, table: Table, parent: Table) -> pl.Series:
         """For each row of `table`, the position of the row of `parent` whose key it holds."""
-        if (table.name, parent.name) not in self._links:
-            positions = self._frames[parent.name].lazy().select(parent.key).with_row_index("_position")
-            rows = self._frames[table.name].lazy().select(parent.key)
-            joined = rows.join(positions, on=parent.key, how="left", maintain_order="left").collect(engine="in-memory")
-            if joined.height != self._frames[table.name].height:
+
+        def positions(keys: pl.DataFrame) -> pl.Series:
+            numbered = self._frames[parent.name].lazy().select(parent.key).with_row_index("_position")
+            joined = keys.lazy().join(numbered, on=parent.key, how="left", maintain_order="left")
+            if len(found := joined.collect(engine="in-memory")["_position"]) != keys.height:
                 raise ValueError(f"{parent.name} repeats its key {parent.key}")
-            self._links[table.name, parent.name] = joined["_position"]
+            return found
+
+        if (table.name, parent.name) not in self._links:
+            keys = self._frames[table.name].select(parent.key)
+            self._links[table.name, parent.name] = once_for_each_run(keys, positions)
         return self._links[table.name, parent.name]
 
     def _aggregate(self, table: Table, other: Table, column: str, node: ast.Call) -> pl.Series:
@@ -199,6 +203,8 @@ class Calculation:
         if not self.has(other):
             return self._constant(table, if_none)
         value, parent = pl.col("value"), self._link(other, table)
+        if not parent.has_nulls() and parent.is_sorted():
+            parent = parent.set_sorted()  # Polars then sums each run in place.
         terms = pl.DataFrame({"parent": parent, "value": self._column(other, column).cast(pl.Float64)})
         if function == "trimmed_mean":
             highest, lowest = (self._term(table, argument).gather(parent) for argument in node.args[1:])

@@ -1,6 +1,11 @@
-"""Sorts a table by its key. Polars sorts one integer two or three times as fast as an id and a time."""
+"""Sorts and looks up the keys of long tables.
 
-from collections.abc import Sequence
+Polars sorts one integer two or three times as fast as an id and a time, and equal ids mostly come in long runs.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from functools import reduce
 
 import polars as pl
 
@@ -32,7 +37,17 @@ def _numbered(keys: pl.DataFrame) -> pl.Series | None:
 
 
 def _ranks(ids: pl.Series) -> pl.Series:
-    """Ids mostly come in long runs, so only the first of each is looked up."""
-    starts = ids.ne_missing(ids.shift())
-    firsts = ids.filter(starts)
-    return firsts.cast(pl.Enum(firsts.unique().sort())).to_physical().gather(starts.cum_sum() - 1)
+    def ranks(firsts: pl.DataFrame) -> pl.Series:
+        return firsts.to_series().cast(pl.Enum(firsts.to_series().unique().sort())).to_physical()
+
+    return once_for_each_run(ids.to_frame(), ranks)
+
+
+def once_for_each_run(keys: pl.DataFrame, look_up: Callable[[pl.DataFrame], pl.Series]) -> pl.Series:
+    """As `look_up(keys)`, which gives a value for each row from that row alone."""
+    if keys.height >= MANY:
+        changes = reduce(operator.or_, (key.slice(1).ne_missing(key.head(-1)) for key in keys))
+        if changes.sum() < keys.height / 3:
+            starts = pl.concat([pl.Series([True]), changes])
+            return look_up(keys.filter(starts)).gather(starts.cum_sum() - 1)
+    return look_up(keys)

@@ -40,3 +40,11 @@ def test_rows_come_whole_and_in_the_order_of_their_keys(rows, key):
 def test_keys_that_just_overflow_an_integer_keep_their_order():
     frame = pl.DataFrame({"number": [2**62, 0, 2**62], "day": [date(2016, 1, 2), date(2016, 1, 2), date(2016, 1, 1)]})
     assert ordering.in_key_order(frame, frame.columns).rows() == sorted(frame.rows())
+
+
+@given(st.lists(st.tuples(IDS | st.none(), st.sampled_from([1, 2, None]), st.integers(1, 9)), min_size=1, max_size=8))
+def test_each_row_of_a_run_gets_the_value_of_its_keys(runs):
+    rows = [(name, number) for name, number, length in runs for _ in range(length)]
+    keys = pl.DataFrame(rows, {"id": pl.String, "number": pl.Int64}, orient="row")
+    found = ordering.once_for_each_run(keys, lambda firsts: pl.Series(map(repr, firsts.rows())))
+    assert found.to_list() == list(map(repr, rows))
