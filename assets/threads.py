@@ -1,7 +1,7 @@
 """Works on two things at once within a step. Polars and DuckDB leave a core idle whenever Python is at work."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -36,6 +36,16 @@ def side_by_side(
     finally:
         when_done()
         pool.shutdown(cancel_futures=True)
+
+
+def one_ahead(items: Iterable[T]) -> Iterator[T]:
+    """Makes each item on another thread, while the caller works on the one before."""
+    boxed = ([item] for item in items)
+    with ThreadPoolExecutor(1) as pool:
+        making = pool.submit(next, boxed, None)
+        while made := making.result():
+            making = pool.submit(next, boxed, None)
+            yield made.pop()
 
 
 @roomy

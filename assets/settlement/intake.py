@@ -58,7 +58,7 @@ def load_from_archive(ledger: Ledger, warehouse: Warehouse, files: list[records.
                     f"{file.name} was taken in, but can no longer be read ({refusal}). Withdraw it or save it again."
                 ) from None
             first = Piece(contents.tables, contents.doubts, contents.impossible)
-            warehouse.load_pieces(file.file_id, with_spilled(first, contents.spilled))
+            warehouse.load_files([(file.file_id, with_spilled(first, contents.spilled))])
 
 
 class _Intake:
@@ -75,6 +75,7 @@ class _Intake:
 
     def take(self, outcomes: dict[InboxFile, records.File | records.Refused]) -> None:
         loaded, known = self._warehouse.loaded(), {file.file_id: file for file in self._ledger.files}
+        new: list[records.File] = []
         # Of two equal files that arrive together, the correction is the one in use.
         for _, found in sorted(outcomes.items(), key=lambda item: (not correction_order(item[0].name), item[0].name)):
             if isinstance(found, records.Refused):
@@ -86,8 +87,8 @@ class _Intake:
                 self._candidates[found.name] = first
             else:
                 self._candidates[found.name] = found
-                if found.file_id not in loaded:
-                    self._load(found)
+                new += [found] * (found.file_id not in loaded)
+        self._load(*new)
         # Refusing new content brings its old content back, which may conflict in turn.
         while problems := self._decide():
             for name, texts in problems.items():
@@ -100,8 +101,8 @@ class _Intake:
     def _reading(self, file: records.File) -> Reading:
         return Reading(self._ledger.workspace, InboxFile(file.name, file.sha256, file.layout))
 
-    def _load(self, file: records.File) -> None:
-        self._warehouse.load_pieces(file.file_id, self._reading(file).pieces(file.datasets))
+    def _load(self, *files: records.File) -> None:
+        self._warehouse.load_files((file.file_id, self._reading(file).pieces(file.datasets)) for file in files)
 
     def _refuse(self, name: str, file_id: int, datasets: list[str], problems: list[str]) -> None:
         """What the file fed before is held too, since its new content is in doubt."""

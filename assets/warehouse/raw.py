@@ -7,6 +7,8 @@ their declared spelling and canceled rows are left out.
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +18,7 @@ import polars as pl
 from assets.database import connect, in_words, opened
 from assets.ingest.spill import without_empty_columns
 from assets.ledger.ledger import Standing
+from assets.threads import one_ahead
 from assets.version import short_digest, staging_version
 from assets.warehouse import amendments, extents, spelling
 from dbt_project import memory_limit
@@ -82,6 +85,11 @@ def _to_insert(piece: Piece) -> Iterator[tuple[str, pl.DataFrame]]:
     yield from ((name, pl.concat(frames)) for name, frames in beside.items() if frames)
 
 
+def _prepared(piece: Piece) -> dict[str, pl.DataFrame]:
+    # DuckDB ends a row group with each chunk, and would later write them all again to fill them.
+    return {name: without_zone(without_empty_columns(rows).rechunk()) for name, rows in _to_insert(piece)}
+
+
 class Warehouse:
     def __init__(self, path: Path, read_only: bool = False) -> None:
         """A writer starts afresh if the file is damaged or was built by other code. A reader finds nothing built."""
@@ -145,13 +153,16 @@ class Warehouse:
         impossible: Sequence[pl.DataFrame] = (),
     ) -> None:
         """A file's rows go in whole or not at all. They count only once `use` names the file."""
-        self.load_pieces(file_id, [Piece(tables, doubts, impossible)])
+        self.load_files([(file_id, [Piece(tables, doubts, impossible)])])
 
-    def load_pieces(self, file_id: int, pieces: Iterable[Piece]) -> None:
-        """For a file too large to hold in memory, of which all pieces but the first are `meter_data`.
+    def load_files(self, files: Iterable[tuple[int, Iterable[Piece]]]) -> None:
+        """Each id comes with its pieces. A file too large to hold in memory has several, all but one `meter_data`."""
+        prepared = one_ahead((file_id, _prepared(piece)) for file_id, pieces in files for piece in pieces)
+        for file_id, own in groupby(prepared, key=itemgetter(0)):
+            self._insert(file_id, map(itemgetter(1), own))
 
-        DuckDB keeps a transaction in memory, so each piece has its own. The file is `loaded` only with the last.
-        """
+    def _insert(self, file_id: int, pieces: Iterable[dict[str, pl.DataFrame]]) -> None:
+        """DuckDB keeps a transaction in memory, so each piece has its own. The file is `loaded` only with the last."""
         connection = self.connection
         connection.execute("begin")
         # What a load that was cut short has left.
@@ -160,9 +171,8 @@ class Warehouse:
         for number, piece in enumerate(pieces):
             if number:
                 connection.execute(f"insert into raw.loading values ({file_id}); commit; begin")
-            for name, rows in _to_insert(piece):
-                # DuckDB ends a row group with each chunk, and would later write them all again to fill them.
-                connection.register("new_rows", without_zone(without_empty_columns(rows).rechunk()))
+            for name, rows in piece.items():
+                connection.register("new_rows", rows)
                 connection.execute(f"insert into written.{name} by name select *, {file_id} as src_file from new_rows")
                 connection.unregister("new_rows")
         connection.execute(

@@ -112,9 +112,9 @@ def test_a_load_that_was_cut_short_is_made_again_with_no_row_twice(tmp_path):
         raise OSError
 
     with closing(Warehouse(tmp_path / "warehouse.duckdb")) as warehouse, pytest.raises(OSError):
-        warehouse.load_pieces(7, cut_short())
+        warehouse.load_files([(7, cut_short())])
     with closing(Warehouse(tmp_path / "warehouse.duckdb")) as warehouse:
         assert warehouse.loaded() == set() and warehouse.query("from written.meter_data").height
-        warehouse.load_pieces(7, parts)
+        warehouse.load_files([(7, parts)])
         assert warehouse.loaded() == {7} and warehouse.query("from written.meter_data").height == len(BY_METER)
         assert warehouse.query("from written.meter_spans").height == 6
