@@ -40,7 +40,7 @@ def at_each_write(visit):
 
     def committing(method):
         def visited(*arguments):
-            visit(f"warehouse {method.__name__}")
+            visit(f"warehouse {method.__name__.strip('_')}")
             return method(*arguments)
 
         return visited

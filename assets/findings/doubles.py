@@ -44,7 +44,7 @@ def _alike(inspection: Inspection, dataset: Dataset) -> Sequence[Row]:
     """The rows that may repeat another under a new label: they have its time and its other ids."""
     same = [c.name for c in (*dataset.times[:1], *dataset.ids) if not c.is_label and not c.optional]
     peers = _with_peers(inspection, dataset, same, inspection.rows(dataset))
-    return inspection.in_order(years.of_model(inspection, f"stg_{dataset.name}", peers)).to_dicts()
+    return inspection.in_order(years.of_dataset(inspection, dataset, peers)).to_dicts()
 
 
 def _pairs(inspection: Inspection, dataset: Dataset, overlap: Overlap) -> Sequence[tuple[Row, ...]]:

@@ -58,6 +58,11 @@ def span_sql(dataset: Dataset) -> str:
     return f"{month_sql(dataset, first)} as first_month, {last_month} as last_month"
 
 
+def is_read_raw(dataset: Dataset) -> bool:
+    """The model of meter readings has other columns, and few of them are ever replaced."""
+    return dataset.series and "interval_minutes" in dataset.names
+
+
 def names_subject(column: Column) -> bool:
     return SUBJECT in (
         column.refers,
@@ -115,8 +120,7 @@ class Inspection:
 
         Working out the months is slow, and `where` is applied before that.
         """
-        # The model of meter readings has other columns, and few of them are ever replaced.
-        source = source or (f"raw.{dataset.name}" if dataset.series and "interval_minutes" in dataset.names else "")
+        source = source or (f"raw.{dataset.name}" if is_read_raw(dataset) else "")
         hourly = " rename (hour as interval_start)" if not source and dataset.is_hourly else ""
         own = f"where {dataset.program_of_row} = '{self.program}'" if dataset.program_of_row else ""
         # A query of the caller's may give the rows of a file that is no longer in use.

@@ -49,9 +49,9 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
         quoted([name]) if dataset.column(name).kind == "text" else f"'{name} ' || {quoted([name])}"
         for name in _members(dataset)
     )
-    spans = years.of_model(
+    spans = years.of_dataset(
         inspection,
-        f"stg_{dataset.name}",
+        dataset,
         f"""select list_filter([{members}]::varchar[], lambda id: id is not null) as member,
                    first_month, last_month, count(*) as count, {FIRST_PLACE} as place
             from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all""",

@@ -52,8 +52,8 @@ def _within(check: str, about: str, rows: pl.DataFrame, factor: float, oddities:
 
 def questions(inspection: Inspection) -> Iterator[Question]:
     yield from _ranges(inspection)
-    asked = {f"stg_{dataset.name}": _periods(inspection, dataset) for dataset in inspection.datasets}
-    if found := [years.of_model(inspection, model, sql) for model, sql in asked.items() if sql]:
+    asked = {dataset: _periods(inspection, dataset) for dataset in inspection.datasets}
+    if found := [years.of_dataset(inspection, dataset, sql) for dataset, sql in asked.items() if sql]:
         means = pl.concat(found, how="vertical_relaxed")
         values = _with_history(means, ["dataset", "name", "member"], "first_month")
         yield _within(

@@ -88,7 +88,7 @@ def _given(inspection: Inspection, dataset: Dataset, columns: str) -> str:
 def _batches(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
     """For each file and month: how many rows are given, how many some month's working uses, and which are not."""
     sql = _given(inspection, dataset, quoted([*_PLACE, "src_row", *dataset.key]))
-    given, is_used = years.of_model(inspection, f"stg_{dataset.name}", sql).lazy(), [pl.lit(False)]
+    given, is_used = years.of_dataset(inspection, dataset, sql).lazy(), [pl.lit(False)]
     keys = years.of_sheets(inspection, f"keys of {dataset.name}", partial(_keys_used, dataset))
     for (names,), found in keys.group_by("key_columns") if keys.height else ():
         key, flag = str(names).split(), f"in {names}"

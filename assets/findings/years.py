@@ -10,10 +10,11 @@ from itertools import groupby
 import polars as pl
 
 from assets.determinants.sheet import Sheet
-from assets.findings.inspection import Inspection
+from assets.findings.inspection import Inspection, is_read_raw
 from assets.version import findings_version
 from assets.warehouse.recall import models_in
 from validations.datasets import DATASETS
+from validations.declare import Dataset
 
 # dbt builds these a month at a time. For each: its time column, the model that says what each month was built from,
 # and what makes a month the first and the last value of that column.
@@ -58,6 +59,11 @@ def of_model(inspection: Inspection, model: str, sql: str) -> pl.DataFrame:
         question = inspection.question(one_year), rows_hash
         found.append(inspection.earlier_results.rows(others, question, partial(inspection.query, one_year)))
     return pl.concat(found) if found else inspection.recalled(sql)
+
+
+def of_dataset(inspection: Inspection, dataset: Dataset, sql: str) -> pl.DataFrame:
+    """As `of_model`, for a query of `Inspection.rows`."""
+    return inspection.recalled(sql) if is_read_raw(dataset) else of_model(inspection, f"stg_{dataset.name}", sql)
 
 
 def of_sheets(inspection: Inspection, name: str, read: Callable[[Sheet], Iterable[pl.DataFrame]]) -> pl.DataFrame:

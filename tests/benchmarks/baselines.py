@@ -33,9 +33,10 @@ def with_capsettle(workspace):
             for name in MONTHS:
                 month = Month(inputs, Period.of_month(name, PACIFIC))
                 calculation = new_calculation(drp.RULES, inputs, month.period)
-                charges.put_loads(calculation, month)
-                past = events.history(calculation, month)
-                events.put_event_hours(calculation, month, past)
+                with watch.part("loads and events"):
+                    charges.put_loads(calculation, month)
+                    past = events.history(calculation, month)
+                    events.put_event_hours(calculation, month, past)
                 hours = baseline.put_baselines(calculation, month, past)
                 with watch.part("sorting and checking readings"):
                     metering.put_readings(calculation, month, hours)

@@ -1,8 +1,12 @@
 """Where the time goes in the measures that are hardest to meet, and the floor under each."""
 
+import multiprocessing
 import os
+import statistics
+import sys
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 from unittest import mock
@@ -10,14 +14,14 @@ from unittest import mock
 import dagster as dg
 
 from assets.ledger.ledger import Ledger
-from assets.reports.statements import charts
-from assets.reports.statements.page import statement_page
+from assets.reports.statements import charts, party_files
 from assets.reports.statements.statement import MonthOfProgram
-from assets.reports.statements.workbook import workbook
 from assets.workspace import Workspace
 from orchestration import collect_garbage_rarely
 from orchestration.instance import open_instance
 from orchestration.jobs import settle
+from tests.benchmarks.timing import CAPSETTLE, IMPORT, seconds
+from validations.stack import roomy
 
 CORES = os.cpu_count()
 STEPS = {
@@ -64,7 +68,7 @@ class Stopwatch:
         return mock.patch.object(owner, attribute, self.part(name)(getattr(owner, attribute)))
 
 
-def by_step(folder, seconds):
+def by_step(folder, whole_seconds):
     """A command's time, shared among the steps of its run as Dagster recorded them."""
     with open_instance(Workspace.at(folder)) as instance:
         (run,) = instance.get_runs(dg.RunsFilter(job_name=settle.name), limit=1)
@@ -72,28 +76,60 @@ def by_step(folder, seconds):
         for step in instance.get_run_step_stats(run.run_id):
             if name := STEPS.get(step.step_key.partition("[")[0]):
                 parts[name] += step.end_time - step.start_time
-    return {**parts, "the rest": seconds - parts.total()}
+    return {**parts, "the rest": whole_seconds - parts.total()}
 
 
 def less(parts, others):
     return {name: spent - others.get(name, 0) for name, spent in parts.items()}
 
 
+def medians(profiles):
+    return {name: statistics.median(parts.get(name, 0) for parts in profiles) for name in profiles[0]}
+
+
+def of_reading(command):
+    """For a command that only reads. The floor is a Python that imports the two libraries and stops."""
+    starts = IMPORT, (sys.executable, "-c", "import polars, duckdb"), (CAPSETTLE, "--version"), command
+    rounds = [[seconds(*start) for start in starts] for _ in range(9)]
+    dagster, libraries, started, whole = map(statistics.median, zip(*rounds, strict=True))
+    parts = {
+        "importing Polars and DuckDB": libraries,
+        "the other imports": started - libraries,
+        "the answer": whole - started,
+    }
+    return Profile(
+        "The slowest command that only reads", parts, f"The two imports alone take {libraries / dagster:.2f}×"
+    )
+
+
 def of_statements(workspace, month, figure):
-    """Makes every other party's files again, as each of the command's two processes does."""
-    ledger, watch = Ledger.read(workspace), Stopwatch()
+    """In a process of its own, since it leaves a large heap, which would slow whatever is timed from here next."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        parts = pool.submit(_every_other_statement, workspace.root, month).result()
+    walk = parts[WALK] / parts.total()
+    floor = f"Writing the files alone takes {figure * (1 - walk):.2f}×, and the walk alone {figure * walk:.2f}×"
+    return Profile("Statements", parts, floor)
+
+
+@roomy
+def _every_other_statement(root, month):
+    """As each of the command's two processes makes them."""
+    ledger, watch = Ledger.read(Workspace.at(root)), Stopwatch()
     collect_garbage_rarely()
-    with watch.calls(charts, "charts", "matplotlib's charts"):
+
+    def walked(program, party, statement_of=MonthOfProgram.statement):
+        with watch.part(WALK):
+            statement = statement_of(program, party)
+            _ = statement.outlines, statement.caveats
+        return statement
+
+    with (
+        mock.patch.object(MonthOfProgram, "statement", walked),
+        watch.calls(charts, "charts", "matplotlib's charts"),
+        watch.calls(party_files, "statement_page", "Jinja's pages"),
+        watch.calls(party_files, "workbook", "XlsxWriter's workbooks"),
+    ):
         for version in ledger.current(month=month).values():
             program = MonthOfProgram(ledger, version)
-            for statement in map(program.statement, program.parties()[::2]):
-                with watch.part(WALK):
-                    _ = statement.outlines, statement.caveats
-                with watch.part("Jinja's pages"):
-                    statement_page(statement)
-                with watch.part("XlsxWriter's workbooks"):
-                    workbook(statement)
-                statement.lineage.forget()
-    walk = watch.seconds[WALK] / watch.seconds.total()
-    floor = f"Writing the files alone takes {figure * (1 - walk):.2f}×, and the walk alone {figure * walk:.2f}×"
-    return Profile("Statements", watch.seconds, floor)
+            party_files._files(program, program.parties()[::2])
+    return watch.seconds

@@ -11,7 +11,7 @@ import psutil
 from assets.workspace import Workspace
 from tests.benchmarks import baselines, sizes, start, workbench
 from tests.benchmarks.large_year import LargeYear
-from tests.benchmarks.profiles import CORES, Profile, by_step, less, of_statements
+from tests.benchmarks.profiles import CORES, Profile, by_step, less, of_reading, of_statements
 from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, against_import, measured, seconds
 
 DUCKDB_LOAD = """
@@ -66,8 +66,10 @@ def afterwards(large):
 
     capsettle = (CAPSETTLE, "--workspace", large.root)
     yield beside_import("One corrected reading in the large year", *against_import((*capsettle, "run"), 3, correct), 10)
-    for name, command in READING.items():
-        yield beside_import(name, *against_import((*capsettle, *command.split())), 0.6)
+    commands = {name: (*capsettle, *command.split()) for name, command in READING.items()}
+    rows = [beside_import(name, *against_import(command), 0.6) for name, command in commands.items()]
+    yield from rows
+    yield of_reading(commands[max(rows, key=lambda row: row.figure).measure])
     importing = [seconds(*IMPORT) for _ in range(2)]
     writing = measured(*capsettle, "report", "--month", "2015-07").seconds
     importing += [seconds(*IMPORT) for _ in range(2)]
@@ -79,10 +81,11 @@ def afterwards(large):
 
 def in_the_workbench(folder, large):
     pages, whole = workbench.page_seconds(large.root)
+    slowest = max(pages, key=pages.get)
     yield Row(
         "The workbench's slowest page or part",
-        f"The longest list of lines that use a row is whole in {max(whole.values()):.1f} s",
-        max(pages.values()),
+        f"{slowest}. The longest list of lines that use a row is whole in {max(whole.values()):.1f} s",
+        pages[slowest],
         0.5,
         " s",
     )

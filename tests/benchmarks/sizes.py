@@ -9,6 +9,7 @@ from pathlib import Path
 
 from assets.ingest.files import limits
 from tests.benchmarks.large_year import YEAR, LargeYear
+from tests.benchmarks.profiles import Profile, by_step, less, medians
 from tests.benchmarks.timing import CAPSETTLE, Row, measured, seconds
 
 HISTORY_SCALE = 0.2
@@ -92,11 +93,13 @@ def closing_seconds(folder):
 def more_years(folder):
     folders = [folder / "one", folder / "ten"]
     with_history(folders[0], 1), with_history(folders[1], 10)
-    one, ten = map(
-        statistics.median, zip(*([closing_seconds(kept) for kept in folders] for _ in range(9)), strict=True)
-    )
+    closes = list(zip(*([by_step(kept, closing_seconds(kept)) for kept in folders] for _ in range(9)), strict=True))
+    one, ten = (statistics.median(sum(parts.values()) for parts in own) for own in closes)
     shutil.rmtree(folder)
     yield Row("Closing a new month with ten years kept ÷ with one", f"{ten:.1f} s against {one:.1f} s", ten / one, 1.3)
+    more = less(medians(closes[1]), medians(closes[0]))
+    floor = f"Without the findings' share, {(ten - more['findings']) / one:.2f}×"
+    yield Profile("What nine more years add to a close", more, floor)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """With several years kept, the checks go over only those whose rows changed, and find all that they otherwise would."""
 
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,7 @@ from assets.findings import years
 from assets.warehouse import recall
 from tests.desk import hours, table
 from tests.findings.conftest import ADJUSTMENTS, DESIGNATIONS, OUTAGES, found
+from validations.datasets import DATASETS
 
 LOADS = "lse_id,tac_area,interval_start,mwh"
 
@@ -84,3 +86,8 @@ def test_an_unused_row_of_a_past_year_is_still_found_when_a_later_year_changes(d
 def test_a_query_that_would_give_every_year_the_same_rows_is_refused(sql):
     with pytest.raises(ValueError, match="must read stg_outages"):
         years.of_model(None, "stg_outages", sql)
+
+
+def test_meter_readings_are_asked_about_whole_since_the_checks_read_their_raw_rows():
+    inspection = SimpleNamespace(recalled=lambda sql: f"all of {sql}")
+    assert years.of_dataset(inspection, DATASETS["meter_data"], "from raw.meter_data") == "all of from raw.meter_data"

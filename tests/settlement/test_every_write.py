@@ -26,7 +26,7 @@ def writes(tmp_path_factory, first_run):
     desk, labels = corrected(tmp_path_factory.mktemp("clean"), first_run), []
     with at_each_write(labels.append):
         desk.run()
-    kinds = ("work/readings", "archive", "warehouse load", "ledger.sha256", "determinants", "work/cpm", "deleting")
+    kinds = ("work/readings", "archive", "warehouse insert", "ledger.sha256", "determinants", "work/cpm", "deleting")
     assert all(any(kind in label for label in labels) for kind in kinds)
     return labels
 

@@ -35,3 +35,15 @@ def test_files_apart_touching_inside_and_withdrawn(started, dataset):
     assert in_force_and_alone() == ([1, 3, 4, 20, 50, 60], "")
     assert started("withdraw", f"{dataset}/c.csv").status == 0
     assert in_force_and_alone() == ([1, 3, 4, 5, 20], "b")
+
+
+def test_a_meters_files_are_compared_though_others_begin_between_them(demo):
+    def give(name, hours, kwh):
+        rows = (f"00417,2005-03-01 {hour:02}:00,60,{kwh + hour}\n" for hour in hours)
+        demo.put(f"meter_data/{name}.csv", "meter_id,interval_start,interval_minutes,kwh\n" + "".join(rows))
+
+    give("long", range(1, 7), 10), give("next", [7], 20), demo.run()
+    give("early", [2], 30), give("late", [6], 40), demo.run()
+    with duckdb.connect(demo.workspace.warehouse, read_only=True) as connection:
+        sql = "select list(quantity order by hour) from stg_meter_data where hour::date = '2005-03-01'"
+        assert connection.execute(sql).fetchone()[0] == [11, 32, 13, 14, 15, 46, 27]

@@ -12,7 +12,15 @@ with coverage as (
     group by all
 ),
 
--- Readings are compared only where two files cover one meter at one time, which is rare.
+-- Readings are compared only where two files cover one meter at one time, which is rare. This finds those files in
+-- one pass, since a meter with years of monthly files has very many pairs of them.
+overlapping as materialized (
+    from coverage
+    window in_time as (partition by meter_id order by first_hour, src_file)
+    qualify end_hour > lead(first_hour) over in_time
+        or first_hour < max(end_hour) over (in_time rows between unbounded preceding and 1 preceding)
+),
+
 contested as (
     select
         own.src_file,
@@ -20,8 +28,8 @@ contested as (
         own.precedence,
         min(greatest(own.first_hour, other.first_hour)) as first_hour,
         max(least(own.end_hour, other.end_hour)) as end_hour
-    from coverage as own
-    inner join coverage as other
+    from overlapping as own
+    inner join overlapping as other
         on own.meter_id = other.meter_id
         and own.src_file != other.src_file
         and own.first_hour < other.end_hour
