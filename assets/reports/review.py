@@ -13,6 +13,8 @@ from assets.ledger.records import Finding
 from validations.declare import PROGRAMS
 
 _ZERO = Decimal("0.00")
+# A file with this in an id is refused.
+_BETWEEN = "\0"
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,12 @@ def party_totals(ledger: Ledger, month: str | None, program: str | None, party: 
     shown = [key for key in current if month in (None, key[0])]
     needed = {*shown, *((shift(when, -1), name) for when, name in shown)}
     lines = ledger.unsorted_lines([version for key, version in current.items() if key in needed])
-    sums = lines.group_by("month", "program", "party").agg(pl.col("amount").sum(), pl.col("subject").unique())
-    parties: dict[tuple[str, str], dict[str, tuple[Decimal, set[str]]]] = {key: {} for key in current}
+    # A party's subjects are mostly those of the month before, which one text shows much sooner than a set of each.
+    as_text = pl.col("subject").unique(maintain_order=True).implode().list.join(_BETWEEN)
+    sums = lines.group_by("month", "program", "party").agg(pl.col("amount").sum(), as_text)
+    parties: dict[tuple[str, str], dict[str, tuple[Decimal, str]]] = {key: {} for key in current}
     for when, name, who, total, subjects in sums.iter_rows():
-        parties[when, name][who] = total, set(subjects)
+        parties[when, name][who] = total, subjects
     totals, billing = [], dict[tuple[str, str], dict[str, Balance]]()
     for (when, name, who), balance in balances(ledger, month, program).items():
         billing.setdefault((when, name), {})[who] = balance
@@ -64,12 +68,16 @@ def party_totals(ledger: Ledger, month: str | None, program: str | None, party: 
         accounts = billing.get((when, name), {})
         for who in sorted({*accounts, *(before or ())}):
             if party in (None, who):
-                (total, subjects), (was, had) = (side.get(who, (_ZERO, set())) for side in (now, before or {}))
-                came_and_went = ([], []) if before is None else (sorted(subjects - had), sorted(had - subjects))
+                (total, subjects), (was, had) = (side.get(who, (_ZERO, "")) for side in (now, before or {}))
+                came_and_went = ([], []) if before is None else (_only_in(subjects, had), _only_in(had, subjects))
                 _, billed, is_due = accounts.get(who, (_ZERO, _ZERO, False))
                 amounts = total, billed, total - billed, None if before is None else was
                 totals.append(PartyTotal(when, name, who, *amounts, *came_and_went, is_due))
     return totals
+
+
+def _only_in(subjects: str, others: str) -> list[str]:
+    return [] if subjects in ("", others) else sorted(set(subjects.split(_BETWEEN)) - set(others.split(_BETWEEN)))
 
 
 def reviewed(
