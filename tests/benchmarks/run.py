@@ -65,7 +65,12 @@ def afterwards(large):
         (large.inbox / "meter_data" / f"correction_{number}.csv").write_text(CORRECTION.format(412.5 + number))
 
     capsettle = (CAPSETTLE, "--workspace", large.root)
-    yield beside_import("One corrected reading in the large year", *against_import((*capsettle, "run"), 3, correct), 10)
+    own, dagster = against_import((*capsettle, "run"), 3, correct)
+    yield beside_import("One corrected reading in the large year", own, dagster, 10)
+    correct(3)
+    another = sizes.run(large.root)
+    floor = f"With no core ever idle, {own / dagster * another.core_seconds / CORES / another.seconds:.2g}×"
+    yield Profile("A correction in the large year", by_step(large.root, another.seconds), floor)
     commands = {name: (*capsettle, *command.split()) for name, command in READING.items()}
     rows = [beside_import(name, *against_import(command), 0.6) for name, command in commands.items()]
     yield from rows
