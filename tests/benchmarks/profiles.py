@@ -21,6 +21,7 @@ from orchestration import collect_garbage_rarely
 from orchestration.instance import open_instance
 from orchestration.jobs import settle
 from tests.benchmarks.timing import CAPSETTLE, IMPORT, seconds
+from validations.declare import PROGRAMS
 from validations.stack import roomy
 
 CORES = os.cpu_count()
@@ -30,6 +31,7 @@ STEPS = {
     "stage_models": "dbt",
     "check_months": "fingerprints",
     "settle_together": "computing and storing",
+    **{f"{verb}_{name}": "computing and storing" for verb in ("compute", "join", "post") for name in PROGRAMS},
     "inspect_inputs": "findings",
 }
 WALK = "walking the lineage"
@@ -74,7 +76,8 @@ def by_step(folder, whole_seconds):
         (run,) = instance.get_runs(dg.RunsFilter(job_name=settle.name), limit=1)
         parts = Counter()
         for step in instance.get_run_step_stats(run.run_id):
-            if name := STEPS.get(step.step_key.partition("[")[0]):
+            # A step that was skipped has no start.
+            if step.start_time and (name := STEPS.get(step.step_key.partition("[")[0])):
                 parts[name] += step.end_time - step.start_time
     return {**parts, "the rest": whole_seconds - parts.total()}
 

@@ -62,7 +62,7 @@ def seconds(*command):
     return time.perf_counter() - started
 
 
-def against_import(command, rounds=21, before=lambda _: None):
+def against_import(command, rounds=15, before=lambda _: None):
     """The medians of the command and of importing Dagster. They take turns, since the machine's speed drifts."""
     times = [(before(number), seconds(*IMPORT), seconds(*command))[1:] for number in range(rounds)]
     importing, own = map(statistics.median, zip(*times, strict=True))
