@@ -19,7 +19,4 @@ def prepare_for_workers():
     if os.access(_IN_MEMORY, os.W_OK) and shutil.disk_usage(_IN_MEMORY).free > _ROOM_BYTES:
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", _IN_MEMORY)
     # Each time that it opens a file it makes, and then frees, thousands of small objects.
-    # Nor is freed memory given back, since the next test would only have to fault it in again.
-    malloc = {"tcache_count": 30000, "mxfast": 0, "mmap_max": 0, "trim_threshold": 2**29, "top_pad": 2**24}
-    os.environ.setdefault("GLIBC_TUNABLES", ":".join(f"glibc.malloc.{name}={value}" for name, value in malloc.items()))
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:-1,oversize_threshold:0,narenas:1")
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.tcache_count=30000:glibc.malloc.mxfast=0")

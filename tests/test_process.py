@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from validations.stack import roomy
+from validations.stack import roomy, running
 
 resource = pytest.importorskip("resource")
 CHURN = """
@@ -46,7 +46,7 @@ def test_deep_walks_take_no_new_pages():
 
 
 def test_a_module_is_run_with_its_own_arguments():
-    assert python("-m", "validations.stack", "calendar", "2016", "2").split()[:2] == [b"February", b"2016"]
+    assert python(*running("calendar", "2016", "2")).split()[:2] == [b"February", b"2016"]
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only this C library is tuned")

@@ -12,7 +12,9 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-COMMAND = ["-m", "validations.stack", "validations.expectations"]
+from validations.stack import running
+
+COMMAND = running("validations.expectations")
 _PATIENCE_SECONDS = 600
 
 

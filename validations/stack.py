@@ -20,6 +20,11 @@ def roomy(function: F) -> F:
     return function
 
 
+def running(module: str, *arguments: str) -> list[str]:
+    """The arguments with which Python runs the module, with that room."""
+    return ["-m", __name__, module, *arguments]
+
+
 @roomy
 def main() -> None:
     del sys.argv[0]

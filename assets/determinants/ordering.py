@@ -45,9 +45,12 @@ def _ranks(ids: pl.Series) -> pl.Series:
 
 def once_for_each_run(keys: pl.DataFrame, look_up: Callable[[pl.DataFrame], pl.Series]) -> pl.Series:
     """As `look_up(keys)`, which gives a value for each row from that row alone."""
-    if keys.height >= MANY:
-        changes = reduce(operator.or_, (key.slice(1).ne_missing(key.head(-1)) for key in keys))
-        if changes.sum() < keys.height / 3:
-            starts = pl.concat([pl.Series([True]), changes])
-            return look_up(keys.filter(starts)).gather(starts.cum_sum() - 1)
+    if keys.height >= MANY and (starts := run_starts(keys)).sum() < keys.height / 3:
+        return look_up(keys.filter(starts)).gather(starts.cum_sum() - 1)
     return look_up(keys)
+
+
+def run_starts(keys: pl.DataFrame) -> pl.Series:
+    """Whether each row begins a run of equal rows."""
+    changes = reduce(operator.or_, (key.slice(1).ne_missing(key.head(-1)) for key in keys))
+    return pl.concat([pl.Series([True]), changes]).head(keys.height)

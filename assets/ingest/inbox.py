@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import os
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -98,24 +100,25 @@ def scan(workspace: Workspace, remember: bool = False) -> list[InboxFile]:
     except (OSError, ValueError):
         known = {}
     paths = {name: path for name, path in inbox_paths(workspace).items() if path.name != FILE_NAME}
-    fresh = {}
+    started_ns = time.time_ns()
+    stats: dict[str, os.stat_result] = {}
+    for name, path in paths.items():
+        with suppress(OSError):
+            stats[name] = path.stat()
+    marks = {name: [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino] for name, stat in stats.items()}
+    hashes = {name: known[name][1] for name, mark in marks.items() if name in known and known[name][0] == mark}
 
     def look_at(name: str) -> InboxFile:
         try:
-            stat = paths[name].stat()
-            mark = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
-            settled = time.time_ns() - stat.st_ctime_ns > _SETTLED_NS
-            sha256 = known[name][1] if name in known and known[name][0] == mark else sha256_of(paths[name])
-            file = InboxFile(name, sha256, layout_beside(paths[name]))
+            return InboxFile(name, hashes.get(name) or sha256_of(paths[name]), layout_beside(paths[name]))
         except OSError:
             return InboxFile(name, UNREADABLE, None)
-        if settled:
-            fresh[name] = [mark, sha256]
-        return file
 
-    large = [name for name, path in paths.items() if name not in known and size_of(path) > _LARGE_BYTES]
+    large = [name for name, stat in stats.items() if name not in hashes and stat.st_size > _LARGE_BYTES]
     hashed = dict(zip(large, side_by_side(look_at, large), strict=True))
     files = [hashed.get(name) or look_at(name) for name in paths]
+    settled = {name for name, stat in stats.items() if started_ns - stat.st_ctime_ns > _SETTLED_NS}
+    fresh = {f.name: [marks[f.name], f.sha256] for f in files if f.name in settled and f.sha256 != UNREADABLE}
     if remember and fresh != known:
         write_atomically(cache_path, json.dumps(fresh).encode())
     return files

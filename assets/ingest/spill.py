@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-# Polars is not given the path, since it would take one with `*` or `[` in it for a pattern.
+# A file begins with the length of its list of types, in this many bytes.
 _LENGTH_BYTES = 4
 
 
@@ -19,6 +19,7 @@ def write_rows(rows: pl.DataFrame, path: Path) -> None:
 
 
 def read_rows(path: Path) -> pl.DataFrame:
+    # Polars is not given the path, since it would take one with `*` or `[` in it for a pattern.
     with path.open("rb") as stream:
         types = pl.read_ipc_stream(stream.read(int.from_bytes(stream.read(_LENGTH_BYTES)))).schema
         rows = pl.read_ipc_stream(stream.read())
@@ -27,4 +28,6 @@ def read_rows(path: Path) -> pl.DataFrame:
 
 def without_empty_columns(rows: pl.DataFrame) -> pl.DataFrame:
     """One is left in any case, or the number of rows would be lost."""
-    return pl.DataFrame([column for column in rows if column.null_count() < rows.height] or rows)
+    # Polars keeps an empty column as a single null, until it is taken out as a series.
+    nulls = rows.null_count().row(0, named=True)
+    return rows.select(pl.selectors.by_name([name for name in nulls if nulls[name] < rows.height] or rows.columns))

@@ -13,6 +13,7 @@ import polars as pl
 
 from assets.common.periods import shift
 from assets.database import literal
+from assets.determinants.ordering import run_starts
 from assets.determinants.sheet import Sheet
 from assets.determinants.store import SheetStore
 from assets.errors import UsageError, UserError
@@ -85,6 +86,15 @@ class Standing(NamedTuple):
         return Standing(copy, records.TAKEN, run, inherited=rank, canceled=self.canceled)
 
 
+class _Replay(NamedTuple):
+    """What the first so many file events come to."""
+
+    events: int
+    standings: dict[str, Standing]
+    last_in_use: dict[int, Standing]
+    in_use: list[Standing]
+
+
 @dataclass
 class Ledger:
     workspace: Workspace
@@ -112,8 +122,7 @@ class Ledger:
         # Those already read from the file. A version's lines never change.
         self._lines: _LinesByVersion = {}
         self._files: dict[int, File] = {}
-        self._standings: tuple[int, dict[str, Standing], dict[int, Standing]] = 0, {}, {}
-        self._in_use: tuple[int, list[Standing]] = 0, []
+        self._replay = _Replay(0, {}, {}, [])
 
     @classmethod
     def read(cls, workspace: Workspace) -> "Ledger":
@@ -169,16 +178,15 @@ class Ledger:
         return {f.month: f for f in self.fingerprints if f.program == program}
 
     def standings(self) -> dict[str, Standing]:
-        if self._standings[0] != len(self.file_events):
-            self._standings = len(self.file_events), *self._replay_events()
-        return dict(self._standings[1])
+        return dict(self._replayed().standings)
 
     def last_in_use(self, file_id: int) -> Standing:
         """How a file stood when it was last in use."""
-        self.standings()
-        return self._standings[2][file_id]
+        return self._replayed().last_in_use[file_id]
 
-    def _replay_events(self) -> tuple[dict[str, Standing], dict[int, Standing]]:
+    def _replayed(self) -> _Replay:
+        if self._replay.events == (count := len(self.file_events)):
+            return self._replay
         standings: dict[str, Standing] = {}
         used: dict[int, Standing] = {}
         taken_at: dict[int, int] = {}
@@ -206,12 +214,11 @@ class Ledger:
             if standing.in_use:
                 used[file.file_id] = standing
                 taken_at.setdefault(file.file_id, event.run)
-        return standings, used
+        self._replay = _Replay(count, standings, used, by_precedence([s for s in standings.values() if s.in_use]))
+        return self._replay
 
     def in_use(self) -> list[Standing]:
-        if self._in_use[0] != (count := len(self.file_events)):
-            self._in_use = count, by_precedence([standing for standing in self.standings().values() if standing.in_use])
-        return list(self._in_use[1])
+        return list(self._replayed().in_use)
 
     def current(self, program: str | None = None, month: str | None = None) -> dict[tuple[str, str], Version]:
         """The latest version of each month and program."""
@@ -275,8 +282,8 @@ class Ledger:
 def _by_version(lines: pl.DataFrame) -> _LinesByVersion:
     """A version's lines were entered together, so they are mostly found without being copied."""
     found: dict[tuple[str, str, int], list[pl.DataFrame]] = {}
-    key = pl.col("program", "month", "version")
-    starts = lines.with_row_index().filter(pl.any_horizontal(key.ne_missing(key.shift()))).select("index", key).rows()
+    keys = lines.select("program", "month", "version")
+    starts = keys.with_row_index().filter(run_starts(keys)).rows()
     for (start, *version), (end, *_) in pairwise([*starts, (lines.height,)]):
         found.setdefault(tuple(version), []).append(lines.slice(start, end - start))
     return {version: pl.concat(runs) for version, runs in found.items()}

@@ -1,6 +1,7 @@
 """The second step: under the lock, takes in the files that have been read, each whole or not at all."""
 
 import hashlib
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -48,8 +49,7 @@ def reload_missing(ledger: Ledger, warehouse: Warehouse, in_use: list[Standing])
 
 
 def load_from_archive(ledger: Ledger, warehouse: Warehouse, files: list[records.File]) -> None:
-    loaded = warehouse.loaded()
-    for file in {file.file_id: file for file in files if file.file_id not in loaded}.values():
+    def pieces(file: records.File) -> Iterator[Piece]:
         with scratch_folder(ledger.workspace) as folder:
             try:
                 contents = archive.read_again(ledger.workspace, file, folder)
@@ -57,8 +57,10 @@ def load_from_archive(ledger: Ledger, warehouse: Warehouse, files: list[records.
                 raise Refusal(
                     f"{file.name} was taken in, but can no longer be read ({refusal}). Withdraw it or save it again."
                 ) from None
-            first = Piece(contents.tables, contents.doubts, contents.impossible)
-            warehouse.load_files([(file.file_id, with_spilled(first, contents.spilled))])
+            yield from with_spilled(Piece(contents.tables, contents.doubts, contents.impossible), contents.spilled)
+
+    loaded = warehouse.loaded()
+    warehouse.load_files({file.file_id: pieces(file) for file in files if file.file_id not in loaded}.items())
 
 
 class _Intake:

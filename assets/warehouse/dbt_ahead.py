@@ -12,14 +12,14 @@ from assets.workspace import Workspace
 from dbt_project import prebuilt
 from dbt_project.runner import Ran
 from validations.helper import Helper, HelperError
+from validations.stack import running
 
 _waiting: dict[Workspace, Helper] = {}
 
 
 @contextmanager
 def loading(workspace: Workspace) -> Iterator[None]:
-    command = ["-m", "validations.stack", "dbt_project.helper", str(workspace.state / "dbt")]
-    helper = Helper(command, patience_seconds=None)
+    helper = Helper(running("dbt_project.helper", str(workspace.state / "dbt")), patience_seconds=None)
     try:
         with suppress(OSError):
             if prebuilt.graph_path().exists():

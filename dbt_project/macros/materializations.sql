@@ -60,13 +60,15 @@
   coalesce(list_contains(getvariable('months_due')::varchar[], {{ month }}), true)
 {%- endmacro %}
 
+{% macro start_of_months_due() -%} coalesce(getvariable('month_start'), timestamp '-infinity') {%- endmacro %}
+
+{% macro end_of_months_due() -%} coalesce(getvariable('month_end'), timestamp 'infinity') {%- endmacro %}
+
 {# Being constant, these ends let DuckDB skip other years' rows unread. #}
 {% macro near_the_months_due(start, end) -%}
-  {{ end }} > coalesce(getvariable('month_start'), timestamp '-infinity')
-  and {{ start }} < coalesce(getvariable('month_end'), timestamp 'infinity')
+  {{ end }} > {{ start_of_months_due() }} and {{ start }} < {{ end_of_months_due() }}
 {%- endmacro %}
 
 {% macro in_the_month_being_built(instant) -%}
-  {{ instant }} >= coalesce(getvariable('month_start'), timestamp '-infinity')
-  and {{ instant }} < coalesce(getvariable('month_end'), timestamp 'infinity')
+  {{ instant }} >= {{ start_of_months_due() }} and {{ instant }} < {{ end_of_months_due() }}
 {%- endmacro %}

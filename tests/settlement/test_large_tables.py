@@ -8,7 +8,7 @@ import pytest
 from assets.ingest import inbox
 from assets.ingest.spill import read_rows, write_rows
 from assets.settlement.steps import open_steps
-from assets.warehouse import inputs, recall
+from assets.warehouse import inputs, raw, recall
 from tests.settlement.amounts import amounts
 
 AWKWARD = 'O\'Neill, "1"'
@@ -39,6 +39,12 @@ def test_rows_left_on_disk_come_back_with_their_empty_columns(tmp_path):
         write_rows(rows, tmp_path / "rows")
         back = read_rows(tmp_path / "rows")
         assert (back.schema, back.rows()) == (rows.schema, [(None, value, None) for value in values])
+
+
+def test_duckdb_is_given_one_chunk_of_only_the_columns_that_have_a_value():
+    row = pl.DataFrame({"party": ["A"], "note": [None]}, {"party": pl.String, "note": pl.String})
+    given = raw._prepared(raw.Piece({}, impossible=[row, row]))["impossible"]
+    assert (given.n_chunks(), given.columns, given.height) == (1, ["party"], 2)
 
 
 def test_the_largest_file_is_read_first(desk):

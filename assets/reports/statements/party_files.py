@@ -25,6 +25,7 @@ from assets.reports.text import csv_text, file_name
 from assets.settlement.pending import month_states
 from assets.version import VERSION
 from assets.workspace import Workspace
+from validations.stack import running
 
 Files = dict[str, bytes]
 # With fewer statements than this, starting a process takes longer than it saves.
@@ -66,7 +67,7 @@ def making(ledger: Ledger, versions: list[Version], only: str | None) -> Iterato
     if only or (os.cpu_count() or 1) < 2 or ledger.lines(versions).n_unique(["month", "program", "party"]) < MANY:
         yield alone
         return
-    command, pipe = [sys.executable, "-P", "-m", "validations.stack", __name__], subprocess.PIPE
+    command, pipe = [sys.executable, "-P", *running(__name__)], subprocess.PIPE
     with subprocess.Popen(
         command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=tempfile.gettempdir()
     ) as other:
