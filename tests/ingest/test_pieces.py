@@ -9,6 +9,7 @@ import pytest
 
 from assets.ingest import pieces, read
 from assets.ingest.files import blocks
+from assets.ingest.layout import Layout
 from assets.ingest.problems import Refusal
 from assets.warehouse.raw import Piece, Warehouse
 from tests.desk import hours
@@ -118,3 +119,27 @@ def test_a_load_that_was_cut_short_is_made_again_with_no_row_twice(tmp_path):
         warehouse.load_files([(7, parts)])
         assert warehouse.loaded() == {7} and warehouse.query("from written.meter_data").height == len(BY_METER)
         assert warehouse.query("from written.meter_spans").height == 6
+
+
+@pytest.mark.parametrize(
+    ("data", "blank_rows"),
+    [
+        (text(BY_METER), 0),
+        (text(BY_METER, end="\r\n"), 0),
+        (text(changed(BY_METER, at_200=f"\n\n{BY_METER[200]}")), 2),
+        (text(changed(BY_METER, at_200=f"\r{BY_METER[200]}")), 1),
+        (text(changed(BY_METER, at_200='"M\n1",2015-01-01 00:00,1')), 0),
+        (gzip.compress(text(BY_METER)), 0),
+        (parquet(text(BY_METER)), 0),
+    ],
+    ids=["plain", "windows", "blank lines", "lone return", "two lines in a cell", "gzip", "parquet"],
+)
+def test_the_rows_near_one_have_the_files_own_numbers(tmp_path, monkeypatch, data, blank_rows):
+    (path := tmp_path / "big.csv").write_bytes(data)
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 500)
+    monkeypatch.setattr(blocks, "_NEAR", 2)
+    for row in range(400, 421, 4):
+        near = blocks.grid_near(path, Layout(), [row]).rows
+        assert near[:, 0].to_list() == [1, 2, *range(row - 2, row + 3)]
+        # The header is row 1.
+        assert near.row(4)[1:3] == tuple(BY_METER[row - 2 - blank_rows].split(",")[:2])

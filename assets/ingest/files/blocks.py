@@ -2,8 +2,10 @@
 
 import codecs
 import gzip
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +22,8 @@ BLOCK_BYTES = 16 * limits.MIB
 _GZIP = b"\x1f\x8b"
 # About what a row of readings takes as text, and how many times smaller it is when packed.
 _ROW_BYTES, _PACKED = 40, 8
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
+_NEAR = limits.HEADER_ROWS
 
 
 class Unusual(Exception):
@@ -35,8 +39,23 @@ def count_blocks(path: Path) -> int:
     return size * (_PACKED if start.startswith(_GZIP) else 1) // BLOCK_BYTES + 1
 
 
-def grids_in_blocks(path: Path, name: str, layout: Layout) -> Iterator[Grid]:
-    """Their rows have the file's own numbers. Only the first has a header."""
+def grid_near(path: Path, layout: Layout, rows: Collection[int]) -> Grid:
+    """The top of the file, and the rows near those with these numbers."""
+    grids = grids_in_blocks(path, path.name, layout, needed_from=min(rows) - _NEAR)
+    is_near = pl.any_horizontal(pl.col(ROW).is_between(row - _NEAR, row + _NEAR) for row in {0, *rows})
+    near: list[Grid] = []
+    for grid in grids:
+        near.append(replace(grid, rows=grid.rows.filter(is_near)))
+        if grid.rows.height and grid.rows[ROW][-1] >= max(rows) + _NEAR:
+            break
+    return replace(near[0], rows=pl.concat(grid.rows for grid in near))
+
+
+def grids_in_blocks(path: Path, name: str, layout: Layout, needed_from: int = 0) -> Iterator[Grid]:
+    """Their rows have the file's own numbers. Only the first has a header.
+
+    Any other may be left out if it ends before the row `needed_from`.
+    """
     with path.open("rb") as stream:
         start = stream.read(200)
     if records.is_parquet(start):
@@ -46,12 +65,12 @@ def grids_in_blocks(path: Path, name: str, layout: Layout) -> Iterator[Grid]:
         room = min(limits.UNPACKED_BYTES, limits.PACKING_RATIO * path.stat().st_size)
         try:
             with gzip.open(path) as packed:
-                yield from _text_grids(packed, member, layout, room)  # type: ignore[arg-type]
+                yield from _text_grids(packed, member, layout, room, needed_from)  # type: ignore[arg-type]
         except (gzip.BadGzipFile, zlib.error, EOFError):
             raise Unusual from None
     else:
         with path.open("rb") as stream:
-            yield from _text_grids(stream, Member(name, None, b""), layout, limits.FILE_BYTES)
+            yield from _text_grids(stream, Member(name, None, b""), layout, limits.FILE_BYTES, needed_from)
 
 
 def _shifted(rows: pl.DataFrame, before: int) -> pl.DataFrame:
@@ -66,7 +85,7 @@ def _parquet_grids(path: Path, member: Member) -> Iterator[Grid]:
         before += count + (not before)
 
 
-def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int) -> Iterator[Grid]:
+def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int, needed_from: int) -> Iterator[Grid]:
     before, shape = 0, None
     while block := _block(stream):
         if shape is None:
@@ -76,7 +95,11 @@ def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int) ->
             shape = text.shape_of(block, layout)
         if (room := room - len(block)) < 0 or not _is_utf8(block):
             raise Unusual
-        text.check_size(shape[1], before + block.count(b"\n"))
+        text.check_size(shape[1], last := before + block.count(b"\n"))
+        # Lines are rows unless a quoted cell has several, or a carriage return ends one alone.
+        if before and last < needed_from and b'"' not in block and not _LONE_RETURN.search(block):
+            before = last
+            continue
         # A block may begin with blank lines, which count as rows only after another.
         cells, is_untidy = text.cells_of(b"header\n" + block if before else block, *shape)
         rows = numbered(cells, is_untidy)

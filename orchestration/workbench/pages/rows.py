@@ -1,6 +1,7 @@
 """A row of a file among its neighbours, and the lines that use it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ import polars as pl
 from flask import Blueprint, render_template, request
 
 from assets.errors import UsageError
+from assets.ingest.files import blocks
 from assets.ingest.files.grid import Grid
+from assets.ingest.layout import parse_layout
 from assets.ingest.problems import ROW, Refusal
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import File
@@ -19,6 +22,7 @@ from orchestration.workbench.search import Search
 
 pages = Blueprint("rows", __name__, url_prefix="/row")
 _NEIGHBOURS, _MOST_CITED, _LINE_LENGTH = 6, 60, 400
+_WHOLE_BLOCKS = 2
 
 
 class Excerpt(NamedTuple):
@@ -37,11 +41,19 @@ def _grids(path: Path, layout: str | None) -> list[Grid]:
         return lines_of(path)
 
 
+def _grids_near(path: Path, sha256: str, layout: str | None, rows: list[int]) -> list[Grid]:
+    """A large file is not read whole to show a few of its rows."""
+    with suppress(blocks.Unusual, Refusal):
+        if blocks.count_blocks(path) > _WHOLE_BLOCKS:
+            return [blocks.grid_near(path, parse_layout(layout), rows)]
+    return bench().kept("grids", (sha256, layout), lambda: _grids(path, layout))
+
+
 def rows_around(
     path: Path, sha256: str, layout: str | None, places: list[tuple[str | None, int]], neighbours: int
 ) -> list[Excerpt]:
     """The top of each sheet that is named, and the rows at those places with those beside them."""
-    grids, excerpts = bench().kept("grids", (sha256, layout), lambda: _grids(path, layout)), []
+    grids, excerpts = _grids_near(path, sha256, layout, [row for _, row in places]), []
     for grid in grids:
         wanted = {
             row for part, row in places if part == grid.part or len(grids) == 1 or (not part and grid is grids[0])
