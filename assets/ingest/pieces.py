@@ -4,7 +4,7 @@ A clock change, a repeated row or an overlap is judged within one meter's rows, 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -34,8 +34,8 @@ def is_large(path: Path) -> bool:
         return False
 
 
-def by_meter(path: Path, name: str, reading: Reading, folder: Path) -> Iterator[Grid]:
-    """Each grid has the file's header and all the rows of some meters. The rest wait in the folder meanwhile."""
+def _split(path: Path, name: str, reading: Reading) -> tuple[Grid, str, Iterator[pl.DataFrame]]:
+    """The file down to its header, the column of the meters, and the rows below in blocks."""
     grids = blocks.grids_in_blocks(path, name, reading.layout)
     first = next(grids)
     table = find_table(first, DATASET, reading.layout, reading.edition)
@@ -46,12 +46,49 @@ def by_meter(path: Path, name: str, reading: Reading, folder: Path) -> Iterator[
         raise Unusual
     # Copied, so that it does not keep the whole block in memory.
     head = pl.DataFrame(first.rows.filter(pl.col(ROW) <= table.header_row).rows(), first.rows.schema, orient="row")
-    empty, count = replace(first, rows=head), blocks.count_blocks(path)
     bodies = chain([first.rows.slice(head.height)], (grid.rows for grid in grids))
-    del first, table
+    return replace(first, rows=head), position, (rows for rows in bodies if rows.height)
+
+
+def _below(top: Grid, rows: Iterable[pl.DataFrame]) -> Grid:
+    return replace(top, rows=pl.concat([top.rows, *rows], rechunk=True))
+
+
+def as_they_come(path: Path, name: str, reading: Reading) -> Iterator[Grid]:
+    """As `by_meter` but quicker, for a file that has each meter's rows together.
+
+    A later row may show that it has not, so the grids count for nothing unless they end without `Unusual`.
+    """
+    top, position, bodies = _split(path, name, reading)
+    seen: set[str | None] = set()
+    waiting, last = list[pl.DataFrame](), None
+    for rows in bodies:
+        lengths, written = rows[position].rle().struct.unnest()
+        if written.has_nulls() or written.n_unique() < len(written):
+            raise Unusual
+        meters = _meters(written, reading)
+        goes_on = bool(waiting) and meters[0] == last
+        new, last = meters[goes_on:], meters[-1]
+        if len(set(new) - seen) < len(new):
+            raise Unusual
+        seen.update(new)
+        if goes_on:
+            waiting.append(rows.head(lengths[0]))
+        if new:
+            if waiting:
+                yield _below(top, waiting)
+            waiting = [rows.slice(lengths[0] * goes_on)]
+    if not waiting:
+        raise Unusual
+    yield _below(top, waiting)
+
+
+def by_meter(path: Path, name: str, reading: Reading, folder: Path) -> Iterator[Grid]:
+    """Each grid has the file's header and all the rows of some meters. The rest wait in the folder meanwhile."""
+    (top, position, bodies), count = _split(path, name, reading), blocks.count_blocks(path)
     numbers: dict[str | None, int] = {}
     waiting: dict[int, list[Path]] = {}
-    for block, rows in enumerate(rows for rows in bodies if rows.height):
+    for block, rows in enumerate(bodies):
         written = rows[position].unique(maintain_order=True)
         for_each = [numbers.setdefault(meter, len(numbers) % count) for meter in _meters(written, reading)]
         piece = pl.col(position).replace_strict(written, for_each, return_dtype=pl.Int32)
@@ -64,7 +101,7 @@ def by_meter(path: Path, name: str, reading: Reading, folder: Path) -> Iterator[
         raise Unusual
     del rows, own
     for _, paths in sorted(waiting.items()):
-        yield replace(empty, rows=pl.concat([head, *map(read_rows, paths)], rechunk=True))
+        yield _below(top, map(read_rows, paths))
         for spilled in paths:
             spilled.unlink()
 

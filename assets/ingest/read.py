@@ -2,7 +2,7 @@
 
 import difflib
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -28,6 +28,8 @@ from assets.ingest.reading import EDITION, Reading
 from assets.ingest.spill import read_rows, write_rows
 from validations.datasets import DATASETS
 from validations.declare import Dataset
+
+_NO_ROWS = "it has no rows of data"
 
 
 @dataclass(frozen=True)
@@ -88,12 +90,19 @@ def read_file(
 
 def _read_in_pieces(path: Path, name: str, new_reading: Callable[[], Reading], folder: Path) -> Contents:
     """Raises `Unusual` wherever the pieces might not give what the whole file would."""
+    if new_reading().layout.keep or path.stat().st_size > limits.FILE_BYTES:
+        raise Unusual
+    # A refusal here may be of a meter whose other rows were yet to come.
+    with suppress(Unusual, Refusal):
+        return _read_pieces(pieces.as_they_come(path, name, new_reading()), new_reading, folder)
+    return _read_pieces(pieces.by_meter(path, name, new_reading(), folder), new_reading, folder)
+
+
+def _read_pieces(grids: Iterable[Grid], new_reading: Callable[[], Reading], folder: Path) -> Contents:
     found: list[Contents] = []
     reading, conventions, dataset = new_reading(), set[object](), pieces.DATASET.name
-    if reading.layout.keep or path.stat().st_size > limits.FILE_BYTES:
-        raise Unusual
     try:
-        for grid in pieces.by_meter(path, name, reading, folder):
+        for grid in grids:
             reading = new_reading()
             contents = _gathered(reading, partial(_read_grid, grid, pieces.DATASET, reading))
             if len(conventions := conventions | reading.conventions) > 1:
@@ -105,9 +114,11 @@ def _read_in_pieces(path: Path, name: str, new_reading: Callable[[], Reading], f
         if not reading.conventions or None in reading.conventions or len(conventions | reading.conventions) > 1:
             raise Unusual from refusal
         raise
+    has_rows = any(piece.spilled_rows for piece in found)
+    said = [text for piece in found for text in piece.warnings if not (has_rows and text == _NO_ROWS)]
     return replace(
         found[0],
-        warnings=pieces.merged([text for piece in found if piece.spilled_rows for text in piece.warnings]),
+        warnings=pieces.merged(said),
         impossible=[rows for piece in found for rows in piece.impossible],
         spilled=[spilled for piece in found for spilled in piece.spilled],
         spilled_rows=sum(piece.spilled_rows for piece in found),
@@ -132,7 +143,7 @@ def _gathered(reading: Reading, read: Callable[[], object]) -> Contents:
         refusal.datasets, refusal.recognised = [dataset.name] if dataset else reading.feeds, bool(reading.kinds)
         raise
     if not any(rows.height for rows in tables.values()):
-        reading.warnings.append("it has no rows of data")
+        reading.warnings.append(_NO_ROWS)
     return Contents(sorted(set(reading.kinds)), tables, list(dict.fromkeys(reading.warnings)), reading.impossible)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from assets.ingest.files import limits
 from tests.benchmarks.large_year import YEAR, LargeYear
-from tests.benchmarks.profiles import Profile, by_step, less, medians
+from tests.benchmarks.profiles import CORES, Profile, by_step, less, medians
 from tests.benchmarks.timing import CAPSETTLE, Row, measured, seconds
 
 HISTORY_SCALE = 0.2
@@ -51,16 +51,20 @@ def one_file(folder):
 
 
 def more_meters(folder):
-    runs = []
+    runs, steps = [], []
     for scale in (1, 10, 1):
         LargeYear(folder / "inbox", scale).drp()
+        os.sync()  # Or the run would share the disk with the writing of its own files.
         runs.append(run(folder))
+        steps.append(by_step(folder, runs[-1].seconds))
         shutil.rmtree(folder)
     many, few = runs[1], statistics.mean((runs[0].seconds, runs[2].seconds))
     yield Row(
         "A year of 5,000 meters ÷ one of 500", f"{many.seconds:.0f} s against {few:.0f} s", many.seconds / few, 11
     )
     yield Row("Memory for that year", "175 million readings", many.gb, 4, " GB")
+    floor = f"With no core ever idle, {many.core_seconds / CORES / few:.2g}×"
+    yield Profile("A year of 5,000 meters", steps[1], floor)
 
 
 def with_history(folder, years):

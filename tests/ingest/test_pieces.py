@@ -78,6 +78,25 @@ def test_the_rows_and_warnings_are_the_same(both_ways, data):
     assert len(rows) > 700 and not was_read_whole
 
 
+@pytest.mark.parametrize(
+    ("rows", "is_shared_out"),
+    [
+        (BY_METER, False),
+        ([*BY_METER, *(f"DEAD,{time}," for time in TIMES)], False),
+        ([*BY_METER, "Total,,5"], False),
+        ([*BY_METER, "m0,2015-12-01 00:00,1"], True),
+        # The second of autumn's repeated hours comes last, so the first seems to stand alone.
+        ([*BY_METER[:74], *BY_METER[75:], BY_METER[74]], True),
+    ],
+    ids=["together", "dead-meter", "total", "late-row", "late-repeated-hour"],
+)
+def test_rows_wait_on_disk_only_if_some_meters_are_apart(both_ways, monkeypatch, rows, is_shared_out):
+    written, write_rows = [], pieces.write_rows
+    monkeypatch.setattr(pieces, "write_rows", lambda *given: written.append(write_rows(*given)))
+    (found, *_), was_read_whole = both_ways(text(rows))
+    assert len(found) >= len(BY_METER) and (bool(written), was_read_whole) == (is_shared_out, False)
+
+
 @pytest.mark.parametrize("row", ["M3,2015-11-02 20:00,oops", "m 0,2015-10-29 00:00,999", "M3,2015-11-02 20:00,1,5"])
 def test_a_bad_row_is_named_by_its_own_number(both_ways, row):
     problems, _ = both_ways(text(changed(BY_TIME, at_700=row)))
