@@ -12,6 +12,8 @@ import marshal
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from validations.deferred import defer
@@ -30,6 +32,7 @@ import great_expectations as gx
 import pandas as pd
 from great_expectations.core import ExpectationValidationResult
 from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.expectations.expectation import Expectation
 from great_expectations.expectations.metadata_types import FailureSeverity
 from great_expectations.render import RenderedDocumentContent, RenderedSectionContent
 from great_expectations.render.renderer.content_block import ValidationResultsTableContentBlockRenderer
@@ -67,6 +70,24 @@ def _as_text(value: Any) -> Any:
     return html.escape(value) if isinstance(value, str) else value
 
 
+@contextmanager
+def _configurations_kept() -> Iterator[None]:
+    """The library copies all of an expectation's arguments to read any one of them, some 150 times in a validation."""
+    original, kept = vars(Expectation)["configuration"], dict[int, tuple[Expectation, Any]]()
+
+    def once(expectation: Expectation) -> Any:
+        if id(expectation) not in kept:
+            # It is kept too, so that no other can have its id.
+            kept[id(expectation)] = expectation, original.__get__(expectation)
+        return kept[id(expectation)][1]
+
+    Expectation.configuration = property(once)  # type: ignore[assignment, method-assign]
+    try:
+        yield
+    finally:
+        Expectation.configuration = original  # type: ignore[method-assign]
+
+
 def _result(question: dict[str, Any]) -> ExpectationValidationResult:
     frame = pd.DataFrame({name: _as_text(values) for name, values in question["batch"].items()})
     expectation = getattr(gx.expectations, question["expectation"])(
@@ -92,7 +113,8 @@ def _result_once(question: dict[str, Any]) -> ExpectationValidationResult:
 
 def validate(program: str, questions: list[dict[str, Any]]) -> dict[str, Any]:
     """Each question has an `expectation`, its `arguments` and a `batch`. The answer has its unexpected rows."""
-    results = list(map(_result_once, questions))
+    with _configurations_kept():
+        results = list(map(_result_once, questions))
     unexpected = [sorted(map(int, result.result.get("unexpected_index_list") or ())) for result in results]
     return {"unexpected": unexpected, "page": _page(program, results)}
 
