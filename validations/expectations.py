@@ -66,7 +66,8 @@ _answers: dict[bytes, ExpectationValidationResult] = {}
 def _as_text(value: Any) -> Any:
     """The library writes values into its page as they are, so users' text goes in already escaped."""
     if isinstance(value, list):
-        return [html.escape(item) if isinstance(item, str) else item for item in value]
+        escaped = {item: html.escape(item) for item in set(value) if isinstance(item, str)}
+        return list(map(escaped.get, value, value)) if escaped else value
     return html.escape(value) if isinstance(value, str) else value
 
 

@@ -6,6 +6,8 @@ from validations.suspicions import CHECK_THE_UNIT, PLACE, Suspicion, by_meter, f
 _METERS = "select meter_id, load_id as concerns from stg_drp_meters"
 _TYPICAL_DAYS = "(select *, median(nullif(max_mwh, 0)) over (partition by meter_id) as typical from int_meter_days)"
 _FROM_TYPICAL = "greatest(max_mwh / typical, typical / nullif(max_mwh, 0))"
+_MONTHLY_PEAKS = """
+    select meter_id, last_day(day) as month_end, max(max_mwh) as meter_peak from int_meter_days group by all"""
 _DAILY_PEAKS = by_meter(_METERS, "median(max_mwh)", "max_mwh")
 
 SUSPICIONS = (
@@ -64,8 +66,8 @@ SUSPICIONS = (
         ("drp",),
         f"""select month, load_id as subject, load_id as concerns, peak_mw / mnc_mw as measure, {PLACE} as place
             from (
-                select month, concerns as load_id, sum(measure) as peak_mw
-                from ({by_meter(_METERS, "max(max_mwh)", "max_mwh")}) group by all
+                select strftime(month_end, '%Y-%m') as month, load_id, sum(meter_peak) as peak_mw
+                from ({_MONTHLY_PEAKS}) join stg_drp_meters using (meter_id) group by all
             ) join stg_drp_nominations using (month, load_id)
             where mnc_mw > 0""",
         "the peak of {subject} in {month} is {measure:,.3f} times its nomination",

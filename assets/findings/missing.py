@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -56,7 +56,7 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
                    first_month, last_month, count(*) as count, {FIRST_PLACE} as place
             from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all""",
     )
-    months = sorted({shift(month, step) for month in inspection.months for step in (-12, *range(-_GAP, _GAP + 1))})
+    months = _with_neighbours(tuple(inspection.months))
     presence: dict[Member, dict[str, dict[str, Any]]] = {(): {}}
     in_order = spans.unnest("place").sort("member", "file", "src_part", "src_row", nulls_last=True)
     for member, first, last, count, file, part, row in in_order.rows():
@@ -67,6 +67,11 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
                 else:
                     present[month] = {"file": file, "src_part": part, "src_row": row, "count": count}
     return presence
+
+
+@lru_cache(maxsize=8)
+def _with_neighbours(months: tuple[str, ...]) -> list[str]:
+    return sorted({shift(month, step) for month in months for step in (-12, *range(-_GAP, _GAP + 1))})
 
 
 @cache
