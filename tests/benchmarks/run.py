@@ -109,6 +109,7 @@ def main(folder):
     profiles = []
     for rows in (
         lambda: start.rows(folder / "demo"),
+        lambda: [start.profile(folder / "demo")],
         lambda: first_run(folder, large),
         lambda: afterwards(large),
         lambda: in_the_workbench(folder, large),

@@ -5,7 +5,8 @@ import statistics
 import sys
 from pathlib import Path
 
-from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, seconds
+from tests.benchmarks.profiles import CORES, Profile, by_step
+from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, measured, seconds
 
 # Only the reading feeds a dbt table, and so has to start dbt.
 CORRECTIONS = {
@@ -35,6 +36,13 @@ def rows(folder, rounds=3):
         for name, (title, target) in TARGETS.items()
         for median in [statistics.median(times[name])]
     ]
+
+
+def profile(folder):
+    shutil.rmtree(folder)
+    importing, ran = statistics.median(seconds(*IMPORT) for _ in range(5)), measured(CAPSETTLE, "demo", folder)
+    floor = f"With no core ever idle, {ran.core_seconds / CORES / importing:.3g}×"
+    return Profile("The demo", by_step(folder, ran.seconds), floor)
 
 
 if __name__ == "__main__":
