@@ -1,5 +1,6 @@
 """`make bench`: prints the tables of docs/performance.md."""
 
+import os
 import platform
 import shutil
 import statistics
@@ -38,20 +39,26 @@ def beside_import(name, own, importing, target):
     return Row(name, f"{own:.2f} s; importing Dagster takes {importing:.2f} s", own / importing, target)
 
 
-def first_run(folder, large):
-    """The yardsticks are timed before it and after it."""
+def first_run(folder, large, rounds=3):
+    """The yardsticks are timed before each run and after the last, and all are medians."""
 
     def yardsticks():
         shutil.rmtree(folder / "demo", ignore_errors=True)
         load = seconds(sys.executable, "-c", DUCKDB_LOAD, large.inbox, folder / "yardstick.duckdb")
         return seconds(CAPSETTLE, "demo", folder / "demo"), load
 
-    before, whole, after = yardsticks(), sizes.run(large.root), yardsticks()
-    demo, load = map(statistics.mean, zip(before, after, strict=True))
+    beside, runs = [yardsticks()], []
+    for _ in range(rounds):
+        shutil.rmtree(large.state, ignore_errors=True)
+        os.sync()  # Or the run would share the disk with the yardstick's writing.
+        runs.append((ran := sizes.run(large.root), by_step(large.root, ran.seconds)))
+        beside.append(yardsticks())
+    demo, load = map(statistics.median, zip(*beside, strict=True))
+    whole, steps = sorted(runs, key=lambda run: run[0].seconds)[rounds // 2]
     own = whole.seconds - demo
     yield Row("The large year, less the demo", f"{own:.1f} s; DuckDB loads it in {load:.1f} s", own / load, 6)
-    yield Row("Memory for that", "", whole.gb, 4, " GB")
-    parts = less(by_step(large.root, whole.seconds), by_step(folder / "demo", after[0]))
+    yield Row("Memory for that", "", max(ran.gb for ran, _ in runs), 4, " GB")
+    parts = less(steps, by_step(folder / "demo", beside[-1][0]))
     floor = (whole.core_seconds / CORES - demo) / load
     yield Profile(
         "The large year", parts, f"{whole.core_seconds:.0f} core-seconds. With no core ever idle, {floor:.2g}×"
