@@ -6,6 +6,7 @@ import polars as pl
 
 from assets.common.program import Month
 from assets.determinants.calculation import Calculation
+from assets.determinants.ordering import run_starts
 from assets.determinants.rulebook import RuleBook, Table
 
 MODELS = ("stg_resources", "stg_resource_owners", "int_outage_spans", "int_hourly_availability")
@@ -22,13 +23,18 @@ class Availability:
         """Fill in the `columns` of `hours`, which has a `resource_id` and an `hour`. `resource` must have its rows."""
         if hours.is_empty():
             return
-        ids = hours.select("resource_id").unique()
-        staged = month.rows("int_hourly_availability", ids).select("resource_id", "hour", *columns)
-        pmax = calculation.get(self.resource).select("resource_id", "pmax_mw")
-        hours = hours.join(staged, on=["resource_id", "hour"], how="left").join(pmax, on="resource_id")
+        calculation.put(self.hour, hours)
+        hours = calculation.get(self.hour)
+        is_first = run_starts(hours.select("resource_id"))
+        last = hours["hour"].filter(is_first.shift(-1, fill_value=True))
+        reach = hours.filter(is_first).select("resource_id", first="hour", last=last)
+        ids = reach.select("resource_id")
         # Outages are sparse: an hour with none has the whole of PMax.
-        calculation.put(self.hour, hours.with_columns(pl.col(columns).fill_null(pl.col("pmax_mw"))).drop("pmax_mw"))
-        reach = hours.group_by("resource_id").agg(first=pl.col("hour").min(), last=pl.col("hour").max())
+        pmax = calculation.get(self.resource)["pmax_mw"].gather(calculation.find(self.resource, ids))
+        pmax = pmax.gather(is_first.cum_sum() - 1)
+        staged = month.rows("int_hourly_availability", ids)
+        staged = staged.select(*columns, at=calculation.find(self.hour, staged)).drop_nulls("at")
+        calculation.annotate(self.hour, *(pmax.alias(name).scatter(staged["at"], staged[name]) for name in columns))
         outages = (
             month.rows("int_outage_spans", ids)
             .join(reach, on="resource_id")

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import cast
 
 import polars as pl
@@ -13,7 +14,7 @@ from assets.determinants import money
 from assets.determinants.columnar import compiled
 from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
 from assets.determinants.lineage import Lineage
-from assets.determinants.ordering import in_key_order, once_for_each_run
+from assets.determinants.ordering import in_key_order, once_for_each_run, positions
 from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Table
 from assets.determinants.sheet import Notice, Sheet
@@ -66,13 +67,20 @@ class Calculation:
             self._column(table, name)
         return self._frames[table.name]
 
+    def find(self, table: Table, rows: pl.DataFrame) -> pl.Series:
+        """For each of these rows, the position of the table's row whose key it holds, if there is one."""
+        found = positions(rows.select(table.key), self._frames[table.name].select(table.key))
+        if found is None:
+            raise ValueError(f"{table.name} repeats its key {table.key}")
+        return found
+
     def frames(self) -> Iterator[pl.DataFrame]:
         """The rows that the tables have been given, and those of the parameters read so far."""
         yield from self._frames.values()
         yield self.parameters.rows(self._parameters_read)
 
     def annotate(self, table: Table, *columns: pl.Series) -> None:
-        """Add notes, or the keys of rows chosen from what has been evaluated so far."""
+        """Add notes, staged values, or the keys of rows chosen from what has been evaluated so far."""
         self._frames[table.name] = self._frames[table.name].with_columns(columns)
 
     def warn(self, text: str, parties: Iterable[str | None] = ("",)) -> None:
@@ -184,17 +192,9 @@ class Calculation:
 
     def _link(self, table: Table, parent: Table) -> pl.Series:
         """For each row of `table`, the position of the row of `parent` whose key it holds."""
-
-        def positions(keys: pl.DataFrame) -> pl.Series:
-            numbered = self._frames[parent.name].lazy().select(parent.key).with_row_index("_position")
-            joined = keys.lazy().join(numbered, on=parent.key, how="left", maintain_order="left")
-            if len(found := joined.collect(engine="in-memory")["_position"]) != keys.height:
-                raise ValueError(f"{parent.name} repeats its key {parent.key}")
-            return found
-
         if (table.name, parent.name) not in self._links:
             keys = self._frames[table.name].select(parent.key)
-            self._links[table.name, parent.name] = once_for_each_run(keys, positions)
+            self._links[table.name, parent.name] = once_for_each_run(keys, partial(self.find, parent))
         return self._links[table.name, parent.name]
 
     def _aggregate(self, table: Table, other: Table, column: str, node: ast.Call) -> pl.Series:
@@ -249,8 +249,8 @@ class Calculation:
         rows = pl.DataFrame({"parent": self._link(table, parent), "amount": amounts, "weight": weights})
         groups = rows.with_row_index().filter(pl.col("amount") != 0).group_by("parent")
         parts: list[float | None] = [None if amount is None else 0.0 for amount in amounts]
-        for _, positions, amount, shares in groups.agg("index", pl.col("amount").first(), "weight").iter_rows():
+        for _, members, amount, shares in groups.agg("index", pl.col("amount").first(), "weight").iter_rows():
             cents = None if None in shares else money.split(round(amount * 100), shares)
-            for number, position in enumerate(positions):
+            for number, position in enumerate(members):
                 parts[position] = cents[number] / 100 if cents else None
         return pl.Series(parts, dtype=pl.Float64)

@@ -19,6 +19,10 @@ _HOUR = timedelta(hours=1)
 _BLOCK = 24
 # With their rows, these take about 300 MB.
 _NODES_KEPT = 200_000
+# The exact values that later months carry, or each would work the year to date again. They go by their sheet's digest,
+# so they hold for any workspace and for good.
+_CARRIED: dict[tuple[Any, ...], Value] = {}
+_CARRIED_KEPT = 50_000
 
 
 class _once(Generic[T]):
@@ -216,12 +220,24 @@ class Lineage:
         if node.kind != "rule" or function_of(parse(node.formula)) in ("cents", "split"):
             return as_value(node.value)
         if node not in self._exact:
-            if node.place:
-                lineage, table, row = node.place
-                self._exact[node] = self._worked(node.formula, lambda ref: lineage._fetch(table, row, ref))
-            else:
-                self._exact[node] = self._worked(node.formula, lambda _: node.inputs)
+            self._exact[node] = self._exact_carried(node) if node.carried else self._worked_again(node)
         return self._exact[node]
+
+    def _exact_carried(self, node: Node) -> Value:
+        assert node.place
+        lineage, table, row = node.place
+        name = (lineage.sheet.digest, table.name, node.name, *map(row.__getitem__, table.key))
+        if (value := _CARRIED.get(name)) is None:
+            if len(_CARRIED) >= _CARRIED_KEPT:
+                _CARRIED.clear()
+            value = _CARRIED[name] = self._worked_again(node)
+        return value
+
+    def _worked_again(self, node: Node) -> Value:
+        if not node.place:
+            return self._worked(node.formula, lambda _: node.inputs)
+        lineage, table, row = node.place
+        return self._worked(node.formula, lambda ref: lineage._fetch(table, row, ref))
 
     def _specialised(self, table: Table, row: Row, formula: str) -> str:
         return specialised(formula, lambda other: bool(self._parent_rows(other, row)))

@@ -21,6 +21,19 @@ def in_key_order(rows: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
     return rows if numbers.is_sorted() else rows[numbers.arg_sort()]
 
 
+def positions(keys: pl.DataFrame, among: pl.DataFrame) -> pl.Series | None:
+    """For each row of `keys`, the position of the row of `among` that equals it, if one does. None if two do."""
+    if among.height >= MANY and keys.schema == among.schema:
+        numbers = _numbered(pl.concat([among, keys], rechunk=True))
+        if numbers is not None and ((listed := numbers.head(among.height)).slice(1) > listed.head(-1)).all():
+            sought = numbers.slice(among.height)
+            found = listed.search_sorted(sought).clip(upper_bound=among.height - 1)
+            return found.set(listed.gather(found) != sought, None)
+    joined = keys.lazy().join(among.lazy().with_row_index("_at"), on=among.columns, how="left", maintain_order="left")
+    found = joined.collect(engine="in-memory")["_at"]
+    return found if len(found) == keys.height else None
+
+
 def _numbered(keys: pl.DataFrame) -> pl.Series | None:
     """An integer for each row, which sorts as the row does. None if 63 bits cannot hold one."""
     numbers, size = None, 1

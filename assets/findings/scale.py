@@ -31,15 +31,15 @@ def _distance(one: pl.Expr, other: pl.Expr) -> pl.Expr:
 def _with_history(values: pl.DataFrame, series: list[str], order: str) -> pl.DataFrame:
     """Adds to each `value` that has earlier ones the `previous`, and its `factor` from the nearest of them."""
     value = pl.col("value")
-    earlier = [value.shift(back).over(series) for back in range(1, PERIODS + 1)]
+    earlier = [pl.when(pl.col("history") >= back).then(value.shift(back)) for back in range(1, PERIODS + 1)]
     return (
         values.filter(value != 0)
         .sort(*series, order)
+        .with_columns(history=pl.int_range(pl.len()).over(series))
         .with_columns(
             factor=pl.min_horizontal(pl.when(other.is_not_null()).then(_distance(value, other)) for other in earlier),
             previous=earlier[0],
-            previous_at=pl.col(order).shift().over(series),
-            history=pl.int_range(pl.len()).over(series),
+            previous_at=pl.col(order).shift(),
         )
         .drop_nulls("previous")
     )

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,12 +44,22 @@ def _childrens_core_seconds():
     return os.times().children_user + os.times().children_system
 
 
+def _bytes_held(process):
+    try:
+        return process.memory_info().rss
+    except psutil.Error:
+        return 0
+
+
 def measured(*command):
     started, peak, before = time.perf_counter(), 0, _childrens_core_seconds()
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    while True:
+    family = [process]
+    for sample in count():
+        # Listing the machine's processes at every sample would take time from the command.
         with suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+            family = family if sample % 5 else [process, *process.children(recursive=True)]
+        peak = max(peak, sum(map(_bytes_held, family)))
         with suppress(subprocess.TimeoutExpired):
             said = process.communicate(timeout=0.1)[1]
             break

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.parameters import Parameters
-from assets.determinants.rulebook import RuleBook, Table
+from assets.determinants.rulebook import SHEET, RuleBook, Table
 from assets.determinants.scalar import as_value, evaluate
+from assets.determinants.store import SheetStore
 
 NO_PARAMETERS = Parameters(
     pl.DataFrame(schema={"name": pl.String, "from_date": pl.Date, "to_date": pl.Date, "value": pl.String})
@@ -34,6 +35,27 @@ def test_a_half_cent_survives_cancellation():
         0.0,
         1.01,
     ]
+
+
+def test_a_half_cent_is_worked_from_the_earlier_month_as_it_now_stands(tmp_path):
+    book, store = RuleBook("test", "UTC"), SheetStore(tmp_path)
+    unit = book.add(Table("unit", ("n",)))
+    earlier = book.add(Table("earlier", ("n", "month"), carries=unit.name))
+    unit.input("a", "", "")
+    unit.rule("paid", "", "", "", "a - 98765432.10")
+    unit.rule("to_date", "", "", "", "cents(sum(earlier.paid))")
+
+    def to_date(a):
+        january = Calculation(book, date(2016, 1, 1), NO_PARAMETERS, store.open)
+        january.put(unit, pl.DataFrame({"n": [1], "a": [a]}))
+        paid = january.get(unit, "paid").select("n", "paid", month=pl.lit("2016-01"))
+        february = Calculation(book, date(2016, 2, 1), NO_PARAMETERS, store.open)
+        february.put(unit, pl.DataFrame({"n": [1]}))
+        february.put(earlier, paid.with_columns(pl.lit(store.save(january.finish())).alias(SHEET)))
+        return february.get(unit, "to_date")["to_date"].item()
+
+    # January paid $0.005, then $0.015 as corrected, then $0.005 again.
+    assert [to_date(a) for a in (98765432.105, 98765432.115, 98765432.105)] == [0.01, 0.02, 0.01]
 
 
 @given(st.lists(st.tuples(st.integers(-(10**9), 10**9), st.integers(0, 4000)), min_size=1, max_size=40))

@@ -48,3 +48,20 @@ def test_each_row_of_a_run_gets_the_value_of_its_keys(runs):
     keys = pl.DataFrame(rows, {"id": pl.String, "number": pl.Int64}, orient="row")
     found = ordering.once_for_each_run(keys, lambda firsts: pl.Series(map(repr, firsts.rows())))
     assert found.to_list() == list(map(repr, rows))
+
+
+@settings(max_examples=150)
+@given(st.data(), KEYS, st.booleans())
+def test_a_key_is_found_where_it_stands_or_not_at_all(data, key, is_sorted):
+    rows = data.draw(rows_of(IDS, st.integers(-2, 2), datetime(1969, 12, 30), datetime(1970, 1, 2)))
+    pool = pl.DataFrame(rows, SCHEMA, orient="row").select(key).unique(maintain_order=True)
+    among = pool.head(data.draw(st.integers(1, pool.height)))
+    among = among.sort(key) if is_sorted else among
+    sought = pool[data.draw(st.lists(st.integers(0, pool.height - 1), min_size=1))]
+    places = {row: place for place, row in enumerate(among.rows())}
+    assert ordering.positions(sought, among).to_list() == [places.get(row) for row in sought.rows()]
+
+
+def test_a_key_that_stands_twice_has_no_position():
+    among = pl.DataFrame({"id": ["M1", "M2", "M2"]})
+    assert ordering.positions(pl.DataFrame({"id": ["M2"]}), among) is None
