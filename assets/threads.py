@@ -18,17 +18,19 @@ def side_by_side(
     items: Sequence[T],
     announce: Callable[[T], None] = lambda _: None,
     when_done: Callable[[], None] = lambda: None,
+    waiting: int = 0,
 ) -> Iterator[R]:
     """Yields the results in order. `announce` is called on the caller's thread, before each is waited for.
 
     `when_done` is called before the threads are waited for, even after Ctrl-C, so that it can ask long work to stop.
+    `waiting` counts the items that only wait for another process. There is a thread more for each.
     """
     if len(items) < 2 or THREADS < 2:
         for item in items:
             announce(item)
             yield work(item)
         return
-    pool = ThreadPoolExecutor(THREADS)
+    pool = ThreadPoolExecutor(THREADS + waiting)
     try:
         for item, future in [(item, pool.submit(_call, work, item)) for item in items]:
             announce(item)

@@ -1,28 +1,20 @@
 """Runs dbt as a process of its own, which `assets.warehouse.dbt_ahead` starts.
 
 It answers each line of JSON on standard input with one on standard output. When its input ends it stops at once, even
-in the middle of a build, so that it never outlives a run that was killed.
+in the middle of a build.
 """
 
 import gc
 import json
-import os
 import sys
-import threading
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any
 
 from filelock import FileLock
 
 from dbt_project import prebuilt
 from dbt_project.runner import nodes_run, run_dbt, warm_up
-
-
-def _listen(requests: "SimpleQueue[str]") -> None:
-    for line in sys.stdin:
-        requests.put(line)
-    os._exit(0)
+from validations.helper import listening
 
 
 def _answer(parsed: Any, arguments: list[str], warehouse: str, target: str, logs: str, lock: str) -> dict[str, Any]:
@@ -36,8 +28,7 @@ def _answer(parsed: Any, arguments: list[str], warehouse: str, target: str, logs
 def main() -> None:
     gc.disable()  # It lives for one build.
     answers, sys.stdout = sys.stdout, sys.stderr
-    requests: SimpleQueue[str] = SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    requests = listening()
     parsed = prebuilt.load()
     if requests.empty():
         warm_up(parsed, Path(sys.argv[1]))

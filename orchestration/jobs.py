@@ -19,7 +19,7 @@ from assets.settlement.lock import tidy
 from assets.settlement.outcomes import due_months
 from assets.settlement.posting import post_months
 from assets.settlement.session import Session
-from orchestration import events
+from orchestration import aside, events
 from orchestration.books import SPREAD, TRIGGER, Books, scope_of
 from validations.declare import PROGRAMS
 from validations.programs import PROFILES
@@ -103,7 +103,7 @@ def _post(session: Session, context: dg.OpExecutionContext, program: str) -> Non
 def settle_together(context: dg.OpExecutionContext, capsettle: Books) -> None:
     session = capsettle.session(context)
     due = _due(session, context)
-    failures = compute_programs(session, due)
+    failures = compute_programs(session, due, dict.fromkeys(aside.chosen(session.workspace, due), aside.compute))
     for program in (program for program in due if program not in failures):
         try:
             _post(session, context, program)

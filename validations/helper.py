@@ -5,11 +5,13 @@ Its slow import then overlaps other work, and its crash is not ours. It ends whe
 
 import atexit
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import threading
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import Any
 
 from validations.stack import running
@@ -74,6 +76,19 @@ class Helper:
                 raise
             finally:
                 watchdog.cancel()
+
+
+def listening() -> "SimpleQueue[str]":
+    """In a helper, the requests as they come. Once they end it stops at once, so as never to outlive a killed run."""
+    requests: SimpleQueue[str] = SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            requests.put(line)
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    return requests
 
 
 HELPER = Helper()

@@ -3,7 +3,7 @@
 import gc
 import json
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
@@ -25,6 +25,7 @@ from assets.threads import THREADS, side_by_side
 from assets.version import rules_version
 from assets.warehouse.inputs import Read, WarehouseInputs
 
+Compute = Callable[[Session, str, list[str]], None]
 # Each month or part under way takes memory, however many programs are being computed.
 _UNDER_WAY = threading.Semaphore(THREADS)
 
@@ -38,9 +39,14 @@ def compute_months(session: Session, program: str, months: Iterable[str]) -> Non
                 computer.months(together)
 
 
-def compute_programs(session: Session, months: dict[str, list[str]]) -> dict[str, Exception]:
-    """The months of several programs, side by side. Returns the failures, since one program's stops no other."""
-    stopping = threading.Event()
+def compute_programs(
+    session: Session, months: dict[str, list[str]], elsewhere: Mapping[str, Compute] | None = None
+) -> dict[str, Exception]:
+    """The months of several programs, side by side. Returns the failures, since one program's stops no other.
+
+    `elsewhere` has, for any program, what to call instead of `compute_months` to have another process do the work.
+    """
+    stopping, elsewhere = threading.Event(), elsewhere or {}
 
     def say(message: str) -> None:
         if stopping.is_set():
@@ -49,7 +55,7 @@ def compute_programs(session: Session, months: dict[str, list[str]]) -> dict[str
 
     def attempt(program: str) -> Exception | None:
         try:
-            compute_months(replace(session, say=say), program, months[program])
+            elsewhere.get(program, compute_months)(replace(session, say=say), program, months[program])
         except Exception as error:
             return error
         return None
@@ -57,7 +63,7 @@ def compute_programs(session: Session, months: dict[str, list[str]]) -> dict[str
     # Months that build on each other cannot share the cores, so they start first. Those that can be split fill any
     # core that is left, so they start last.
     programs = sorted(months, key=lambda name: (not PROGRAMS[name].cumulative, PROGRAMS[name].split is not None))
-    failures = list(side_by_side(attempt, programs, when_done=stopping.set))
+    failures = list(side_by_side(attempt, programs, when_done=stopping.set, waiting=len(elsewhere)))
     return {program: failure for program, failure in zip(programs, failures, strict=True) if failure}
 
 
