@@ -7,35 +7,14 @@ import duckdb
 import pytest
 
 from assets.settlement import computing
-from assets.settlement.checking import check_months
-from assets.settlement.computing import compute_months
-from assets.settlement.intake import record_files
 from assets.settlement.lock import writer_lock
 from assets.settlement.pending import Scope
-from assets.settlement.posting import post_months
-from assets.settlement.reading import read_files, unread_files
-from assets.settlement.session import Session
-from assets.settlement.staging import stage_models
 from assets.settlement.steps import open_steps
 from assets.warehouse.raw import Warehouse
 from assets.workspace import write_atomically
 from tests.desk import Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted, states
-
-STEPS = {
-    "read": lambda session: read_files(session, unread_files(session)),
-    "record": record_files,
-    "stage": stage_models,
-    "check": check_months,
-    "compute": lambda session: compute_months(session, "cpm", ["2016-01", "2016-02"]),
-    "post": lambda session: post_months(session, "cpm", Scope()),
-}
-
-
-def take(desk, *names, token="one run"):
-    """Each step gets a session of its own, as it would in a process of its own."""
-    for name in names:
-        STEPS[name](Session(desk.workspace, "test", desk.said.append, token))
+from tests.settlement.stepping import STEPS, take
 
 
 def test_each_step_may_run_twice_and_all_enter_one_run(started):
