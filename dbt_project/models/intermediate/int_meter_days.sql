@@ -20,7 +20,8 @@ spine as (
     select hour, day, 1 << hour_of_day as hour_bit, built_from
     from {{ ref('int_hour_spine') }}
     inner join {{ ref('int_meter_months') }} on strftime(day, '%Y-%m') = month
-    where time_zone = {{ pacific() }} and {{ in_the_month_being_built('day::timestamp + interval 12 hour') }}
+    -- Compared bare, `day` leaves out the calendar's other days before they are cut into hours.
+    where time_zone = {{ pacific() }} and day >= {{ start_of_months_due() }}::date and day < {{ end_of_months_due() }}::date
 )
 
 select
