@@ -1,7 +1,7 @@
 """Works on two things at once within a step. Polars and DuckDB leave a core idle whenever Python is at work."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -19,7 +19,7 @@ def side_by_side(
     announce: Callable[[T], None] = lambda _: None,
     when_done: Callable[[], None] = lambda: None,
     waiting: int = 0,
-) -> Iterator[R]:
+) -> Generator[R, None, None]:
     """Yields the results in order. `announce` is called on the caller's thread, before each is waited for.
 
     `when_done` is called before the threads are waited for, even after Ctrl-C, so that it can ask long work to stop.

@@ -8,6 +8,7 @@ a time, so there one op computes several programs side by side.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import dagster as dg
@@ -103,13 +104,8 @@ def _post(session: Session, context: dg.OpExecutionContext, program: str) -> Non
 def settle_together(context: dg.OpExecutionContext, capsettle: Books) -> None:
     session = capsettle.session(context)
     due = _due(session, context)
-    failures = compute_programs(session, due, dict.fromkeys(aside.chosen(session.workspace, due), aside.compute))
-    for program in (program for program in due if program not in failures):
-        try:
-            _post(session, context, program)
-        except Exception as error:
-            failures[program] = error
-    for failure in failures.values():
+    elsewhere = dict.fromkeys(aside.chosen(session.workspace, due), aside.compute)
+    for failure in compute_programs(session, due, elsewhere, partial(_post, session, context)).values():
         raise failure
 
 

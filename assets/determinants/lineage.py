@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from assets.determinants.formula import Ref, function_of, parse, specialised
@@ -210,11 +211,19 @@ class Lineage:
         """A formula's value for a row, worked from the files' own decimals."""
         declared = self.sheet.tables[table]
         formula = self._specialised(declared, row, formula)
-        value = self._worked(formula, lambda ref: self._fetch(declared, row, ref))
+        value = evaluate(formula, partial(self._exact_values, self, declared, row))
         return None if value is None else float(value)
 
-    def _worked(self, formula: str, inputs_of: Callable[[Ref], list[Input]]) -> Value:
-        return evaluate(formula, lambda ref: [item.weigh(self._exact_value(item.node)) for item in inputs_of(ref)])
+    def _exact_values(self, lineage: "Lineage", table: Table, row: Row, ref: Ref) -> list[Value]:
+        # A value that no rule works out stands as it is stored. A year has very many, so they get no nodes.
+        if ref.mode == "own" and _is_given(table, ref.column):
+            return [as_value(row[ref.column])]
+        if ref.mode == "group" and _is_given(lineage.sheet.tables[ref.table], ref.column):
+            return [as_value(member[ref.column]) for member in lineage._members(ref.table, table, row)]
+        return self._weighed(lineage._fetch(table, row, ref))
+
+    def _weighed(self, inputs: list[Input]) -> list[Value]:
+        return [item.weigh(self._exact_value(item.node)) for item in inputs]
 
     def _exact_value(self, node: Node) -> Value:
         if node.kind != "rule" or function_of(parse(node.formula)) in ("cents", "split"):
@@ -235,9 +244,8 @@ class Lineage:
 
     def _worked_again(self, node: Node) -> Value:
         if not node.place:
-            return self._worked(node.formula, lambda _: node.inputs)
-        lineage, table, row = node.place
-        return self._worked(node.formula, lambda ref: lineage._fetch(table, row, ref))
+            return evaluate(node.formula, lambda _: self._weighed(node.inputs))
+        return evaluate(node.formula, partial(self._exact_values, *node.place))
 
     def _specialised(self, table: Table, row: Row, formula: str) -> str:
         return specialised(formula, lambda other: bool(self._parent_rows(other, row)))
@@ -245,6 +253,9 @@ class Lineage:
     def _parent_rows(self, name: str, row: Row) -> list[Row]:
         key = self.sheet.tables[name].key
         return self._matching(name, key, tuple(map(row.get, key)))
+
+    def _members(self, name: str, parent: Table, row: Row) -> list[Row]:
+        return self._matching(name, parent.key, tuple(map(row.__getitem__, parent.key)))
 
     def _shape(self, name: str, column: str) -> tuple[int, list[tuple[str, int]]]:
         """How many values a determinant always reads, outside its sums; and for each sum, its table and each term's."""
@@ -298,7 +309,7 @@ class Lineage:
         if ref.mode == "hourly":
             return self._spans(other, row, ref)
         if ref.mode == "group":
-            members = self._matching(other.name, table.key, tuple(map(row.__getitem__, table.key)))
+            members = self._members(other.name, table, row)
             return [Input(ref.text, self.node(other.name, member, ref.column)) for member in members]
         family = self.rows(table.name, {key: row[key] for key in other.key})
         position = _position(table, family, row)
@@ -358,6 +369,10 @@ class Lineage:
                 find_inputs=lambda: [Input(term, self.node(table.name, member, column)) for member in block],
             )
         return self._nodes[identity]
+
+
+def _is_given(table: Table, column: str) -> bool:
+    return not table.carries and table.determinants[column].kind != "rule"
 
 
 def _position(table: Table, rows: list[Row], row: Row) -> int:

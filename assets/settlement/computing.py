@@ -5,8 +5,9 @@ import json
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 
 from assets.common.computing import parts_of
 from assets.common.program import Held, Part
@@ -40,11 +41,15 @@ def compute_months(session: Session, program: str, months: Iterable[str]) -> Non
 
 
 def compute_programs(
-    session: Session, months: dict[str, list[str]], elsewhere: Mapping[str, Compute] | None = None
+    session: Session,
+    months: dict[str, list[str]],
+    elsewhere: Mapping[str, Compute] | None = None,
+    then: Callable[[str], None] = lambda _: None,
 ) -> dict[str, Exception]:
     """The months of several programs, side by side. Returns the failures, since one program's stops no other.
 
     `elsewhere` has, for any program, what to call instead of `compute_months` to have another process do the work.
+    `then` is called with each program that was computed, on this thread and in the order given, while the rest go on.
     """
     stopping, elsewhere = threading.Event(), elsewhere or {}
 
@@ -53,18 +58,28 @@ def compute_programs(
             raise CancelledError
         session.say(message)
 
-    def attempt(program: str) -> Exception | None:
-        try:
-            elsewhere.get(program, compute_months)(replace(session, say=say), program, months[program])
-        except Exception as error:
-            return error
-        return None
+    def work(program: str) -> None:
+        elsewhere.get(program, compute_months)(replace(session, say=say), program, months[program])
 
     # Months that build on each other cannot share the cores, so they start first. Those that can be split fill any
     # core that is left, so they start last.
     programs = sorted(months, key=lambda name: (not PROGRAMS[name].cumulative, PROGRAMS[name].split is not None))
-    failures = list(side_by_side(attempt, programs, when_done=stopping.set, waiting=len(elsewhere)))
-    return {program: failure for program, failure in zip(programs, failures, strict=True) if failure}
+    attempts = side_by_side(partial(_attempt, work), programs, when_done=stopping.set, waiting=len(elsewhere))
+    ended: dict[str, Exception | None] = {}
+    with closing(attempts):
+        for program in months:
+            while program not in ended:
+                ended[programs[len(ended)]] = next(attempts)
+            ended[program] = ended[program] or _attempt(then, program)
+    return {program: failure for program, failure in ended.items() if failure}
+
+
+def _attempt(step: Callable[[str], None], program: str) -> Exception | None:
+    try:
+        step(program)
+    except Exception as error:
+        return error
+    return None
 
 
 def compute_part(session: Session, program: str, month: str, number: int) -> None:

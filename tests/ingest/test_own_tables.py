@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 import xlsxwriter
 
+from assets.ingest.files.limits import HEADER_ROWS
 from assets.samples.demo import inbox_files
 from assets.samples.templates import template
 from tests.ingest.savings import SAVINGS
@@ -84,6 +85,14 @@ def test_an_unconfirmed_us_date_is_read_with_a_warning(read):
 
 def test_an_unquoted_thousands_separator_is_not_read_as_two_numbers(refusal):
     assert "more cells than the header" in refusal("resources", f"{RESOURCES}A,X,1,234,5\n")
+
+
+@pytest.mark.parametrize("row", ["B,X,1,234,5", "B,X,9,5,,1"])
+def test_nor_is_a_spare_cell_lost_far_down_a_large_file(read, refusal, monkeypatch, row):
+    monkeypatch.setattr("assets.ingest.files.text._LARGE_BYTES", 0)
+    clean = RESOURCES + "A,X,9,5\n" * HEADER_ROWS
+    assert read("resources", clean).tables["resources"].select("resource_id", "pmax_mw").rows() == [("A", 9)]
+    assert f"row {HEADER_ROWS + 2} has more cells than the header" in refusal("resources", f"{clean}{row}\n")
 
 
 def test_a_misspelt_column_is_pointed_out(read, refusal):

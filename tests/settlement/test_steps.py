@@ -1,14 +1,17 @@
 """The steps stand alone: none saves another's work, and none posts what the files no longer give."""
 
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
 
+from assets import threads
 from assets.settlement import computing
 from assets.settlement.lock import writer_lock
 from assets.settlement.pending import Scope
+from assets.settlement.session import Session
 from assets.settlement.steps import open_steps
 from assets.warehouse.raw import Warehouse
 from assets.workspace import write_atomically
@@ -124,3 +127,22 @@ def test_the_ledgers_storage_version_is_ours_to_choose(desk, monkeypatch):
     with duckdb.connect(desk.workspace.ledger, read_only=True) as connection:
         tags = connection.execute("select tags from duckdb_databases() where database_name = 'ledger'").fetchone()[0]
     assert tags["storage_version"] == "v1.4.0+"
+
+
+def test_a_program_is_handed_on_while_a_later_one_is_still_being_computed(desk, monkeypatch):
+    monkeypatch.setattr(threads, "THREADS", 2)
+    handed, may_end = [], threading.Event()
+
+    def compute(session, program, months):
+        assert program != "drp" or may_end.wait(60)
+
+    def then(program):
+        handed.append(program)
+        if program == "rmr":
+            may_end.set()
+            raise OSError("the disk is full")
+
+    monkeypatch.setattr(computing, "compute_months", compute)
+    due = {program: ["2016-01"] for program in ("cpm", "rmr", "drp", "per")}
+    failures = computing.compute_programs(Session(desk.workspace, "test", print), due, then=then)
+    assert handed == list(due) and list(failures) == ["rmr"]

@@ -5,6 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
+from functools import partial
 
 import polars as pl
 
@@ -21,6 +23,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Spare columns catch rows that are longer than the header.
+_SPARE = 2
 _SAMPLE_BYTES = 2 * limits.LINE_BYTES
 # Below this, quoted text goes through the standard library, which tolerates a stray quote or space.
 _LARGE_BYTES = 8 * limits.MIB
@@ -83,15 +87,14 @@ def shape_of(data: bytes, layout: Layout) -> tuple[str, int]:
 def cells_of(data: bytes, delimiter: str, width: int) -> tuple[pl.DataFrame, bool]:
     """Every row, and whether the cells may need trimming."""
     data = _with_plain_line_ends(data)
-    # Two spare columns catch rows that are longer than the header.
-    rows = _split(data, delimiter, {str(position): pl.String() for position in range(width + 2)})
+    rows = _split(data, delimiter, {str(position): pl.String() for position in range(width + _SPARE)})
     return rows, not data.isascii() or any(byte in data for byte in (b" ", b"\t", b'"', b"\x00", b"\x1a"))
 
 
 def check_size(width: int, height: int) -> None:
     if width > limits.COLUMNS:
         raise Refusal(f"it has more than {limits.COLUMNS:,} columns; remove those that are not needed")
-    if (width + 2) * height > limits.CELLS:
+    if (width + _SPARE) * height > limits.CELLS:
         raise Refusal(f"it has more than {limits.CELLS:,} cells; split it by month")
 
 
@@ -112,19 +115,23 @@ def _delimiter(lines: list[bytes]) -> str:
 
 def _split(data: bytes, delimiter: str, schema: dict[str, pl.String]) -> pl.DataFrame:
     quoted = b'"' in data
+    read = partial(
+        pl.read_csv,
+        data,
+        has_header=False,
+        separator=delimiter,
+        quote_char='"' if quoted else None,
+        missing_columns="insert",
+    )
+    if not quoted and len(data) > _LARGE_BYTES:
+        # Filling the spare columns takes a quarter of the time, and this fails if any row needs them.
+        with suppress(pl.exceptions.PolarsError):
+            cells = read(schema=dict(list(schema.items())[:-_SPARE]))
+            return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in list(schema)[-_SPARE:])
     if not quoted or len(data) > _LARGE_BYTES:
-        try:
-            return pl.read_csv(
-                data,
-                has_header=False,
-                separator=delimiter,
-                quote_char='"' if quoted else None,
-                schema=schema,
-                missing_columns="insert",
-                truncate_ragged_lines=True,
-            )
-        except pl.exceptions.PolarsError:
-            pass  # The slower reader below says which row is at fault.
+        # If it fails, the slower reader below says which row is at fault.
+        with suppress(pl.exceptions.PolarsError):
+            return read(schema=schema, truncate_ragged_lines=True)
     rows: list[list[str | None]] = []
     text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', data.decode(), flags=re.MULTILINE)
     try:
