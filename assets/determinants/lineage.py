@@ -372,7 +372,8 @@ class Lineage:
 
 
 def _is_given(table: Table, column: str) -> bool:
-    return not table.carries and table.determinants[column].kind != "rule"
+    declared = table.determinants.get(column)  # A table with no rows has none.
+    return declared is not None and declared.kind != "rule" and not table.carries
 
 
 def _position(table: Table, rows: list[Row], row: Row) -> int:

@@ -37,6 +37,18 @@ def test_a_half_cent_survives_cancellation():
     ]
 
 
+@pytest.mark.parametrize(("amounts", "cents"), [([], 0.01), ([0.25, 0.75], 1.01)])
+def test_a_half_cent_is_worked_with_a_sum_of_any_rows_or_none(amounts, cents):
+    book = RuleBook("test", "UTC")
+    unit, extra = book.add(Table("unit", ("n",))), book.add(Table("extra", ("n", "amount")))
+    unit.input("a", "", ""), extra.input("amount", "", "")
+    unit.rule("paid", "", "", "", "cents(a - 98765432.10 + sum(extra.amount))")
+    calculation = Calculation(book, date(2016, 1, 1), NO_PARAMETERS, open=None)
+    calculation.put(unit, pl.DataFrame({"n": [1], "a": [98765432.105]}))
+    calculation.put(extra, pl.DataFrame({"n": [1] * len(amounts), "amount": amounts}))
+    assert calculation.get(unit, "paid")["paid"].item() == cents
+
+
 def test_a_half_cent_is_worked_from_the_earlier_month_as_it_now_stands(tmp_path):
     book, store = RuleBook("test", "UTC"), SheetStore(tmp_path)
     unit = book.add(Table("unit", ("n",)))
