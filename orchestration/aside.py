@@ -8,13 +8,12 @@ import json
 import sys
 from contextlib import suppress
 
+from assets.process import tune
 from assets.settlement.computing import compute_months
 from assets.settlement.programs import PROGRAMS
 from assets.settlement.session import Session
 from assets.threads import THREADS
 from assets.workspace import Workspace
-from orchestration import collect_garbage_rarely
-from orchestration.allocators import keep_freed_memory
 from validations.helper import Helper, HelperError, listening
 from validations.stack import running
 
@@ -49,8 +48,7 @@ def _next_message(helper: Helper) -> str | None:
 
 
 def main() -> None:
-    collect_garbage_rarely()
-    keep_freed_memory()
+    tune()
     answers, sys.stdout = sys.stdout, sys.stderr
     (asked := listening()).get()
 

@@ -2,8 +2,9 @@
 
 import dagster as dg
 
+from assets.process import collect_garbage_rarely
 from assets.workspace import Workspace
-from orchestration import automation, collect_garbage_rarely
+from orchestration import automation
 from orchestration.books import Books
 from orchestration.graph import all_assets
 from orchestration.jobs import resettle, settle

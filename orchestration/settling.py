@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from assets.ingest.inbox import scan
 from assets.ledger.ledger import Ledger
+from assets.process import garbage_kept
 from assets.settlement import pending
 from assets.settlement.lock import Say, tidy, turn, working
 from assets.settlement.session import Session
 from assets.threads import THREADS
 from assets.warehouse import dbt_ahead
 from assets.workspace import Workspace
-from orchestration import garbage_kept
 from validations.helper import HELPER
 
 if TYPE_CHECKING:

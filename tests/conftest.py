@@ -7,8 +7,8 @@ from _pytest import runner
 from filelock import FileLock
 from hypothesis import settings
 
+from assets.process import collect_garbage_rarely
 from assets.warehouse import staging
-from orchestration import collect_garbage_rarely
 from tests import attachment, prepare_for_workers, shortcuts
 from tests.desk import CAPSETTLE, SHARED, Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts

@@ -13,7 +13,7 @@ from validations.stack import roomy, running
 resource = pytest.importorskip("resource")
 CHURN = """
 import resource
-from orchestration.allocators import keep_freed_memory
+from assets.process import keep_freed_memory
 keep_freed_memory()
 size = 2**26
 b"x" * size

@@ -1,9 +1,9 @@
 """Finds every reading and unconfirmed rule that some lines rest on, without opening all of their lineage."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from assets.determinants.formula import refs
-from assets.determinants.lineage import Input, Node
+from assets.determinants.node import Input, LongSum, Node
 from assets.determinants.rulebook import SHEET
 from assets.determinants.sheet import Sheet
 
@@ -14,18 +14,27 @@ class Caveats:
     def __init__(self) -> None:
         self._possible: dict[tuple[str, str, str], frozenset[str]] = {}
 
-    def below(self, lines: Iterable[Node], inputs_of: Callable[[Node], list[Input]]) -> list[str]:
-        met, seen, waiting = set[str](), set[Node](), list(lines)
+    def below(self, lines: Iterable[Node], terms_of: Callable[[Node], list[Sequence[Input]]]) -> list[str]:
+        met, seen = set[str](), set[Node]()
+        waiting: list[tuple[Sequence[Input], int]] = [([Input("", line)], 0) for line in lines]
         while waiting:
-            if (node := waiting.pop()) in seen or node.kind != "rule":
-                continue
-            seen.add(node)
-            met.update(node.caveats)
-            place = node.place
-            # A part of a running total has no row of its own.
-            if place is None or not self._reach(place.lineage.sheet, place.table.name, node.name) <= met:
-                waiting += [item.node for item in inputs_of(node)]
+            terms, position = waiting.pop()
+            node = terms[position].node
+            may_lead_on = node.kind == "rule" and not self._is_spent(node, met)
+            # A long sum's terms are all one determinant, so once one can add nothing, nor can the rest.
+            if position + 1 < len(terms) and (may_lead_on or type(terms) is not LongSum):
+                waiting.append((terms, position + 1))
+            if may_lead_on and node not in seen:
+                seen.add(node)
+                met.update(node.caveats)
+                waiting += [] if self._is_spent(node, met) else [(below, 0) for below in terms_of(node)]
         return sorted(met)
+
+    def _is_spent(self, node: Node, met: set[str]) -> bool:
+        # A part of a running total has no row of its own.
+        return (place := node.place) is not None and self._reach(
+            place.lineage.sheet, place.table.name, node.name
+        ) <= met
 
     def _reach(self, sheet: Sheet, name: str, column: str) -> frozenset[str]:
         """The caveats in any branch below a determinant."""

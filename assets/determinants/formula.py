@@ -81,7 +81,7 @@ def refs(formula: str) -> tuple[Ref, ...]:
     return tuple(dict.fromkeys(walk(parse(formula))))
 
 
-def specialised(formula: str, exists: Callable[[str], bool]) -> str:
+def specialised(formula: str, exists: Callable[[str], object]) -> str:
     """Keep only the live branch of each `a if exists(table) else b`, so a row shows only the terms it has."""
     tables = _asked_for(formula)
     return _pruned(formula, frozenset(filter(exists, tables))) if tables else formula

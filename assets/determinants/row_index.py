@@ -1,87 +1,132 @@
 """Finds rows in a sheet's tables by their values, and makes Python objects of no more of them than it must."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import repeat
+from itertools import chain, count, repeat
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
 Row = dict[str, Any]
+# The numbers of some rows of a table, counted from 0.
+Positions = Sequence[int]
+_Key = tuple[Any, ...]
 _INSTANT, _EPOCH = pl.Datetime("us", "UTC"), datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 _SMALL_TABLE, _RUNS = 5000, 20_000
+# Up to this many rows are quicker to fetch one by one than as a frame.
+_FEW = 24
 
 
-class RowIndex:
+class RowIndex(dict[str, "TableRows"]):
+    """A table that has no rows is there too."""
+
     def __init__(self, frames: Mapping[str, pl.DataFrame]) -> None:
         self._frames = frames
-        self._indexes: dict[tuple[Any, ...], dict[tuple[Any, ...], list[Row]]] = {}
-        self._heights: dict[str, int] = {}
-        self._converted: dict[tuple[Any, ...], list[Row]] = {}
-        self._runs: dict[tuple[str, str], dict[Any, list[tuple[int, int]]] | None] = {}
 
-    def matching(self, table: str, columns: tuple[str, ...], values: tuple[Any, ...]) -> list[Row]:
-        """The rows of a table that have these values in these columns, in key order."""
-        if (height := self._heights.get(table)) is None:
-            height = self._heights[table] = self._frames[table].height if table in self._frames else 0
-        if not height:
-            return []
-        # Of a large table, only one subject's rows become Python objects.
-        part = values[:1] if height > _SMALL_TABLE else ()
-        if (table, columns, part) not in self._indexes:
-            index: dict[tuple[Any, ...], list[Row]] = {}
-            found = self._records(table, columns[:1] if part else (), part)
-            keys = zip(*([row[column] for row in found] for column in columns), strict=True) if columns else repeat(())
-            for key, row in zip(keys, found, strict=False):
-                index.setdefault(key, []).append(row)
-            self._indexes[table, columns, part] = index
-        return self._indexes[table, columns, part].get(values, [])
-
-    def count(self, table: str, columns: tuple[str, ...], values: tuple[Any, ...]) -> int:
-        """How many rows `matching` would give."""
-        is_large = table in self._frames and self._frames[table].height > _SMALL_TABLE
-        if is_large and len(columns) == 1 and (runs := self._runs_of(table, *columns)) is not None:
-            return sum(length for _, length in runs.get(values[0], ()))
-        return len(self.matching(table, columns, values))
+    def __missing__(self, name: str) -> "TableRows":
+        table = self[name] = TableRows(self._frames.get(name, pl.DataFrame()))
+        return table
 
     def forget(self) -> None:
         """Let go of the rows of large tables."""
-        self._indexes = {key: index for key, index in self._indexes.items() if not key[-1]}
-        self._converted = {key: rows for key, rows in self._converted.items() if len(key) == 1}
+        for table in list(self.values()):
+            table.forget()
 
-    def _records(self, table: str, column: tuple[str, ...], value: tuple[Any, ...]) -> list[Row]:
-        """The rows that have a value in a column, or with neither, all of them."""
-        if (key := (table, *column, *value)) not in self._converted:
-            frame = self._frames[table]
-            if column and (runs := self._runs_of(table, *column)) is not None:
-                frames = [frame.slice(*run) for run in runs.get(value[0], ())]
-            else:
-                frames = [frame.filter(pl.col(*column).eq_missing(*value)) if column else frame]
-            self._converted[key] = [row for found in frames for row in _as_rows(found)]
-        return self._converted[key]
 
-    def _runs_of(self, table: str, column: str) -> dict[Any, list[tuple[int, int]]] | None:
-        """Where each value's rows start, and how many they are. None if they are too scattered for that to pay."""
-        if (table, column) not in self._runs:
-            lengths, runs, start = self._frames[table][column].rle(), dict[Any, list[tuple[int, int]]](), 0
-            for length, value in lengths.struct.unnest().rows() if len(lengths) <= _RUNS else ():
-                runs.setdefault(value, []).append((start, length))
-                start += length
-            self._runs[table, column] = runs or None
-        return self._runs[table, column]
+class TableRows:
+    """Of a large table, one subject's rows are indexed at a time, and a row becomes a dict when it is asked for."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self.columns, self._height = frame.columns, frame.height
+        self._is_large = frame.height > _SMALL_TABLE
+        # Polars is slow to make the same hours again for each subject, so they are fetched as numbers.
+        self._instants = [column.name for column in frame.get_columns() if column.dtype == _INSTANT]
+        self._series = {
+            column.name: column.to_physical() if column.name in self._instants else column
+            for column in frame.get_columns()
+        }
+        self._frame = pl.DataFrame(list(self._series.values())) if self._is_large else frame
+        self._rows: dict[int, Row] = {}
+        self._indexes: dict[_Key, Mapping[_Key, Positions]] = {}
+        self._runs: dict[str, dict[Any, list[range]] | None] = {}
+
+    def find(self, columns: tuple[str, ...], values: _Key) -> Positions:
+        """The rows that have these values in these columns, in key order."""
+        name = (columns, *values[:1]) if self._is_large else columns
+        if (index := self._indexes.get(name)) is None:
+            index = self._indexes[name] = self._index(columns, values)
+        return index.get(values, ())
+
+    def values(self, column: str, positions: Positions) -> list[Any]:
+        series = self._series[column]
+        part = series.slice(positions.start, len(positions)) if isinstance(positions, range) else series[positions]
+        return list(map(_instant, part.to_list())) if column in self._instants else part.to_list()
+
+    def row(self, position: int) -> Row:
+        if (row := self._rows.get(position)) is None:
+            if not self._is_large:
+                self._convert(range(self._height))
+                return self._rows[position]
+            row = self._rows[position] = dict(zip(self.columns, self._frame.row(position), strict=True))
+            for name in self._instants:
+                row[name] = _instant(row[name])
+        return row
+
+    def at(self, positions: Positions) -> list[Row]:
+        if self._is_large and len(positions) > _FEW and not all(map(self._rows.__contains__, positions)):
+            self._convert(positions)
+        return list(map(self.row, positions))
+
+    def forget(self) -> None:
+        if self._is_large:
+            self._rows.clear()
+            self._indexes.clear()
+
+    def _convert(self, positions: Positions) -> None:
+        cells = zip(*(self.values(column, positions) for column in self.columns), strict=True)
+        self._rows.update(zip(positions, map(dict, map(zip, repeat(self.columns), cells)), strict=True))
+
+    def _index(self, columns: tuple[str, ...], values: _Key) -> Mapping[_Key, Positions]:
+        if not (self._height and columns):
+            return {(): range(self._height)}
+        positions = self._subjects_rows(columns[0], values[0]) if self._is_large else range(self._height)
+        if self._is_large and len(columns) == 1:
+            return {values: positions}
+        cells = [self.values(column, positions) for column in columns[self._is_large :]]
+        keys = list(zip(*[repeat(values[0])] * self._is_large, *cells, strict=False))
+        # A table is in key order, so as a rule each key's rows are together, and no loop need visit each row.
+        ends, starts = dict(zip(keys, count(1))), dict(zip(reversed(keys), range(len(keys) - 1, -1, -1), strict=True))
+        if sum(ends.values()) - sum(starts.values()) == len(keys):
+            runs = map(slice, map(starts.get, ends), ends.values())
+            return dict(zip(ends, map(positions.__getitem__, runs), strict=True))
+        index: dict[_Key, list[int]] = {}
+        for key, position in zip(keys, positions, strict=True):
+            index.setdefault(key, []).append(position)
+        return index
+
+    def _subjects_rows(self, column: str, value: Any) -> Positions:
+        series = self._series[column]
+        if column not in self._runs:
+            self._runs[column] = self._runs_of(column)
+        if (runs := self._runs[column]) is None:
+            held = series.cast(_INSTANT) if column in self._instants else series
+            return held.to_frame().select(pl.first().eq_missing(value).arg_true()).to_series().to_list()
+        found = runs.get(value, [range(0)])
+        return found[0] if len(found) == 1 else list(chain(*found))
+
+    def _runs_of(self, column: str) -> dict[Any, list[range]] | None:
+        """Where each value's rows are. None if they are too scattered for that to pay."""
+        lengths, runs, start = self._series[column].rle(), dict[Any, list[range]](), 0
+        for length, value in lengths.struct.unnest().rows() if len(lengths) <= _RUNS else ():
+            runs.setdefault(_instant(value) if column in self._instants else value, []).append(
+                range(start, start + length)
+            )
+            start += length
+        return runs or None
 
 
 @lru_cache(maxsize=2**16)
 def _instant(microseconds: int | None) -> datetime | None:
     return None if microseconds is None else _EPOCH + timedelta(microseconds=microseconds)
-
-
-def _as_rows(frame: pl.DataFrame) -> list[Row]:
-    """As `to_dicts`, which is slow to make the same hours again for each subject."""
-    columns = (
-        list(map(_instant, column.to_physical().to_list())) if column.dtype == _INSTANT else column.to_list()
-        for column in frame.get_columns()
-    )
-    return list(map(dict, map(zip, repeat(frame.columns), zip(*columns, strict=True))))

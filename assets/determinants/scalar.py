@@ -121,7 +121,7 @@ def _logic(decisive: bool, operands: list[_Working], fetch: Fetch) -> Value:
 
 def _compare(order: Callable[[Any, Any], bool], one: _Working, other: _Working, fetch: Fetch) -> Value:
     left, right = one(fetch), other(fetch)
-    if isinstance(left, Decimal) and isinstance(right, Decimal) and money.equal_values(left, right):
+    if isinstance(left, Decimal) and isinstance(right, Decimal) and left != right and money.equal_values(left, right):
         right = left
     return _apply(order, left, right)
 

@@ -1,14 +1,16 @@
 """Values and formulas, as people read them."""
 
 import ast
+from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cache, lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from assets.determinants.formula import Ref, function_of, parse, ref_of
-from assets.determinants.lineage import Input, Node, Row
-from assets.determinants.scalar import Value, as_value, evaluate
+from assets.determinants.node import Input, Node, Reads, by_ref, decimals_of
+from assets.determinants.row_index import Row
+from assets.determinants.scalar import evaluate
 
 _SYMBOLS = (
     (" ** ", "^"),
@@ -79,20 +81,21 @@ def pretty(formula: str) -> str:
 
 def substituted(formula: str, inputs: list[Input]) -> str:
     """The formula with the values put in. What was not read, as in a branch not taken, is an ellipsis."""
-    by_ref: dict[str, list[Input]] = {}
-    for item in inputs:
-        by_ref.setdefault(item.ref, []).append(item)
-
-    def fetch(ref: Ref) -> list[Value]:
-        return [item.weigh(as_value(item.node.value)) for item in by_ref.get(ref.text, ())]
-
-    template, slots = _template(formula, tuple(bool(evaluate(choice.test, fetch)) for choice in _choices(formula)))
-    return template.format(*(_terms(by_ref.get(ref.text, []), ref) for ref in slots)).replace("sum()", "0")
+    return with_values(formula, by_ref(inputs))
 
 
-def _terms(items: list[Input], ref: Ref) -> str:
+def with_values(formula: str, reads: Reads) -> str:
+    """As `substituted`, for inputs that are already sorted by what reads them."""
+    taken = [
+        bool(evaluate(choice.test, lambda ref: decimals_of(reads.get(ref.text, ())))) for choice in _choices(formula)
+    ]
+    template, slots = _template(formula, tuple(taken))
+    return template.format(*[_terms(reads.get(ref.text, ()), ref) for ref in slots]).replace("sum()", "0")
+
+
+def _terms(items: Sequence[Input], ref: Ref) -> str:
     if ref.mode in ("own", "lookup", "parameter"):
-        text = show(items[0].node.value) if items else "…"
+        text = show(items[0].node.value) if items and items[0].node.kind != "missing" else "…"
         return f"({text})" if text.startswith("-") else text
     if len(items) > _TERMS_LISTED:
         return f"{len(items)} values"

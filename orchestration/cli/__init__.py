@@ -7,8 +7,8 @@ import sys
 import click
 
 from assets.errors import UsageError, UserError
+from assets.process import collect_garbage_rarely
 from assets.version import VERSION
-from orchestration import collect_garbage_rarely
 from orchestration.cli import calculators, closing, comparing, evidence, explaining, reading, reviewing, running, setup
 from orchestration.cli.output import say
 from validations.programs import ASSETS_DIR, PROFILES

@@ -14,10 +14,10 @@ from unittest import mock
 import dagster as dg
 
 from assets.ledger.ledger import Ledger
+from assets.process import tune
 from assets.reports.statements import charts, party_files
-from assets.reports.statements.statement import MonthOfProgram
+from assets.reports.statements.statement import MonthOfProgram, Statement
 from assets.workspace import Workspace
-from orchestration import collect_garbage_rarely
 from orchestration.instance import open_instance
 from orchestration.jobs import settle
 from tests.benchmarks.timing import CAPSETTLE, IMPORT, seconds
@@ -118,16 +118,10 @@ def of_statements(workspace, month, figure):
 def _every_other_statement(root, month):
     """As each of the command's two processes makes them."""
     ledger, watch = Ledger.read(Workspace.at(root)), Stopwatch()
-    collect_garbage_rarely()
-
-    def walked(program, party, statement_of=MonthOfProgram.statement):
-        with watch.part(WALK):
-            statement = statement_of(program, party)
-            _ = statement.outlines, statement.caveats
-        return statement
+    tune()
 
     with (
-        mock.patch.object(MonthOfProgram, "statement", walked),
+        watch.calls(Statement, "walk", WALK),
         watch.calls(charts, "charts", "matplotlib's charts"),
         watch.calls(party_files, "statement_page", "Jinja's pages"),
         watch.calls(party_files, "workbook", "XlsxWriter's workbooks"),

@@ -1,14 +1,15 @@
 """The part of a lineage that matters most, within a budget of steps."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count, groupby
-from operator import attrgetter
+from itertools import count
+from typing import Any
 
 from assets.determinants.formula import parse, ref_of
-from assets.determinants.lineage import Input, Node, Place, Row
-from assets.determinants.wording import pretty, quantity, show, substituted
+from assets.determinants.node import Input, Node, Place, values_of
+from assets.determinants.row_index import Row
+from assets.determinants.wording import pretty, quantity, show
 from assets.reports.explain.view import View
 
 # A sum with no more terms than this shows them all: a year's months, or a baseline's days.
@@ -16,7 +17,7 @@ _ALL_TERMS = 12
 _LARGEST_TERMS = 8
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Step:
     node: Node
     # What is said about its row, beyond what the step above says.
@@ -40,9 +41,10 @@ class Step:
         return self.node.kind == "rule" and not self.opened and not self.repeated
 
     def walk(self) -> Iterator["Step"]:
-        yield self
-        for step in self.inputs:
-            yield from step.walk()
+        waiting = [self]
+        while waiting:
+            yield (step := waiting.pop())
+            waiting += step.inputs[::-1]
 
 
 @dataclass(frozen=True)
@@ -94,54 +96,45 @@ def outline(root: Node, view: View, options: Options) -> Step:
                 )
         spent += 1 + len(step.inputs) + len(step.choices)
     for step in top.walk():
-        if not step.opened and view.is_small(step.node):
-            sources = view.sources_below(step.node)
-            step.rows = view.cite(sources)
+        if not step.opened:
+            step.rows = view.rows_below(step.node)
     return top
 
 
 def _open(step: Step, view: View, options: Options, known: Row, at: str | None) -> list[tuple[Input, float, bool]]:
     """The inputs to show, each with its weight, and whether it is the one that `at` asks for."""
-    node, inputs = step.node, view.inputs(step.node)
-    step.opened, step.formula, step.worked = True, pretty(node.formula), substituted(node.formula, inputs)
-    step.choices = _choices(view.choices(node), view, known)
+    node, least = step.node, 1e-9 if options.everything else 0
+    step.opened, step.formula, step.worked = True, pretty(node.formula), view.worked(node)
+    step.choices = _choices(view.choices(node), view, known) if node.choices else []
     shown = []
-    for _, group in groupby(inputs, key=attrgetter("ref")):
-        terms = list(group)
+    for terms in view.terms(node):
+        values = values_of(terms)
         matches = [_match(term.node.about, known, at, view.zone) for term in terms] if at and len(terms) > 1 else []
-        if any(matches):
-            kept = [(term, 1.0, match == "exact") for term, match in zip(terms, matches, strict=True) if match]
-        else:
-            kept = [
-                (term, share or (1e-9 if options.everything else 0), False)
-                for term, share in _weighed(terms, options.all_terms)
-            ]
-        if len(kept) < len(terms):
-            listed = {id(item) for item, _, _ in kept}
-            rest = [term.node.value for term in terms if id(term) not in listed]
-            nil = sum(not value for value in rest)
-            sums = f", which add up to {show(float(sum(rest)))}" if nil < len(rest) else ", all 0"
+        shares = {p: 1.0 for p, match in enumerate(matches) if match} or _weighed(values, options.all_terms)
+        shown += [(terms[p], share or least, bool(matches) and matches[p] == "exact") for p, share in shares.items()]
+        if len(shares) < len(values):
+            rest = [value for position, value in enumerate(values) if position not in shares]
+            sums = f", which add up to {show(float(sum(rest)))}" if any(rest) else ", all 0"
             step.omitted.append(f"{len(rest)} more of {terms[0].node.name}{sums}")
-        shown += kept
     return shown
 
 
-def _weighed(terms: list[Input], all_terms: bool) -> list[tuple[Input, float]]:
-    if len(terms) == 1:
-        value = terms[0].node.value
-        return [(terms[0], 0.9 if value or isinstance(value, bool) else 0.1)]
-    sizes = [abs(float(term.node.value)) for term in terms]
-    ranked = sorted(range(len(terms)), key=sizes.__getitem__, reverse=True)
+def _weighed(values: Sequence[Any], all_terms: bool) -> dict[int, float]:
+    """The weight of each term to show, by its position."""
+    if len(values) == 1:
+        return {0: 0.9 if values[0] or isinstance(values[0], bool) else 0.1}
+    sizes = list(map(abs, map(float, values)))
+    ranked = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True)
     kept = (
         ranked
-        if all_terms or len(terms) <= _ALL_TERMS
+        if all_terms or len(sizes) <= _ALL_TERMS
         else [p for p in ranked[:_LARGEST_TERMS] if sizes[p]] or ranked[:1]
     )
     # The largest term is followed to the bottom before its like are opened.
-    return [
-        (terms[p], (0.9 if sizes[p] else 0.1) if p == ranked[0] else 0.02 * sizes[p] / (sizes[ranked[0]] or 1))
+    return {
+        p: (0.9 if sizes[p] else 0.1) if p == ranked[0] else 0.02 * sizes[p] / (sizes[ranked[0]] or 1)
         for p in sorted(kept)
-    ]
+    }
 
 
 def _match(about: Row, known: Row, at: str, zone: str) -> str | None:

@@ -45,9 +45,6 @@ def lines(step: Step, first: str = "", rest: str = "") -> Iterator[Line]:
 
 def footnotes(step: Step, view: View) -> list[str]:
     steps = list(step.walk())
-    cited = {
-        source.file_id for s in steps if not s.opened and view.is_small(s.node) for source in view.sources_below(s.node)
-    }
-    files = sorted({(view.file(file_id).name, view.file(file_id).sha256) for file_id in cited})
+    files = view.files_below(s.node for s in steps if s.rows)
     caveats = dict.fromkeys(caveat for s in steps for caveat in s.node.caveats)
     return [*(f"{name}  sha256 {sha256[:16]}" for name, sha256 in files), *(f"{caveat}." for caveat in caveats)]

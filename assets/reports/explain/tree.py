@@ -6,7 +6,6 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from assets.determinants.lineage import Input, Node, Row, Source
-from assets.determinants.wording import substituted
 from assets.reports.explain.view import View
 
 Json = dict[str, Any]
@@ -72,7 +71,7 @@ class TreeWriter:
         if node.source:
             step["sources"] = self._cited(node.source)
         if node.kind == "rule":
-            step["worked"] = substituted(node.formula, self._view.inputs(node))
+            step["worked"] = self._view.worked(node)
             if node.caveats:
                 step["caveats"] = list(node.caveats)
             if choices := self._view.choices(node):

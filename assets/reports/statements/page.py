@@ -8,7 +8,7 @@ import jinja2
 import polars as pl
 
 from assets.common.figures import number
-from assets.reports.explain.terminal import origin
+from assets.reports.statements.drill_down import drill_down
 from assets.reports.statements.statement import PROGRAM_NAMES, SUBJECT_NAMES, Statement
 from assets.reports.text import money, month_title, some, words
 from assets.version import VERSION
@@ -27,7 +27,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        money=money, charge=charge_title, month=month_title, origin=origin, some=some, number=number
+        money=money, charge=charge_title, month=month_title, drill_down=drill_down, some=some, number=number
     )
     environment.globals.update(program_names=PROGRAM_NAMES, subject_names=SUBJECT_NAMES, product_version=VERSION)
     return environment
@@ -41,9 +41,8 @@ def render(template: str, **values: Any) -> str:
 def _statement_page(statement: Statement, files: list[dict[str, str]] | None) -> str:
     from assets.reports.statements.charts import charts
 
-    steps = [step for top in statement.outlines.values() for step in top.walk()]
-    cited = {source.file_id for step in steps if step.rows for source in statement.view.sources_below(step.node)}
-    shown = sorted({(file.name, file.sha256) for file in map(statement.view.file, cited)})
+    cited = {step.node for top in statement.outlines.values() for step in top.walk() if step.rows}
+    shown = statement.view.files_below(cited)
     return render(
         "statement.html",
         s=statement,

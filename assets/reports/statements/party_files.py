@@ -18,6 +18,7 @@ import polars as pl
 
 from assets.ledger.ledger import LINE_SCHEMA, Ledger
 from assets.ledger.records import Version
+from assets.process import garbage_kept, tune
 from assets.reports.statements.page import statement_page
 from assets.reports.statements.statement import MonthOfProgram
 from assets.reports.statements.workbook import workbook
@@ -47,6 +48,10 @@ def _files(month: MonthOfProgram, parties: list[str]) -> Files:
     files = {}
     for party in parties:
         statement, name = month.statement(party), file_name(party)
+        # Charts and workbooks leave garbage. A lineage leaves none, and would take a quarter of the time to scan.
+        gc.collect(1)
+        with garbage_kept():
+            statement.walk()
         flagged = statement.state != "settled"
         rows = statement.lines.with_columns(state=pl.lit(statement.state)) if flagged else statement.lines
         files[f"{name}.html"] = statement_page(statement).encode()
@@ -100,5 +105,5 @@ def _make_every_other(root: Path, run: int | None, versions: list[Version]) -> N
 
 
 if __name__ == "__main__":
-    gc.set_threshold(500_000, 50, 100)
+    tune()
     _make_every_other(*pickle.load(sys.stdin.buffer))

@@ -87,14 +87,16 @@ class Book:
         sheet.repeat_rows(FIRST_ROW - 1)
 
     def _write(self, sheet: Any, row: int, column: int, cell: Any) -> None:
-        if isinstance(cell, Formula):
+        if isinstance(cell, float):  # Nearly every cell of an hourly sheet is one.
+            sheet.write_number(row, column, cell, self._styles["number"])
+        elif isinstance(cell, Formula):
             sheet.write_formula(row, column, cell.text, self._styles["money"], float(cell.value))
         elif isinstance(cell, date):
             sheet.write_datetime(row, column, cell, self._styles["time" if isinstance(cell, datetime) else "date"])
         elif isinstance(cell, bool):
             sheet.write_string(row, column, "yes" if cell else "no")
-        elif isinstance(cell, Decimal | float | int):
-            style = "money" if isinstance(cell, Decimal) else "number" if isinstance(cell, float) else "text"
+        elif isinstance(cell, Decimal | int):
+            style = "money" if isinstance(cell, Decimal) else "text"
             sheet.write_number(row, column, float(cell), self._styles[style])
         elif cell:
             sheet.write_string(row, column, cell)

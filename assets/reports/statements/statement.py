@@ -93,6 +93,10 @@ class Statement:
         subject = self.sheet.tables[table].subject
         return self.sheet.frames[table].filter(pl.col("party") == self.party, pl.col(subject).is_in(self.subjects))
 
+    def walk(self) -> None:
+        """Find now all that its page takes from the lineage."""
+        _ = self.outlines, self.caveats, self.figures
+
     @cached_property
     def outlines(self) -> dict[tuple[str, str], Step]:
         budget = min(max(_PAGE_STEPS // max(self.lines.height, 1), _LINE_STEPS[0]), _LINE_STEPS[1])
@@ -106,7 +110,7 @@ class Statement:
     def caveats(self) -> list[str]:
         """Every reading and unconfirmed rule that the lines rest on."""
         nodes = (self.lineage.line(self.party, *line) for line in self.lines.select("subject", "charge").rows())
-        return self._caveats.below(filter(None, nodes), self.view.inputs)
+        return self._caveats.below(filter(None, nodes), self.view.terms)
 
 
 class MonthOfProgram:
