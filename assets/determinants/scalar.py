@@ -6,8 +6,8 @@ It finds the inputs that a row really used, settles a line that lies near a half
 import ast
 import operator
 from collections.abc import Callable
-from decimal import ROUND_FLOOR, Decimal, DecimalException, localcontext
-from functools import cache, partial
+from decimal import ROUND_FLOOR, Decimal, DecimalException, getcontext, setcontext
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from assets.determinants import money
@@ -45,13 +45,22 @@ _STRICT: dict[str, Callable[..., Value]] = {
 }
 
 
+_as_decimal = lru_cache(maxsize=2**12)(money.decimal)
+
+
 def as_value(stored: Any) -> Value:
+    if type(stored) is float:
+        return _as_decimal(stored) if stored else Decimal(repr(stored))  # As keys, 0.0 and -0.0 are one.
     return stored if stored is None or isinstance(stored, (bool, str)) else money.decimal(stored)
 
 
 def evaluate(formula: str | ast.expr, fetch: Fetch) -> Value:
-    with localcontext(money.PRECISE):
-        return _working(parse(formula) if isinstance(formula, str) else formula)(fetch)
+    working, outer = _working(parse(formula) if isinstance(formula, str) else formula), getcontext()
+    setcontext(money.PRECISE)  # `localcontext` would copy it, which takes as long as a small formula.
+    try:
+        return working(fetch)
+    finally:
+        setcontext(outer)
 
 
 @cache
@@ -77,13 +86,13 @@ def _working(node: ast.AST) -> _Working:
             return _call(node)
         case ast.Name() | ast.Attribute() | ast.Subscript():
             ref = ref_of(node)
-            return (lambda fetch: next(iter(fetch(ref)), None)) if ref else lambda _: None
+            return (lambda fetch: found[0] if (found := fetch(ref)) else None) if ref else lambda _: None
         case ast.Constant():
             value = as_value(node.value)
             return lambda _: value
         case ast.BinOp():
             function, left, right = _ARITHMETIC[type(node.op)], _working(node.left), _working(node.right)
-            return lambda fetch: _apply(function, left(fetch), right(fetch))
+            return partial(_arithmetic, function, left, right)
         case ast.UnaryOp():
             unary, operand = operator.not_ if isinstance(node.op, ast.Not) else operator.neg, _working(node.operand)
             return lambda fetch: _apply(unary, operand(fetch))
@@ -106,6 +115,14 @@ def _apply(function: Callable[..., Value], *values: Any) -> Value:
             return None
     try:
         return function(*values)
+    except DecimalException:
+        return None
+
+
+def _arithmetic(function: Callable[[Any, Any], Value], one: _Working, other: _Working, fetch: Fetch) -> Value:
+    left, right = one(fetch), other(fetch)
+    try:
+        return None if left is None or right is None else function(left, right)
     except DecimalException:
         return None
 

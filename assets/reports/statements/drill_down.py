@@ -35,8 +35,6 @@ def _write(step: Step, parts: list[str]) -> None:
             parts.append("</details>\n")
         else:
             more, source = " …" if below.has_more else "", _text(origin(below))
-            parts.append(
-                f'<div class="leaf">{heading}{more} <span class="source">{source}</span></div>\n'
-            )
+            parts.append(f'<div class="leaf">{heading}{more} <span class="source">{source}</span></div>\n')
     parts += [f'<div class="leaf quiet">… and {_text(text)}</div>\n' for text in step.omitted]
     parts.append("</div>\n")
