@@ -166,21 +166,23 @@ class Desk:
         So must its quantity and rate, unless a factor or a limit is stated beside them.
         """
         ledger, count = self.ledger, 0
-        for version in ledger.current().values():
-            sheet = ledger.sheet(version)
-            lineage, writer, again = Lineage(sheet), TreeWriter(View(ledger.file, sheet.time_zone)), Recomputation()
-            lines = ledger.lines([version]).select("party", "subject", "charge", "amount").rows()
-            trees = [writer.tree(lineage.line(*line[:3])) for line in lines]
-            assert [again.value(tree) for tree in trees] == [Decimal(line[3]) for line in lines]
+        for program in sorted({program for _, program in ledger.current()}):
+            # A month's trees hold earlier months' steps, so all go through one writer and are worked once.
+            versions, family, trees = list(ledger.current(program).values()), {}, []
+            writer, again = TreeWriter(View(ledger.file, ledger.sheet(versions[0]).time_zone)), Recomputation()
+            for version in versions:
+                lineage = family.setdefault(version.sheet, Lineage(ledger.sheet(version), family))
+                for *line, amount in ledger.lines([version]).select("party", "subject", "charge", "amount").rows():
+                    trees.append((writer.tree(lineage.line(*line)), amount))
+                    quantity, _, rate, rate_unit, basis = figure_of(lineage, *line)
+                    if rate is not None and not re.search("days|[Ll]imited", basis):
+                        product = quantity * rate * (1000 if rate_unit == "$/kW-month" else 1)
+                        assert abs(abs(product) - abs(float(amount))) < 0.0101, line
+            assert [again.value(tree) for tree, _ in trees] == [Decimal(amount) for _, amount in trees]
             assert again.problems == []
-            if version.month == max(month for month, _ in ledger.current(version.program)):
-                self.check_as_packs(ledger, version, lineage)
-            for *line, amount in lines:
-                quantity, _, rate, rate_unit, basis = figure_of(lineage, *line)
-                if rate is not None and not re.search("days|[Ll]imited", basis):
-                    product = quantity * rate * (1000 if rate_unit == "$/kW-month" else 1)
-                    assert abs(abs(product) - abs(float(amount))) < 0.0101, line
-            count += len(lines)
+            last = max(versions, key=lambda version: version.month)
+            self.check_as_packs(ledger, last, family[last.sheet])
+            count += len(trees)
         return count
 
     def check_as_packs(self, ledger, version, lineage):

@@ -5,14 +5,17 @@ import hashlib
 import json
 import random
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from assets.reports.evidence import pack
-from assets.reports.evidence.recompute import steps
+from assets.reports.evidence.conformance import Conformance
+from assets.reports.evidence.recompute import Recomputation, steps
+from assets.reports.evidence.releases import current
 from assets.reports.evidence.summary import summary_page
-from assets.reports.evidence.verify_pack import verify_pack
+from assets.reports.evidence.verify_pack import _NONSENSE, verify_pack
 from tests.desk import capsettle
 from tests.reports.test_evidence import contents, written
 
@@ -29,6 +32,16 @@ class Forgery:
 
     def step(self, name):
         return next(step for line in self.lines for step in steps(line["tree"]) if step["name"] == name)
+
+    def has_a_wrong_step(self):
+        """The part of `verify` that finds most faults, and needs no zip."""
+        rules, again = Conformance(current(), self.manifest["program"]), Recomputation()
+        with suppress(*_NONSENSE):  # How `verify` words that is left to `problems`.
+            for line in self.lines:
+                again.value(line["tree"])
+                if again.problems or (rules.line(line) and rules.problems):
+                    return True
+        return False
 
     def problems(self, folder, files=None, **replaced):
         texts = {pack.LINEAGE: json.dumps(self.lines), **pack.tables_of(self.lines)}
@@ -128,6 +141,15 @@ def test_an_hour_left_out_of_a_day_or_counted_twice(packs, tmp_path):
         assert said in forgery.problems(tmp_path)
 
 
+@pytest.mark.parametrize("field", ["value", "clause", "sources", "unit"])
+def test_a_step_that_is_changed_only_where_it_is_repeated(packs, tmp_path, field):
+    forgery = Forgery(packs["cpm"])
+    copies = [step for step in steps(forgery.lines[0]["tree"]) if step["name"] == "pmax_mw"]
+    step = copies[len(copies) // 2]
+    step[field] = [step[field][0] | {"rows": [99]}] if field == "sources" else altered(step[field], random.Random(1))
+    assert len(copies) > 100 and "pmax_mw" in forgery.problems(tmp_path)
+
+
 def fields(node):
     """Every container and key that holds a plain value, but for the rows that a step merely lists as chosen."""
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):
@@ -156,13 +178,14 @@ def test_one_field_at_a_time(packs, books, tmp_path, name):
     for entry in forgery.manifest["input_files"]:
         (tmp_path / "own" / entry["file"]).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(books.workspace.inbox / entry["file"], tmp_path / "own" / entry["file"])
+    assert not forgery.has_a_wrong_step()
     by_key = {}
     for node, key in fields(forgery.lines):
         by_key.setdefault((key, node.get("kind")) if isinstance(node, dict) else "item", []).append((node, key))
     for node, key in (chance.choice(places) for places in by_key.values()):
         kept = copy.copy(node[key])
         node[key] = altered(kept, chance)
-        if not (forgery.problems(tmp_path) or forgery.problems(tmp_path, tmp_path / "own")):
+        if not (forgery.has_a_wrong_step() or forgery.problems(tmp_path, tmp_path / "own")):
             missed.append((key, kept, node[key]))
         node[key] = kept
     assert len(by_key) > 30 and not missed, str(missed)

@@ -1,6 +1,6 @@
 """Holds each step of a lineage to a rule book: which step it must be, of which row, and what it must say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from functools import cache, lru_cache
 from itertools import combinations, pairwise
@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 from assets.common.evidence import Evidence, Where
 from assets.common.parts import declared
 from assets.determinants.formula import Ref, refs, specialised
-from assets.determinants.lineage import Input, Node
+from assets.determinants.node import Input, Node, by_ref, decimals_of
 from assets.determinants.rulebook import PARTY, Determinant, RuleBook, Table
 from assets.determinants.scalar import as_value, evaluate
-from assets.determinants.wording import show, substituted
+from assets.determinants.wording import show, with_values
 from assets.reports.evidence.parameters import parameter_problem
 from assets.reports.evidence.releases import Release
 from assets.reports.explain.tree import Json
@@ -64,6 +64,7 @@ class Conformance:
         self._release, self._books = release, release.books[program]
         self._by_id: dict[int, Json] = {}
         self._seen: dict[tuple[Any, ...], Any] = {}
+        self._checked: dict[tuple[Any, ...], tuple[Json, Spot]] = {}
 
     def line(self, line: Json) -> Table | None:
         """Returns the table that has its charge."""
@@ -82,14 +83,21 @@ class Conformance:
         self.problems.append(f"{step['name']}{f' [{at}]' * bool(at)} {text}.")
 
     def _expect(self, step: Json, **fields: Any) -> bool:
-        wrong = [name for name, value in fields.items() if step.get(name) != value]
-        for name in wrong:
-            self._wrong(step, f"has the {name} {step.get(name)!r}, where the rule book gives {fields[name]!r}")
+        is_right = True
+        for name, value in fields.items():
+            if step.get(name) != value:
+                self._wrong(step, f"has the {name} {step.get(name)!r}, where the rule book gives {value!r}")
+                is_right = False
+        return is_right
+
+    def _declared(self, step: Json, **fields: Any) -> bool:
+        """The first check of each step: these fields, and no others than its kind may have."""
+        is_right = self._expect(step, **fields)
         if not step.keys() <= (allowed := _FIELDS_OF.get(step["kind"], _FIELDS)):
             self._wrong(step, f"has fields that no such step has: {', '.join(sorted(step.keys() - allowed))}")
         if step["kind"] != "rule" and step["inputs"]:
             self._wrong(step, "has inputs, though it is no rule")
-        return not wrong
+        return is_right
 
     def _agree(self, step: Json, what: str, key: tuple[Any, ...], value: Any) -> None:
         """One row has one value, and one set of rows under it, wherever in the pack it appears."""
@@ -117,10 +125,18 @@ class Conformance:
         """Returns the spot with all that the step says of its row."""
         if spot.table.carries:
             return self._carried(step, spot, column)
+        # A small step is written out wherever it is read. Word for word in the same spot, it needs no second look.
+        key = self._root.name, spot.book.name, spot.first_day, spot.table.name, column, *spot.row.items()
+        first, found = self._checked.get(key := (*key, *step.get("at", {}).values()), ({}, spot))
+        if not first or "id" in step or _unlabelled(first) != _unlabelled(step):
+            self._checked[key] = step, (found := self._new_step(step, spot, column))
+        return found
+
+    def _new_step(self, step: Json, spot: Spot, column: str) -> Spot:
         rule, spot = spot.table.determinants[column], self._placed(step, spot)
         # A price or a quantity has the unit that its row gives.
         unit = rule.unit or (step["unit"] if column in ("price", "quantity") else "")
-        if not self._expect(step, name=column, kind=rule.kind, unit=unit, clause=rule.clause):
+        if not self._declared(step, name=column, kind=rule.kind, unit=unit, clause=rule.clause):
             return spot
         self._agree(step, "values", (*spot.identity, column), (step["value"], step["unit"], step["formula"]))
         if "same_as" in step:
@@ -181,20 +197,14 @@ class Conformance:
         given: dict[str, list[Json]] = {}
         for item in step["inputs"]:
             given.setdefault(item["ref"], []).append(item)
-        inputs = [Input(item["ref"], Node("", "", item["value"]), item.get("seconds")) for item in step["inputs"]]
-        read: dict[str, Ref] = {}
-
-        def fetch(ref: Ref) -> list[Any]:
-            read[ref.text] = ref
-            return [item.weigh(as_value(item.node.value)) for item in inputs if item.ref == ref.text]
-
-        evaluate(step["formula"], fetch)
-        self._expect(step, worked=substituted(step["formula"], inputs))
-        if unread := sorted(set(given) - set(read)):
-            self._wrong(step, f"has inputs that its formula does not read: {', '.join(unread)}")
+        read, worked = _working(step["formula"], *[_as_term(item) for item in step["inputs"]])
+        self._expect(step, worked=worked)
+        if not given.keys() <= read.keys():
+            self._wrong(step, f"has inputs that its formula does not read: {', '.join(sorted(given.keys() - read))}")
         # In the order of the pack, since a step may be the same as one before it.
-        for text in (*(text for text in given if text in read), *(text for text in read if text not in given)):
-            self._terms(step, spot, read[text], given.get(text, []), given)
+        for text in given | read:
+            if text in read:
+                self._terms(step, spot, read[text], given.get(text, []), given)
 
     def _terms(self, step: Json, spot: Spot, ref: Ref, items: list[Json], given: dict[str, list[Json]]) -> None:
         if (len(items) > 1 and ref.mode in _ONE_AT_MOST) or (ref.mode == "own" and not items):
@@ -205,14 +215,7 @@ class Conformance:
             self._parameter(step, spot, ref, items, given)
             return
         table = spot.book.tables[ref.table] if ref.mode in ("lookup", "group", "hourly") else spot.table
-        shared = {
-            "own": list(spot.row),
-            "lookup": table.key,
-            "group": spot.table.key,
-            "hourly": table.key[:-1],
-            "before": table.key[:-1],
-        }.get(ref.mode, spot.book.tables[ref.table or table.name].key)
-        below = spot.moved(table, {name: spot.row[name] for name in shared if name in spot.row})
+        below = spot.moved(table, {name: spot.row[name] for name in _shared(spot, table, ref) if name in spot.row})
         if ref.mode == "lookup" and "day" in table.key and spot.table.day == "day" and spot.where.day:
             below.row.setdefault("day", spot.where.day.isoformat())
         rows = []
@@ -248,7 +251,7 @@ class Conformance:
         """A block of a running total's terms. Returns their rows."""
         table, rule = spot.table, spot.table.determinants[column]
         term = f"{table.name}.{column}"
-        self._expect(step, kind="rule", unit=rule.unit, clause=rule.clause, formula=f"sum({term})")
+        self._declared(step, kind="rule", unit=rule.unit, clause=rule.clause, formula=f"sum({term})")
         if "same_as" in step:
             first, key = self._by_id.get(step["same_as"], {}), ("block", step["same_as"], *spot.identity, column)
             if step["inputs"] or first.get("value") != step["value"] or key not in self._seen:
@@ -257,7 +260,7 @@ class Conformance:
         if any(item["ref"] != term or "seconds" in item for item in step["inputs"]):
             self._wrong(step, f"has a term that is not of {term}")
         rows = [self._step(item, spot, column) for item in step["inputs"]]
-        worked = substituted(step["formula"], [Input(term, Node("", "", item["value"])) for item in step["inputs"]])
+        _, worked = _working(step["formula"], *map(_as_term, step["inputs"]))
         ends = {"from": rows[0].row[table.key[-1]], "through": rows[-1].row[table.key[-1]]}
         self._expect(step, at=ends, worked=worked, caveats=None, chosen=None)
         self._remember(step)
@@ -275,7 +278,7 @@ class Conformance:
         )
         if not (rule and is_elsewhere):
             self._wrong(step, "is given as other parties' total, but it is no figure of theirs")
-        elif self._expect(step, name=ref.column, unit=rule.unit, clause=rule.clause, formula=""):
+        elif self._declared(step, name=ref.column, unit=rule.unit, clause=rule.clause, formula=""):
             self.taken[f"Other parties' {step['name']} comes to {show(step['value'])} {step['unit']}."] = None
 
     def _parameter(self, step: Json, spot: Spot, ref: Ref, items: list[Json], given: dict[str, list[Json]]) -> None:
@@ -287,7 +290,7 @@ class Conformance:
             index = values.get(ref.index, [spot.row.get(ref.index, worked)])[0]
             name += f".{index if isinstance(index, str) or index is None else int(index)}"
         for item in items:
-            self._expect(item, name=name, kind="parameter", formula="")
+            self._declared(item, name=name, kind="parameter", formula="")
             if "sources" in item:
                 self.cited.append((spot, item))
                 self.taken[f"{name} is the sender's own {show(item['value'])}, from {item['sources'][0]['file']}."] = (
@@ -296,6 +299,44 @@ class Conformance:
         kept = self.evidence.keeps.get(spot.table.name)
         if problem := parameter_problem(self._release, name, items[0] if items else None, spot.where, kept):
             self._wrong(step, f"reads {problem}")
+
+
+def _unlabelled(step: Json) -> Json:
+    """Without what the step above says of it, and checks."""
+    return step | {"ref": None, "seconds": None, "id": None}
+
+
+def _shared(spot: Spot, table: Table, ref: Ref) -> Iterable[str]:
+    """The columns in which the rows that a reference reads agree with the row that reads them."""
+    match ref.mode:
+        case "own":
+            return spot.row
+        case "lookup":
+            return table.key
+        case "group":
+            return spot.table.key
+        case "hourly" | "before":
+            return table.key[:-1]
+    return spot.book.tables[ref.table or table.name].key
+
+
+def _as_term(item: Json) -> tuple[Any, ...]:
+    # With its type, since Python takes true and 1 for equal.
+    return item["ref"], item["value"], item.get("seconds"), type(item["value"])
+
+
+@lru_cache(maxsize=2**12)
+def _working(formula: str, *terms: tuple[Any, ...]) -> tuple[dict[str, Ref], str]:
+    """What a formula reads of these terms, and how it is shown with them. Most hours' terms are another hour's too."""
+    reads = by_ref(Input(ref, Node("", "", value), seconds) for ref, value, seconds, _ in terms)
+    read: dict[str, Ref] = {}
+
+    def fetch(ref: Ref) -> list[Any]:
+        read[ref.text] = ref
+        return decimals_of(reads.get(ref.text, ()))
+
+    evaluate(formula, fetch)
+    return read, with_values(formula, reads)
 
 
 def _cases(formula: str) -> Iterator[tuple[tuple[str, ...], str]]:
