@@ -1,13 +1,14 @@
-"""Attaches the warehouse once for a whole run, where each step would attach it and write it out again.
+"""Locks and attaches the warehouse once for a whole run, where each step would do so and write it out again.
 
 Runs through a command, with the real dbt, or with a fault at a write (`faults.py`) attach it as the product does.
 """
 
 import threading
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from unittest import mock
 
 from assets.database import opened
+from assets.settlement import session
 from assets.warehouse import raw
 
 # Whether `Desk.run` may share one.
@@ -15,7 +16,7 @@ is_shared = False
 
 
 @contextmanager
-def one_for_the_run():
+def one_for_the_run(workspace):
     """For a caller that holds the writer's lock."""
     if not is_shared:
         yield
@@ -34,5 +35,10 @@ def one_for_the_run():
         with closing(cursor):
             yield cursor.execute("begin transaction read only") if read_only else cursor
 
-    with ExitStack() as stack, mock.patch.object(raw, "opened", step_opened):
+    with (
+        session.warehouse_lock(workspace, True, print),
+        ExitStack() as stack,
+        mock.patch.object(raw, "opened", step_opened),
+        mock.patch.object(session, "warehouse_lock", lambda *_: nullcontext()),
+    ):
         yield

@@ -105,7 +105,7 @@ class Desk:
     def run(self, scope=None, plausibility=False):
         """Returns the programs and months that got a version."""
         before, scope, self.said = len(self.ledger.versions), scope or Scope(), []
-        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run():
+        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run(self.workspace):
             if not plausibility:
                 steps.session.plausibility = None
             for program in Scope().programs:
@@ -114,7 +114,7 @@ class Desk:
 
     def inspect(self, programs=PROGRAMS):
         """Run the checks that `run` left out. Returns the findings."""
-        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run():
+        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run(self.workspace):
             with steps.session.posting() as posting:
                 for program in programs:
                     posting.set_mark(f"inspected {program}", "")

@@ -5,7 +5,9 @@ The demo, the tests that ask for `real_dbt`, and all that run in another process
 
 import hashlib
 import os
+from functools import partial
 from types import SimpleNamespace
+from unittest import mock
 
 from assets import database
 from assets.database import opened
@@ -15,13 +17,16 @@ from assets.settlement.staging import stage_models
 from assets.warehouse import raw, staging
 from tests import attachment
 
+# DuckDB clears, sums and writes whole blocks, however few the rows. This is its smallest.
+_BLOCK_BYTES = 2**14
 REAL_DBT, _READ_FILE = staging.invoke, read.read_file
 
 
 def build_with_dbt(workspace):
     """Have dbt build every model, and keep the rows of those that no file feeds."""
     models = staging.models_of(workspace)
-    stage_models(Session(workspace, "test", print), again=list(models))
+    with mock.patch.object(raw, "opened", partial(opened, block_bytes=_BLOCK_BYTES)):
+        stage_models(Session(workspace, "test", print), again=list(models))
     with opened(workspace.warehouse, "warehouse", read_only=True) as connection:
         for model in (model for model in models.values() if not model.datasets and not model.is_view):
             connection.table(model.name).write_parquet(str(workspace.state / "dbt" / f"{model.name}.parquet"))
@@ -73,4 +78,5 @@ def take(patch, built):
     patch.setattr(read, "read_file", _read_once)
     patch.setattr(os, "fsync", lambda _: None)
     patch.setitem(database._CONFIG, "threads", 1)
+    patch.setitem(database._CONFIG, "default_block_size", _BLOCK_BYTES)
     patch.setattr(database, "_idle_engines", [])

@@ -17,9 +17,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from validations.deferred import defer
+from validations.helper import listening
 
 os.environ["GX_ANALYTICS_ENABLED"] = "false"
 if __name__ == "__main__":
+    _ASKED = listening()  # From the start, or it would go on importing after its run was killed.
     gc.disable()  # Collecting would only slow the imports.
     if hasattr(os, "nice"):
         os.nice(5)  # It is needed last.
@@ -140,7 +142,7 @@ def main() -> None:
     # The first validation loads much more of the library, which is better done before anyone is waiting.
     asked = {"expectation": "ExpectColumnValuesToBeBetween", "arguments": {"column": "n", "max_value": 1}}
     validate("warm-up", [asked | {"description": "", "batch": {"n": [2]}}])
-    for line in sys.stdin:
+    while line := _ASKED.get():
         print(json.dumps(validate(**json.loads(line))), file=answers, flush=True)
 
 

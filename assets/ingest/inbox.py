@@ -78,9 +78,9 @@ def inbox_paths(workspace: Workspace) -> dict[str, Path]:
     folders = [(workspace.inbox, "")] if workspace.inbox.is_dir() else []
     while folders:
         folder, within = folders.pop(0)
-        if folder.resolve() in seen:
+        if (real := folder.resolve()) in seen:
             continue
-        seen.add(folder.resolve())
+        seen.add(real)
         for path in sorted(folder.iterdir()):
             name = within + path.name.encode(errors="replace").decode()
             if not is_data(name):
