@@ -42,12 +42,23 @@ def side_by_side(
 
 def one_ahead(items: Iterable[T]) -> Iterator[T]:
     """Makes each item on another thread, while the caller works on the one before."""
+    if THREADS < 2:
+        yield from items
+        return
     boxed = ([item] for item in items)
     with ThreadPoolExecutor(1) as pool:
         making = pool.submit(next, boxed, None)
         while made := making.result():
             making = pool.submit(next, boxed, None)
             yield made.pop()
+
+
+def overlapped(work: Callable[[T], R], items: Iterable[T], threads: int) -> list[R]:
+    """For work that mostly waits for the disk or for a library, and so can use more threads than there are cores."""
+    if THREADS < 2:
+        return list(map(work, items))
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))
 
 
 @roomy

@@ -1,12 +1,14 @@
 """Locks and attaches the warehouse once for a whole run, where each step would do so and write it out again.
 
-Runs through a command, with the real dbt, or with a fault at a write (`faults.py`) attach it as the product does.
+Such a run also keeps to one thread, since its worker has one core. Runs through a command, with the real dbt, or with a
+fault at a write (`faults.py`) do all this as the product does.
 """
 
 import threading
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from unittest import mock
 
+from assets import threads
 from assets.database import opened
 from assets.settlement import session
 from assets.warehouse import raw
@@ -39,6 +41,7 @@ def one_for_the_run(workspace):
         session.warehouse_lock(workspace, True, print),
         ExitStack() as stack,
         mock.patch.object(raw, "opened", step_opened),
+        mock.patch.object(threads, "THREADS", 1),
         mock.patch.object(session, "warehouse_lock", lambda *_: nullcontext()),
     ):
         yield

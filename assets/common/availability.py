@@ -1,12 +1,13 @@
 """Available capacity, for CPM and RMR. dbt computes the hourly values; the formulas here explain and check them."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 
 from assets.common.program import Month
 from assets.determinants.calculation import Calculation
-from assets.determinants.ordering import run_starts
+from assets.determinants.ordering import once_for_each_run, run_starts
 from assets.determinants.rulebook import RuleBook, Table
 
 MODELS = ("stg_resources", "stg_resource_owners", "int_outage_spans", "int_hourly_availability")
@@ -30,8 +31,8 @@ class Availability:
         reach = hours.filter(is_first).select("resource_id", first="hour", last=last)
         ids = reach.select("resource_id")
         # Outages are sparse: an hour with none has the whole of PMax.
-        pmax = calculation.get(self.resource)["pmax_mw"].gather(calculation.find(self.resource, ids))
-        pmax = pmax.gather(is_first.cum_sum() - 1)
+        resources = once_for_each_run(hours.select("resource_id"), partial(calculation.find, self.resource))
+        pmax = calculation.get(self.resource)["pmax_mw"].gather(resources)
         staged = month.rows("int_hourly_availability", ids)
         staged = staged.select(*columns, at=calculation.find(self.hour, staged)).drop_nulls("at")
         calculation.annotate(self.hour, *(pmax.alias(name).scatter(staged["at"], staged[name]) for name in columns))

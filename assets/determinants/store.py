@@ -4,7 +4,6 @@ import hashlib
 import io
 import json
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, astuple, replace
 from datetime import date
 from pathlib import Path
@@ -15,6 +14,7 @@ import polars as pl
 from assets.determinants.rulebook import SHEET, Determinant, Table
 from assets.determinants.sheet import LazyMap, Notice, Sheet, files_in
 from assets.errors import UserError
+from assets.threads import overlapped
 from assets.workspace import write_atomically
 
 # A correction rewrites only the chunks that it touches.
@@ -69,8 +69,8 @@ class SheetStore:
         if sheet.digest and self.path(sheet.digest, ".json").exists():
             return sheet.digest
         # Compressing one table and waiting for the disk on another can overlap.
-        with ThreadPoolExecutor(_WRITERS) as pool:
-            sheet.chunks.update(zip(sheet.frames, pool.map(self._put_frame, sheet.frames.values()), strict=True))
+        chunks = overlapped(self._put_frame, sheet.frames.values(), _WRITERS)
+        sheet.chunks.update(zip(sheet.frames, chunks, strict=True))
         return self._put_manifest(sheet)
 
     def _put_manifest(self, sheet: Sheet) -> str:

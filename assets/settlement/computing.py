@@ -66,10 +66,11 @@ def compute_programs(
     programs = sorted(months, key=lambda name: (not PROGRAMS[name].cumulative, PROGRAMS[name].split is not None))
     attempts = side_by_side(partial(_attempt, work), programs, when_done=stopping.set, waiting=len(elsewhere))
     ended: dict[str, Exception | None] = {}
+    endings = zip(programs, attempts, strict=True)
     with closing(attempts):
         for program in months:
             while program not in ended:
-                ended[programs[len(ended)]] = next(attempts)
+                ended.update([next(endings)])
             ended[program] = ended[program] or _attempt(then, program)
     return {program: failure for program, failure in ended.items() if failure}
 

@@ -87,7 +87,7 @@ def shape_of(data: bytes, layout: Layout) -> tuple[str, int]:
 def cells_of(data: bytes, delimiter: str, width: int) -> tuple[pl.DataFrame, bool]:
     """Every row, and whether the cells may need trimming."""
     data = _with_plain_line_ends(data)
-    rows = _split(data, delimiter, {str(position): pl.String() for position in range(width + _SPARE)})
+    rows = _split(data, delimiter, width)
     return rows, not data.isascii() or any(byte in data for byte in (b" ", b"\t", b'"', b"\x00", b"\x1a"))
 
 
@@ -113,8 +113,9 @@ def _delimiter(lines: list[bytes]) -> str:
     return best if score(best) else ","
 
 
-def _split(data: bytes, delimiter: str, schema: dict[str, pl.String]) -> pl.DataFrame:
-    quoted = b'"' in data
+def _split(data: bytes, delimiter: str, width: int) -> pl.DataFrame:
+    names, quoted = list(map(str, range(width + _SPARE))), b'"' in data
+    schema = dict.fromkeys(names, pl.String())
     read = partial(
         pl.read_csv,
         data,
@@ -126,8 +127,8 @@ def _split(data: bytes, delimiter: str, schema: dict[str, pl.String]) -> pl.Data
     if not quoted and len(data) > _LARGE_BYTES:
         # Filling the spare columns takes a quarter of the time, and this fails if any row needs them.
         with suppress(pl.exceptions.PolarsError):
-            cells = read(schema=dict(list(schema.items())[:-_SPARE]))
-            return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in list(schema)[-_SPARE:])
+            cells = read(schema=dict.fromkeys(names[:width], pl.String()))
+            return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in names[width:])
     if not quoted or len(data) > _LARGE_BYTES:
         # If it fails, the slower reader below says which row is at fault.
         with suppress(pl.exceptions.PolarsError):
