@@ -8,6 +8,7 @@ import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 from unittest import mock
 
@@ -15,6 +16,7 @@ import dagster as dg
 
 from assets.ledger.ledger import Ledger
 from assets.process import tune
+from assets.reports.explain.view import View
 from assets.reports.statements import charts, party_files
 from assets.reports.statements.statement import MonthOfProgram, Statement
 from assets.workspace import Workspace
@@ -34,7 +36,7 @@ STEPS = {
     **{f"{verb}_{name}": "computing and storing" for verb in ("compute", "join", "post") for name in PROGRAMS},
     "inspect_inputs": "findings",
 }
-WALK = "walking the lineage"
+FETCHING, LAYING_OUT = "fetching and linking rows", "choosing and wording the steps"
 
 
 class Profile(NamedTuple):
@@ -108,25 +110,37 @@ def of_reading(command):
 def of_statements(workspace, month, figure):
     """In a process of its own, since it leaves a large heap, which would slow whatever is timed from here next."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        parts = pool.submit(_every_other_statement, workspace.root, month).result()
-    walk = parts[WALK] / parts.total()
-    floor = f"Writing the files alone takes {figure * (1 - walk):.2f}×, and the walk alone {figure * walk:.2f}×"
+        parts, steps = pool.submit(_every_other_statement, workspace.root, month).result()
+    floor = (
+        f"A page shows {steps:,.0f} steps on average. "
+        f"With every row already at hand, {figure * (1 - parts[FETCHING] / parts.total()):.3f}×"
+    )
     return Profile("Statements", parts, floor)
 
 
 @roomy
 def _every_other_statement(root, month):
-    """As each of the command's two processes makes them."""
-    ledger, watch = Ledger.read(Workspace.at(root)), Stopwatch()
+    """As each of the command's two processes makes them. Also returns the mean number of steps on a page."""
+    ledger, watch, steps = Ledger.read(Workspace.at(root)), Stopwatch(), []
     tune()
 
+    def walk_twice(statement, walk=Statement.walk):
+        """The second time, with a view of its own, it has no row to fetch."""
+        view = statement.view
+        with watch.part(FETCHING):
+            walk(statement)
+        with watch.part(LAYING_OUT):
+            walk(replace(statement, view=View(view.file, view.zone, view.party)))
+        steps.append(sum(1 for top in statement.outlines.values() for _ in top.walk()))
+
     with (
-        watch.calls(Statement, "walk", WALK),
+        mock.patch.object(Statement, "walk", walk_twice),
         watch.calls(charts, "charts", "matplotlib's charts"),
-        watch.calls(party_files, "statement_page", "Jinja's pages"),
+        watch.calls(party_files, "statement_page", "the pages' HTML"),
         watch.calls(party_files, "workbook", "XlsxWriter's workbooks"),
     ):
         for version in ledger.current(month=month).values():
             program = MonthOfProgram(ledger, version)
             party_files._files(program, program.parties()[::2])
-    return watch.seconds
+    watch.seconds[FETCHING] -= watch.seconds[LAYING_OUT]
+    return watch.seconds, statistics.mean(steps)

@@ -13,7 +13,7 @@ from assets.workspace import Workspace
 from tests.benchmarks import baselines, sizes, start, workbench
 from tests.benchmarks.large_year import LargeYear
 from tests.benchmarks.profiles import CORES, Profile, by_step, less, of_reading, of_statements
-from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, against_import, measured, seconds
+from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, against_import, seconds
 
 DUCKDB_LOAD = """
 import sys, pathlib, duckdb
@@ -82,12 +82,14 @@ def afterwards(large):
     rows = [beside_import(name, *against_import(command), 0.6) for name, command in commands.items()]
     yield from rows
     yield of_reading(commands[max(rows, key=lambda row: row.figure).measure])
-    importing = [seconds(*IMPORT) for _ in range(2)]
-    writing = measured(*capsettle, "report", "--month", "2015-07").seconds
-    importing += [seconds(*IMPORT) for _ in range(2)]
+    # An import is so much shorter that one may catch the machine at its best or its worst, so there are five a round.
+    importing, writing = [seconds(*IMPORT) for _ in range(5)], []
+    for _ in range(3):
+        writing.append(seconds(*capsettle, "report", "--month", "2015-07"))
+        importing += [seconds(*IMPORT) for _ in range(5)]
     count = len(list(large.out.glob("2015-07/*/*.xlsx")))
     name = f"Statements, for each of a month's {count} parties"
-    yield (row := beside_import(name, writing / count, statistics.median(importing), 0.15))
+    yield (row := beside_import(name, statistics.median(writing) / count, statistics.median(importing), 0.15))
     yield of_statements(large, "2015-07", row.figure)
 
 
