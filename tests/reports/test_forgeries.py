@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from assets.reports.evidence import pack
+from assets.reports.evidence import conformance, pack
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.recompute import Recomputation, steps
 from assets.reports.evidence.releases import current
@@ -148,6 +148,12 @@ def test_a_step_that_is_changed_only_where_it_is_repeated(packs, tmp_path, field
     step = copies[len(copies) // 2]
     step[field] = [step[field][0] | {"rows": [99]}] if field == "sources" else altered(step[field], random.Random(1))
     assert len(copies) > 100 and "pmax_mw" in forgery.problems(tmp_path)
+
+
+def test_a_step_with_no_in_place_of_a_zero_is_no_repeat():
+    first = {"ref": "a", "inputs": [{"value": 0.0}]}
+    assert conformance._is_repeat(first, copy.deepcopy(first) | {"ref": "b"})
+    assert not conformance._is_repeat(first, first | {"inputs": [{"value": False}]})
 
 
 def fields(node):

@@ -1,5 +1,6 @@
 """Holds each step of a lineage to a rule book: which step it must be, of which row, and what it must say."""
 
+import marshal
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from functools import cache, lru_cache
@@ -128,7 +129,7 @@ class Conformance:
         # A small step is written out wherever it is read. Word for word in the same spot, it needs no second look.
         key = self._root.name, spot.book.name, spot.first_day, spot.table.name, column, *spot.row.items()
         first, found = self._checked.get(key := (*key, *step.get("at", {}).values()), ({}, spot))
-        if not first or "id" in step or _unlabelled(first) != _unlabelled(step):
+        if not first or "id" in step or not _is_repeat(first, step):
             self._checked[key] = step, (found := self._new_step(step, spot, column))
         return found
 
@@ -301,9 +302,13 @@ class Conformance:
             self._wrong(step, f"reads {problem}")
 
 
-def _unlabelled(step: Json) -> Json:
-    """Without what the step above says of it, and checks."""
-    return step | {"ref": None, "seconds": None, "id": None}
+def _is_repeat(first: Json, step: Json) -> bool:
+    """Apart from what the step above says of it, and checks."""
+    labels = dict.fromkeys(("ref", "seconds", "id"))
+    if first | labels != step | labels:
+        return False
+    # Python takes true and 1 for equal, and their bytes are not.
+    return first["inputs"] is step["inputs"] or marshal.dumps(first["inputs"], 2) == marshal.dumps(step["inputs"], 2)
 
 
 def _shared(spot: Spot, table: Table, ref: Ref) -> Iterable[str]:
