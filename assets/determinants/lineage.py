@@ -19,7 +19,7 @@ from assets.determinants.rulebook import PARAMETERS, PARTY
 from assets.determinants.scalar import Value, always_read, as_value, evaluate
 from assets.determinants.sheet import Sheet
 
-# With their nodes, these take about 300 MB.
+# A month of statements would otherwise keep every row that it walks, each with its nodes.
 _ROWS_KEPT = 60_000
 # The exact values that later months carry, or each would work the year to date again. They go by their sheet's digest,
 # so they hold for any workspace and for good.

@@ -102,10 +102,7 @@ def decimals_of(terms: Sequence[Input]) -> list[Value]:
     """As a formula takes them."""
     if type(terms) is LongSum:
         return list(map(as_value, terms.values))
-    return [
-        item.weigh(as_value(item.node.value)) if item.seconds is not None else as_value(item.node.value)
-        for item in terms
-    ]
+    return [item.weigh(as_value(item.node.value)) for item in terms]
 
 
 @dataclass(eq=False)

@@ -92,7 +92,7 @@ def _working(node: ast.AST) -> _Working:
             return lambda _: value
         case ast.BinOp():
             function, left, right = _ARITHMETIC[type(node.op)], _working(node.left), _working(node.right)
-            return partial(_arithmetic, function, left, right)
+            return lambda fetch: _apply(function, left(fetch), right(fetch))
         case ast.UnaryOp():
             unary, operand = operator.not_ if isinstance(node.op, ast.Not) else operator.neg, _working(node.operand)
             return lambda fetch: _apply(unary, operand(fetch))
@@ -115,14 +115,6 @@ def _apply(function: Callable[..., Value], *values: Any) -> Value:
             return None
     try:
         return function(*values)
-    except DecimalException:
-        return None
-
-
-def _arithmetic(function: Callable[[Any, Any], Value], one: _Working, other: _Working, fetch: Fetch) -> Value:
-    left, right = one(fetch), other(fetch)
-    try:
-        return None if left is None or right is None else function(left, right)
     except DecimalException:
         return None
 
