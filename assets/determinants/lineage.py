@@ -16,7 +16,8 @@ from assets.determinants.parameters import is_numeric
 from assets.determinants.row_index import Row as Row
 from assets.determinants.row_index import RowIndex
 from assets.determinants.rulebook import PARAMETERS, PARTY
-from assets.determinants.scalar import Value, always_read, as_value, evaluate
+from assets.determinants.scalar import Value, as_value, evaluate
+from assets.determinants.shape import Shapes
 from assets.determinants.sheet import Sheet
 
 # A month of statements would otherwise keep every row that it walks, each with its nodes.
@@ -30,13 +31,12 @@ _CARRIED_KEPT = 50_000
 class Lineage:
     def __init__(self, sheet: Sheet, family: dict[str, "Lineage"] | None = None) -> None:
         self.sheet = sheet
-        self.index = RowIndex(sheet.frames)
+        self.index, self.shapes = RowIndex(sheet.frames), Shapes(sheet)
         self._family = {} if family is None else family
         self._by_key: dict[tuple[Any, ...], LinkedRow] = {}
         self._by_position: dict[tuple[str, int], LinkedRow] = {}
         self._parameters: dict[tuple[str, date], Node] = {}
         self._exact: dict[Node, Value] = {}
-        self._shapes: dict[tuple[str, str], tuple[int, list[tuple[str, int]]]] = {}
 
     def of(self, digest: str) -> "Lineage":
         """The lineage of another stored sheet. Each is opened once, so shared values are shared nodes."""
@@ -96,19 +96,6 @@ class Lineage:
                 node.source, node.dataset = node.place.source, PARAMETERS
             self._parameters[name, day] = node
         return self._parameters[name, day]
-
-    def shape(self, name: str, column: str) -> tuple[int, list[tuple[str, int]]]:
-        """How many values a determinant always reads, outside its sums; and for each sum, its table and each term's."""
-        if (shape := self._shapes.get((name, column))) is None:
-            table, count, sums = self.sheet.tables[name], 1, []
-            rule = None if table.carries else table.determinants.get(column)
-            for ref in (always_read(rule.formula) or ()) if rule and rule.kind == "rule" else ():
-                if ref.mode == "group":
-                    sums.append((ref.table, self.shape(ref.table, ref.column)[0]))
-                elif ref.mode == "own" or (ref.mode == "lookup" and ref.table in self.sheet.frames):
-                    count += self.shape(ref.table or name, ref.column)[0]
-            shape = self._shapes[name, column] = count, sums
-        return shape
 
     def exact(self, table: str, row: Row, formula: str) -> float | None:
         """A formula's value for a row, worked from the files' own decimals."""

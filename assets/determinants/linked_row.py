@@ -1,12 +1,12 @@
 """A row of a sheet with the nodes of its values, and the way from it to whatever its formulas read."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 from assets.determinants.formula import Ref, specialised
-from assets.determinants.node import Input, LongSum, Node, Place, Reads, Source, decimals_of, once
+from assets.determinants.node import Input, LongSum, Node, Place, Reads, Source, about_of, decimals_of, once, source_of
 from assets.determinants.row_index import Positions, Row
 from assets.determinants.rulebook import PARTY, SHEET, Determinant, Table
 from assets.determinants.scalar import Value, always_read, evaluate
@@ -35,11 +35,11 @@ class LinkedRow:
 
     @once
     def about(self) -> Row:
-        return self.place.about
+        return about_of(self.table, self.row)
 
     @once
     def source(self) -> Source | None:
-        return self.place.source
+        return source_of(self.row)
 
     def forget(self) -> None:
         """It and its nodes refer to each other, so neither would be freed."""
@@ -110,6 +110,20 @@ class LinkedRow:
         family, position = self._among(self.lineage.sheet.tables[ref.table].key)
         others = family[:position] if ref.mode == "smaller" else family[position + 1 :]
         return [Input(ref.text, self.lineage.node(self.table.name, member, ref.column)) for member in others]
+
+    def nodes(self, refs: Iterable[Ref]) -> list[Node]:
+        """What these read, less the rows that are missing."""
+        found = []
+        for ref in refs:
+            if ref.mode == "lookup":
+                if parent := self.parent(ref.table):
+                    found.append(parent.node(ref.column))
+            elif ref.mode == "hourly":
+                for span, _ in self._spans(ref.table):
+                    found.append(span.node(ref.column))
+            else:
+                found += [item.node for item in self.fetch(ref) if item.node.kind != "missing"]
+        return found
 
     def _missing(self, ref: Ref) -> Node:
         other = self.lineage.sheet.tables[ref.table]
@@ -186,47 +200,28 @@ class LinkedRow:
 
 
 class RowNode(Node):
-    """A value in a row of a sheet. Most are only summed, so all else about it is worked out when it is asked for."""
+    """A value in a row of a sheet. What takes a look at other rows or columns is found when it is asked for."""
 
     def __init__(self, linked: LinkedRow, declared: Determinant) -> None:
+        row = linked.row
         self.linked, self._declared, self.name, self.kind = linked, declared, declared.name, declared.kind
-        self.value, self.party = linked.row[declared.name], linked.row.get(PARTY)
+        self.doc, self.clause, self.caveats = declared.doc, declared.clause, declared.caveats
+        self.value, self.party = row[declared.name], row.get(PARTY)
+        self.unit = declared.unit or (row.get("unit", "") if declared.name in ("price", "quantity") else "")
+        self.formula = linked.formula(declared.formula) if "exists" in declared.formula else declared.formula
+        self.source = linked.source if declared.kind == "input" else None
 
     @once
     def place(self) -> Place:
         return self.linked.place
 
     @once
-    def doc(self) -> str:
-        return self._declared.doc
-
-    @once
-    def clause(self) -> str:
-        return self._declared.clause
-
-    @once
-    def caveats(self) -> tuple[str, ...]:
-        return self._declared.caveats
-
-    @once
-    def unit(self) -> str:
-        return self._declared.unit or (self.linked.row.get("unit", "") if self.name in ("price", "quantity") else "")
-
-    @once
     def dataset(self) -> str:
         return self.linked.table.needs or self.linked.table.dataset
 
     @once
-    def source(self) -> Source | None:
-        return self.linked.source if self.kind == "input" else None
-
-    @once
     def about(self) -> Row:
         return self.linked.about
-
-    @once
-    def formula(self) -> str:
-        return self.linked.formula(self._declared.formula) if self.kind == "rule" else ""
 
     @once
     def reads(self) -> Reads:
@@ -247,9 +242,11 @@ class RowNode(Node):
             for found in lineage.rows(other, {column: row[column] for column in columns})
         ]
 
-    def fewest_values(self) -> int:
+    def ends(self, most: float) -> tuple[int, list[Node]] | None:
         linked = self.linked
-        count, sums = linked.lineage.shape(linked.table.name, self.name)
-        for other, each in sums:
-            count += each * len(linked.members(other))
-        return count
+        if (shape := linked.lineage.shapes[linked.table.name, self.name]) is None:
+            return super().ends(most)
+        fewest = shape.fewest
+        for table, each in shape.sums:
+            fewest += each * len(linked.members(table))
+        return None if fewest > most else (shape.inner, linked.nodes(shape.ends))

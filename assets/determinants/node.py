@@ -42,19 +42,25 @@ class Place(NamedTuple):
 
     @property
     def about(self) -> Row:
-        row, table = self.row, self.table
-        return {name: value for name in table.key + table.notes if (value := row.get(name)) is not None}
+        return about_of(self.table, self.row)
 
     @property
     def source(self) -> Source | None:
-        row = self.row
-        if row.get("src_file") is None:
-            return None
-        if row["src_row"] and not row.get("src_row2") and not row.get("src_rows"):
-            return Source(row["src_file"], row["src_part"], (row["src_row"],))
-        averaged = map(int, (row.get("src_rows") or "").split())
-        numbers = (row["src_row"], row.get("src_row2"), *averaged)
-        return Source(row["src_file"], row["src_part"], tuple(dict.fromkeys(filter(None, numbers))))
+        return source_of(self.row)
+
+
+def about_of(table: Table, row: Row) -> Row:
+    return {name: value for name in table.key + table.notes if (value := row.get(name)) is not None}
+
+
+def source_of(row: Row) -> Source | None:
+    if row.get("src_file") is None:
+        return None
+    if row["src_row"] and not row.get("src_row2") and not row.get("src_rows"):
+        return Source(row["src_file"], row["src_part"], (row["src_row"],))
+    averaged = map(int, (row.get("src_rows") or "").split())
+    numbers = (row["src_row"], row.get("src_row2"), *averaged)
+    return Source(row["src_file"], row["src_part"], tuple(dict.fromkeys(filter(None, numbers))))
 
 
 class Input(NamedTuple):
@@ -145,6 +151,11 @@ class Node:
         """Rows that decided what this step reads, such as the days that a baseline skipped."""
         return self.find_choices()
 
-    def fewest_values(self) -> int:
-        """About how many values it rests on at the least, itself included. It opens no step."""
-        return 1
+    def ends(self, most: float) -> "tuple[int, list[Node]] | None":
+        """The values that it reads, or reads through rules of its own row, and how many rules were so passed over.
+
+        None if it plainly rests on more than `most` values, itself included.
+        """
+        if any(type(terms) is LongSum and len(terms) >= most for terms in self.reads.values()):
+            return None
+        return 0, [item.node for item in self.inputs]

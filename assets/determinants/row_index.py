@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import chain, count, repeat
+from itertools import chain, compress, count, repeat
+from operator import ne
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -97,10 +98,10 @@ class TableRows:
         cells = [self.values(column, positions) for column in columns[self._is_large :]]
         keys = list(zip(*[repeat(values[0])] * self._is_large, *cells, strict=False))
         # A table is in key order, so as a rule each key's rows are together, and no loop need visit each row.
-        ends, starts = dict(zip(keys, count(1))), dict(zip(reversed(keys), range(len(keys) - 1, -1, -1), strict=True))
-        if sum(ends.values()) - sum(starts.values()) == len(keys):
-            runs = map(slice, map(starts.get, ends), ends.values())
-            return dict(zip(ends, map(positions.__getitem__, runs), strict=True))
+        starts = list(compress(count(), map(ne, keys, [None, *keys])))
+        runs = map(positions.__getitem__, map(slice, starts, [*starts[1:], None]))
+        if len(together := dict(zip(map(keys.__getitem__, starts), runs, strict=False))) == len(starts):
+            return together
         index: dict[_Key, list[int]] = {}
         for key, position in zip(keys, positions, strict=True):
             index.setdefault(key, []).append(position)

@@ -3,11 +3,11 @@
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 from assets.determinants.formula import parse, ref_of
-from assets.determinants.node import Input, Node, Place, values_of
+from assets.determinants.node import Node, Place, values_of
 from assets.determinants.row_index import Row
 from assets.determinants.wording import pretty, quantity, show
 from assets.reports.explain.view import View
@@ -60,63 +60,103 @@ class Options:
         return self.all_terms or self.depth is not None
 
 
-def _passes_on(node: Node) -> bool:
-    """Whether the step only takes one value from another row."""
-    ref = ref_of(parse(node.formula)) if node.kind == "rule" else None
-    return ref is not None and ref.mode in ("own", "lookup") and not node.caveats
+class _Shown(NamedTuple):
+    """An input of an opened step."""
+
+    node: Node
+    about: Row
+    weight: float
+    # Whether it is the one that `at` asks for.
+    is_found: bool
 
 
 def outline(root: Node, view: View, options: Options) -> Step:
-    """Open the steps that weigh most in the result first, until the budget is spent."""
-    top, order, opened = Step(root, ""), count(), set[Node]()
-    queue = [(-1.0, next(order), top, root.about, 0, options.at)]
-    spent, examples = 0, set[str]()
-    while queue and spent < options.budget:
-        weight, _, step, known, level, at = heapq.heappop(queue)
-        if options.depth is not None and level >= options.depth:
-            continue
-        # One worked example of a small step is enough: the others show their rows.
-        if step.node.name in examples and view.is_small(step.node) and not options.everything:
-            continue
-        if step.node in opened:
-            step.repeated = True
-            continue
-        opened.add(step.node)
-        examples.add(step.node.name)
-        for item, share, found in _open(step, view, options, known, at):
-            node, about = item.node, item.node.about
-            while _passes_on(node) and len(view.inputs(node)) == 1 and not view.choices(node):
-                node = view.inputs(node)[0].node
-                about = about | node.about
-            child = Step(node, view.describe(about, known))
-            step.inputs.append(child)
-            if node.kind == "rule" and share:
-                heapq.heappush(
-                    queue, (weight * share, next(order), child, known | about, level + 1, None if found else at)
-                )
-        spent += 1 + len(step.inputs) + len(step.choices)
-    for step in top.walk():
-        if not step.opened:
-            step.rows = view.rows_below(step.node)
-    return top
+    return Outliner(view, options).outline(root)
 
 
-def _open(step: Step, view: View, options: Options, known: Row, at: str | None) -> list[tuple[Input, float, bool]]:
-    """The inputs to show, each with its weight, and whether it is the one that `at` asks for."""
-    node, least = step.node, 1e-9 if options.everything else 0
-    step.opened, step.formula, step.worked = True, pretty(node.formula), view.worked(node)
-    step.choices = _choices(view.choices(node), view, known) if node.choices else []
-    shown = []
-    for terms in view.terms(node):
-        values = values_of(terms)
-        matches = [_match(term.node.about, known, at, view.zone) for term in terms] if at and len(terms) > 1 else []
-        shares = {p: 1.0 for p, match in enumerate(matches) if match} or _weighed(values, options.all_terms)
-        shown += [(terms[p], share or least, bool(matches) and matches[p] == "exact") for p, share in shares.items()]
-        if len(shares) < len(values):
-            rest = [value for position, value in enumerate(values) if position not in shares]
-            sums = f", which add up to {show(float(sum(rest)))}" if any(rest) else ", all 0"
-            step.omitted.append(f"{len(rest)} more of {terms[0].node.name}{sums}")
-    return shown
+class Outliner:
+    """Lines often rest on the same steps, so it chooses each step's terms once."""
+
+    def __init__(self, view: View, options: Options) -> None:
+        self._view, self._options = view, options
+        self._chosen: dict[Node, tuple[list[_Shown], list[str]]] = {}
+
+    def outline(self, root: Node) -> Step:
+        """Open the steps that weigh most in the result first, until the budget is spent."""
+        view, options, everything = self._view, self._options, self._options.everything
+        steps, opened = [Step(root, "")], set[Node]()
+        queue = [(-1.0, 0, {}, root.about, 0, options.at)]
+        spent, examples = 0, set[str]()
+        while queue and spent < options.budget:
+            weight, number, above, about, level, at = heapq.heappop(queue)
+            node = (step := steps[number]).node
+            if options.depth is not None and level >= options.depth:
+                continue
+            # One worked example of a small step is enough: the others show their rows.
+            if node.name in examples and not everything and view.is_small(node):
+                continue
+            if node in opened:
+                step.repeated = True
+                continue
+            opened.add(node)
+            examples.add(node.name)
+            known = above | about
+            for below, about, share, is_found in self._open(step, known, at):
+                if share and below.kind == "rule":
+                    heapq.heappush(
+                        queue, (weight * share, len(steps), known, about, level + 1, None if is_found else at)
+                    )
+                steps.append(child := Step(below, view.describe(about, known)))
+                step.inputs.append(child)
+            spent += 1 + len(step.inputs) + len(step.choices)
+        for step in steps:
+            if not step.opened:
+                step.rows = view.rows_below(step.node)
+        return steps[0]
+
+    def _open(self, step: Step, known: Row, at: str | None) -> list[_Shown]:
+        node, view = step.node, self._view
+        step.opened, step.formula, step.worked = True, pretty(node.formula), view.worked(node)
+        if node.choices:
+            step.choices = _choices(view.choices(node), view, known)
+        if at:
+            shown, omitted = self._choose(node, known, at)
+        else:
+            shown, omitted = self._chosen.get(node) or self._chosen.setdefault(node, self._choose(node, known, None))
+        step.omitted += omitted
+        return shown
+
+    def _choose(self, node: Node, known: Row, at: str | None) -> tuple[list[_Shown], list[str]]:
+        """The inputs to show, and what is said of the others."""
+        view, least = self._view, 1e-9 if self._options.everything else 0
+        shown, omitted = [], []
+        for terms in view.terms(node):
+            values = values_of(terms)
+            matches = [_match(t.node.about, known, at, view.zone) for t in terms] if at and len(terms) > 1 else []
+            shares = {p: 1.0 for p, match in enumerate(matches) if match} or _weighed(values, self._options.all_terms)
+            for position, share in shares.items():
+                is_found = bool(matches) and matches[position] == "exact"
+                shown.append(_Shown(*self._followed(terms[position].node), share or least, is_found))
+            if len(shares) < len(values):
+                rest = [value for position, value in enumerate(values) if position not in shares]
+                sums = f", which add up to {show(float(sum(rest)))}" if any(rest) else ", all 0"
+                omitted.append(f"{len(rest)} more of {terms[0].node.name}{sums}")
+        return shown, omitted
+
+    def _followed(self, node: Node) -> tuple[Node, Row]:
+        """Past the steps that only take one value from another row, with all that is said about their rows."""
+        view, about = self._view, node.about
+        while node.kind == "rule" and _is_one_value(node.formula) and not node.caveats:
+            if len(inputs := view.inputs(node)) != 1 or view.choices(node):
+                break
+            node = inputs[0].node
+            about = about | node.about
+        return node, about
+
+
+@cache
+def _is_one_value(formula: str) -> bool:
+    return (ref := ref_of(parse(formula))) is not None and ref.mode in ("own", "lookup")
 
 
 def _weighed(values: Sequence[Any], all_terms: bool) -> dict[int, float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
+from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -17,6 +18,7 @@ from assets.reports.text import row_ranges
 SEALED = "sealed"
 # A step with no more than this many values below it is small enough to repeat, or to sum up by its rows.
 SMALL = 40
+_party_of = attrgetter("party")
 
 
 class _Summed(NamedTuple):
@@ -33,25 +35,22 @@ class View:
     # None sees everything.
     party: str | None = None
     _inputs: dict[Node, list[Input]] = field(default_factory=dict)
-    _small: dict[Node, bool] = field(default_factory=dict)
     _summed: dict[Node, _Summed] = field(default_factory=dict)
-    _cited: dict[Node, str] = field(default_factory=dict)
+    _large: set[Node] = field(default_factory=set)
     _citations: dict[tuple[Source, ...], str] = field(default_factory=dict)
     _described: dict[tuple[tuple[str, object], ...], str] = field(default_factory=dict)
     _worked: dict[Node, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self._own = {None, self.party}
+
     def _is_foreign(self, party: str | None) -> bool:
-        return self.party is not None and party is not None and party != self.party
+        return self.party is not None and party not in self._own
 
     def _reads_foreign(self, node: Node) -> bool:
         for terms in node.reads.values() if self.party else ():
-            if type(terms) is LongSum:
-                if not terms.parties <= {None, self.party}:
-                    return True
-                continue
-            for item in terms:
-                if (party := item.node.party) is not None and party != self.party:
-                    return True
+            if not self._own.issuperset(terms.parties if type(terms) is LongSum else [t.node.party for t in terms]):
+                return True
         return False
 
     def inputs(self, node: Node) -> list[Input]:
@@ -94,66 +93,64 @@ class View:
         return [place for place in node.choices if not self._is_foreign(place.row.get(PARTY))]
 
     def is_small(self, node: Node) -> bool:
-        if (small := self._small.get(node)) is None:
-            small = self._small[node] = not node.carried and (node.kind != "rule" or self._counts_small(node))
-        return small
+        return not node.carried and (node.kind != "rule" or self._sum_up(node, SMALL) is not None)
 
-    def _counts_small(self, node: Node) -> bool:
-        """Counts level by level, which passes the limit with the fewest values looked up."""
-        count, waiting = 1, [node]
-        for rule in waiting:
-            if known := self._summed.get(rule):
-                count += known.values - 1
-            elif self._small.get(rule) is False or count - 1 + rule.fewest_values() > SMALL:
-                return False
-            else:
-                for _, below, _ in self.inputs(rule):
-                    # A value from another month is taken to be large, which spares opening that month's tables.
-                    if below.carried:
-                        return False
-                    if below.kind == "rule":
-                        waiting.append(below)
-                    count += 1
-            if count > SMALL:
-                return False
-        self._sum_up(node)  # Its like mostly rest on the same steps, which then need no counting.
-        return True
+    def _sum_up(self, node: Node, most: float) -> _Summed | None:
+        """For a rule. None as soon as it is seen to rest on more than `most` values, itself included."""
+        if known := self._summed.get(node):
+            return known if known.values <= most else None
+        if most <= SMALL and node in self._large:
+            return None
+        if known := self._counted(node, most):
+            self._summed[node] = known
+        elif most == SMALL:
+            self._large.add(node)
+        return known
+
+    def _counted(self, node: Node, most: float) -> _Summed | None:
+        if (ends := node.ends(most)) is None:
+            return None
+        passed, nodes = ends
+        if self.party is not None and not self._own.issuperset(map(_party_of, nodes)):
+            passed, nodes = 0, [item.node for item in self.inputs(node)]
+        count, sources = 1 + passed + len(nodes), []
+        for below in nodes:
+            # A value from another month is taken to be large, which spares opening that month's tables.
+            if below.carried:
+                count += SMALL
+            if count > most:
+                return None
+            if below.kind == "rule":
+                if not (found := self._summed.get(below) or self._sum_up(below, most - count + 1)):
+                    return None
+                count += found.values - 1
+                sources += found.sources
+            elif below.source:
+                sources.append(below.source)
+        return _Summed(count, sources) if count <= most else None
 
     def sources_below(self, node: Node) -> list[Source]:
-        return list(self._sum_up(node).sources)
+        if node.kind == "rule" and (found := self._sum_up(node, inf)):
+            return list(found.sources)
+        return [node.source] if node.source else []
 
     def files_below(self, nodes: Iterable[Node]) -> list[tuple[str, str]]:
         """Each one's name and SHA-256."""
-        ids = {file_id for node in nodes for file_id, _, _ in self._sum_up(node).sources}
+        ids = {source.file_id for node in nodes for source in self.sources_below(node)}
         return sorted({(file.name, file.sha256) for file in map(self.file, ids)})
-
-    def _sum_up(self, node: Node) -> _Summed:
-        if node.kind != "rule":
-            return _Summed(1, [node.source] if node.source else [])
-        if (known := self._summed.get(node)) is None:
-            count, sources = 1, []
-            for _, below, _ in self.inputs(node):
-                if below.kind == "rule":
-                    values, more = self._summed.get(below) or self._sum_up(below)
-                    count += values
-                    sources += more
-                else:
-                    count += 1
-                    sources += [source] if (source := below.source) else []
-                count += SMALL * below.carried
-            known = self._summed[node] = _Summed(count, sources)
-        return known
 
     def rows_below(self, node: Node) -> str:
         """A small step's rows, cited. A large one has too many."""
-        if (text := self._cited.get(node)) is None:
-            text = self._cited[node] = self.cite(self._sum_up(node).sources) if self.is_small(node) else ""
-        return text
+        if node.carried:
+            return ""
+        if node.kind != "rule":
+            return self.cite([node.source]) if node.source else ""
+        return self.cite(found.sources) if (found := self._sum_up(node, SMALL)) else ""
 
     def cite(self, sources: list[Source]) -> str:
         """Many steps rest on the same rows, so each text is made once."""
-        if (text := self._citations.get(distinct := tuple(dict.fromkeys(sources)))) is None:
-            text = self._citations[distinct] = self._citation(distinct)
+        if (text := self._citations.get(key := tuple(sources))) is None:
+            text = self._citations[key] = self._citation(key)
         return text
 
     def _citation(self, sources: tuple[Source, ...]) -> str:

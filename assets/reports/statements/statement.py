@@ -14,7 +14,7 @@ from assets.determinants.sheet import Sheet
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, Invoice, Run, Version
 from assets.reports.differences import changed_lines
-from assets.reports.explain.outline import Options, Step, outline
+from assets.reports.explain.outline import Options, Outliner, Step
 from assets.reports.explain.view import View
 from assets.settlement.pending import month_states
 from validations.programs import PROFILES
@@ -100,8 +100,9 @@ class Statement:
     @cached_property
     def outlines(self) -> dict[tuple[str, str], Step]:
         budget = min(max(_PAGE_STEPS // max(self.lines.height, 1), _LINE_STEPS[0]), _LINE_STEPS[1])
+        outliner = Outliner(self.view, Options(budget))
         return {
-            (subject, charge): outline(node, self.view, Options(budget))
+            (subject, charge): outliner.outline(node)
             for subject, charge in self.lines.select("subject", "charge").iter_rows()
             if (node := self.lineage.line(self.party, subject, charge))
         }
