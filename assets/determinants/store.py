@@ -88,14 +88,15 @@ class SheetStore:
 
     def open(self, digest: str) -> Sheet:
         if digest not in self._manifests:
-            self._manifests[digest] = json.loads(self.read(digest, ".json"))
+            manifest = json.loads(self.read(digest, ".json"))
+            self._manifests[digest] = manifest | {"tables": list(map(stored_table, manifest["tables"]))}
         manifest = self._manifests[digest]
         chunks = manifest["chunks"]
         return Sheet(
             manifest["book"],
             date.fromisoformat(manifest["first_day"]),
             manifest["time_zone"],
-            {table["name"]: stored_table(table) for table in manifest["tables"]},
+            {table.name: table for table in manifest["tables"]},
             LazyMap(list(chunks), lambda name: self._frame(chunks[name])),
             self.open,
             [Notice(*notice) for notice in manifest["warnings"]],

@@ -141,6 +141,6 @@ def _every_other_statement(root, month):
     ):
         for version in ledger.current(month=month).values():
             program = MonthOfProgram(ledger, version)
-            party_files._files(program, program.parties()[::2])
+            party_files._files(program, program.parties()[party_files._THEIRS])
     watch.seconds[FETCHING] -= watch.seconds[LAYING_OUT]
     return watch.seconds, statistics.mean(steps)

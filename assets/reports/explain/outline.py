@@ -85,7 +85,7 @@ class Outliner:
         """Open the steps that weigh most in the result first, until the budget is spent."""
         view, options, everything = self._view, self._options, self._options.everything
         steps, opened = [Step(root, "")], set[Node]()
-        queue = [(-1.0, 0, {}, root.about, 0, options.at)]
+        queue = [(-1.0, 0, Row(), root.about, 0, options.at)]
         spent, examples = 0, set[str]()
         while queue and spent < options.budget:
             weight, number, above, about, level, at = heapq.heappop(queue)

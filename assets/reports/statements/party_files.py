@@ -31,6 +31,8 @@ from validations.stack import running
 Files = dict[str, bytes]
 # With fewer statements than this, starting a process takes longer than it saves.
 MANY = 20
+# Of an odd number of parties this process takes the fewer, since it also saves the files.
+_OURS, _THEIRS = slice(1, None, 2), slice(0, None, 2)
 
 
 def mark_of(ledger: Ledger, version: Version, state: str) -> str:
@@ -80,12 +82,12 @@ def making(ledger: Ledger, versions: list[Version], only: str | None) -> Iterato
         def shared(version: Version) -> Files:
             assert other.stdout
             month, theirs = MonthOfProgram(ledger, version), None
-            ours = _files(month, month.parties()[::2])
+            ours = _files(month, month.parties()[_OURS])
             with suppress(EOFError, pickle.PickleError):
                 mark, files = pickle.load(other.stdout)
                 # It reads the ledger for itself, which a run may have changed since.
                 theirs = files if mark == _mark(ledger, version) else None
-            return ours | (_files(month, month.parties()[1::2]) if theirs is None else theirs)
+            return ours | (_files(month, month.parties()[_THEIRS]) if theirs is None else theirs)
 
         try:
             assert other.stdin
@@ -100,7 +102,7 @@ def _make_every_other(root: Path, run: int | None, versions: list[Version]) -> N
     ledger = Ledger.read(Workspace.at(root)).as_of(run)
     for version in versions:
         month = MonthOfProgram(ledger, version)
-        pickle.dump((_mark(ledger, version), _files(month, month.parties()[1::2])), sys.stdout.buffer)
+        pickle.dump((_mark(ledger, version), _files(month, month.parties()[_THEIRS])), sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
 
