@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import duckdb
 
@@ -22,6 +23,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 STORAGE_VERSION = "v2.0.0"
 # Starting DuckDB takes ten times as long as attaching a file, so an engine that is done with is kept for the next.
 _idle_engines: list[duckdb.DuckDBPyConnection] = []
+# Setting an engine's limit has it hand all free memory back to the system, so the same one is not set again.
+_limits: "WeakKeyDictionary[duckdb.DuckDBPyConnection, str]" = WeakKeyDictionary()
 # An engine that has worked on a file this large would go on holding much memory, unless its limit is lowered.
 _LARGE_BYTES = 2**26
 _FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large", "disk i/o error")
@@ -53,7 +56,7 @@ def engine_starting() -> Iterator[None]:
 
 @contextmanager
 def opened(
-    path: Path, name: str, read_only: bool = False, block_bytes: int = 2**18
+    path: Path, name: str, read_only: bool = False, block_bytes: int = 2**18, memory_limit: str = ""
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection whose default database is this file, under this name. A file to write is made if it is missing."""
     try:
@@ -62,6 +65,9 @@ def opened(
     except (IndexError, duckdb.Error):  # An engine that has spilled to disk cannot change where it does so.
         engine = connect(Path(":memory:"), temp_directory=f"{path}.tmp")
     try:
+        if memory_limit and _limits.get(engine) != memory_limit:
+            engine.execute(f"set memory_limit = {literal(memory_limit)}")
+            _limits[engine] = memory_limit
         with nullcontext(path) if read_only else writable(path) as file:
             new = f"storage_version {literal(STORAGE_VERSION)}, block_size {block_bytes}"
             options = "read_only" if read_only else "read_write" if file.exists() else new
@@ -76,6 +82,7 @@ def opened(
     try:
         if is_large:
             engine.execute("set memory_limit = '16MB'; reset memory_limit")
+            _limits.pop(engine, None)
         _idle_engines.append(engine)
     except duckdb.Error:  # Something still holds more than that.
         engine.close()

@@ -26,13 +26,13 @@ def one_for_the_run(workspace):
     attached, lock = {}, threading.Lock()
 
     @contextmanager
-    def step_opened(path, name, read_only=False):
+    def step_opened(path, name, read_only=False, **settings):
         with lock:
             # A warehouse that is from other code is deleted, and made afresh.
             if path not in attached or not path.exists():
                 stack.close()
                 attached.clear()
-                attached[path] = stack.enter_context(opened(path, name))
+                attached[path] = stack.enter_context(opened(path, name, **settings))
             cursor = attached[path].cursor().execute(f"use {name}")
         with closing(cursor):
             yield cursor.execute("begin transaction read only") if read_only else cursor

@@ -32,7 +32,7 @@ def pytest_collection_finish():
 def _survivors_kept():
     """What outlives a module mostly stays to the end, and pytest and Hypothesis each ask for full collections."""
     yield
-    gc.collect(1)
+    gc.collect(0)
     gc.freeze()
 
 
@@ -48,7 +48,7 @@ def pytest_collection_modifyitems(items):
 def _turn(path, needing):
     if path in needing:
         return 0 if path == needing[0] else 2
-    return 3 if path.parent.name in ("determinants", "ingest", "scenarios") else 1
+    return {"scenarios": 3, "ingest": 4, "determinants": 5}.get(path.parent.name, 1)
 
 
 def _once(tmp_path_factory, worker_id, name, make):

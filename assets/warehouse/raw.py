@@ -6,7 +6,7 @@ their declared spelling and canceled rows are left out.
 
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -48,7 +48,12 @@ def files_digest(in_use: list[Standing], datasets: Iterable[str]) -> str:
 
 def without_zone(frame: pl.DataFrame) -> pl.DataFrame:
     """Instants are kept as plain timestamps in UTC, which spares DuckDB its time zone library."""
-    return frame.with_columns(pl.selectors.datetime().dt.replace_time_zone(None))
+    return _in_zone(frame, None)
+
+
+def _in_zone(frame: pl.DataFrame, zone: str | None) -> pl.DataFrame:
+    has_instants = pl.Datetime in frame.dtypes
+    return frame.with_columns(pl.selectors.datetime().dt.replace_time_zone(zone)) if has_instants else frame
 
 
 class Piece(NamedTuple):
@@ -101,9 +106,10 @@ class Warehouse:
     def connection(self) -> duckdb.DuckDBPyConnection:
         if self._connection is None:
             self._connection = self._open()
-            self._connection.execute(f"set memory_limit = '{memory_limit(self.path)}'; set enable_progress_bar = false")
             # Trying these on every column takes a sixth of a load, and they are next to never chosen.
-            self._connection.execute("set disabled_compression_methods = 'fsst,alprd,zstd,roaring,rle'")
+            self._connection.execute(
+                "set disabled_compression_methods = 'fsst,alprd,zstd,roaring,rle'; set enable_progress_bar = false"
+            )
         return self._connection
 
     def close(self) -> None:
@@ -112,7 +118,10 @@ class Warehouse:
 
     def query(self, sql: str, *parameters: object) -> pl.DataFrame:
         frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None)).rechunk()
-        return frame.with_columns(pl.selectors.datetime().dt.replace_time_zone("UTC"))
+        return _in_zone(frame, "UTC")
+
+    def _opened(self) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
+        return opened(self.path, _NAME, self._read_only, memory_limit=memory_limit(self.path))
 
     def _open(self) -> duckdb.DuckDBPyConnection:
         if self.path.exists() and (connection := self._if_current()):
@@ -123,14 +132,14 @@ class Warehouse:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self.path.with_name(self.path.name + ".wal").unlink(missing_ok=True)
             self.path.unlink(missing_ok=True)
-            connection = self._open_file.enter_context(opened(self.path, _NAME))
+            connection = self._open_file.enter_context(self._opened())
         return connection.execute(_schema())
 
     def _if_current(self) -> duckdb.DuckDBPyConnection | None:
         """A connection, unless the file is damaged or is from other code."""
         try:
             with ExitStack() as stack:
-                connection = stack.enter_context(opened(self.path, _NAME, self._read_only))
+                connection = stack.enter_context(self._opened())
                 if connection.execute("from raw.version").fetchall() == [(staging_version(),)]:
                     self._open_file = stack.pop_all()
                     return connection
