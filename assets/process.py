@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from validations.deferred import allow_hiding
+
 # The numbers of M_TRIM_THRESHOLD, M_TOP_PAD, M_MMAP_MAX and M_ARENA_MAX in malloc.h.
 _TRIM_THRESHOLD, _TOP_PAD, _MMAP_MAX, _ARENA_MAX = -1, -2, -4, -8
 # Threads that share an arena can use each other's free memory, but too many would wait for its lock.
@@ -16,6 +18,7 @@ def tune() -> None:
     """For a command, or a process that helps one. Call it before Polars is imported."""
     collect_garbage_rarely()
     keep_freed_memory()
+    allow_hiding()
     # A thread that comes back from Polars or DuckDB waits this long for one that is running Python. 5 ms is usual.
     sys.setswitchinterval(0.0003)
 

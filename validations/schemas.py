@@ -4,12 +4,17 @@ import threading
 from collections.abc import Callable
 from functools import cache
 
-import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
 
 from validations.declare import DTYPES, Column, Dataset, RowRule
+from validations.deferred import without_extras
 from validations.parameters import beyond_range, name_problem, range_problem, value_problem
+
+# Two thirds of pandera's import are for these, which it needs for no Polars schema.
+_EXTRAS = ("pandas", "hypothesis")
+with without_extras(*_EXTRAS):
+    import pandera.polars as pa
+    from pandera.errors import SchemaErrors
 
 # No quantity in these markets comes near this, and cents must stay exact in a float.
 LARGEST = 1e12
@@ -69,7 +74,7 @@ def violations(dataset: Dataset, rows: pl.DataFrame) -> list[tuple[str, str, pl.
     """The column, the remedy and the offending rows, for each rule that `rows` break."""
     found = _parameter_violations(rows) if dataset.name == "parameters" else []
     try:
-        with _VALIDATING:
+        with _VALIDATING, without_extras(*_EXTRAS):
             schema(dataset).validate(rows, lazy=True)
     except SchemaErrors:
         broken = [
