@@ -14,11 +14,13 @@ from assets.warehouse import staging
 from tests import attachment, shortcuts
 from tests.desk import CAPSETTLE, SHARED, Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
+from validations.deferred import allow_hiding
 from validations.stack import roomy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 collect_garbage_rarely()
+allow_hiding()
 roomy(runner.runtestprotocol)
 # dbt asks for the module of each frame on the stack. A worker's first frames have none, and all would be searched.
 inspect.modulesbyfile["<string>"] = "__main__"
@@ -106,6 +108,7 @@ def settled_demo(tmp_path_factory, worker_id):
     def make(folder):
         done = subprocess.run([CAPSETTLE, "demo", folder], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
+        shortcuts.repack(Desk(folder).workspace)
 
     return _once(tmp_path_factory, worker_id, "demo", make)
 

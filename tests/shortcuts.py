@@ -10,11 +10,12 @@ from types import SimpleNamespace
 from unittest import mock
 
 from assets import database
-from assets.database import opened
+from assets.database import literal, opened
 from assets.ingest import pieces, read
 from assets.settlement.session import Session
 from assets.settlement.staging import stage_models
 from assets.warehouse import raw, staging
+from orchestration.instance import open_instance
 from tests import attachment
 
 # DuckDB clears, sums and writes whole blocks, however few the rows. This is its smallest.
@@ -23,13 +24,23 @@ REAL_DBT, _READ_FILE = staging.invoke, read.read_file
 
 
 def build_with_dbt(workspace):
-    """Have dbt build every model, and keep the rows of those that no file feeds."""
+    """Have dbt build every model, and keep the rows of those that no file feeds. Dagster makes its tables too."""
+    with open_instance(workspace):
+        pass
     models = staging.models_of(workspace)
     with mock.patch.object(raw, "opened", partial(opened, block_bytes=_BLOCK_BYTES)):
         stage_models(Session(workspace, "test", print), again=list(models))
     with opened(workspace.warehouse, "warehouse", read_only=True) as connection:
         for model in (model for model in models.values() if not model.datasets and not model.is_view):
             connection.table(model.name).write_parquet(str(workspace.state / "dbt" / f"{model.name}.parquet"))
+
+
+def repack(workspace):
+    """Write the warehouse again in the smallest blocks."""
+    old = workspace.warehouse.rename(workspace.warehouse.with_name("old.duckdb"))
+    with opened(workspace.warehouse, "warehouse", block_bytes=_BLOCK_BYTES) as connection:
+        connection.execute(f"attach {literal(old)} as old (read_only); copy from database old to warehouse; detach old")
+    old.unlink()
 
 
 def compiled_dbt(built):

@@ -1,14 +1,14 @@
 import csv
 import re
-import shutil
 from datetime import datetime
 from decimal import Decimal
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from assets.reports.statements import party_files
+from tests.browser import new_page
 from tests.desk import table
 
 HOSTILE = {
@@ -41,15 +41,8 @@ def total(desk, month, party):
 
 @pytest.fixture(scope="module")
 def page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
-        pytest.skip("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking", "--disable-component-update"]
-        )
-        yield browser.new_page(offline=True)
-        browser.close()
+    with new_page(offline=True) as page:
+        yield page
 
 
 def test_each_party_sees_only_its_own(reported):

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 import pytest
 
 from tests.desk import CAPSETTLE
+from validations import deferred
 from validations.deferred import allow_hiding, defer, without_extras
 
 
@@ -24,7 +25,7 @@ def test_a_deferred_module_is_imported_when_it_is_first_used(tmp_path, monkeypat
 def test_an_extra_is_hidden_from_one_thread_for_a_while_and_only_where_that_is_allowed(tmp_path, monkeypatch):
     (tmp_path / "an_extra.py").touch()
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(sys, "meta_path", list(sys.meta_path))
+    monkeypatch.setattr(sys, "meta_path", [finder for finder in sys.meta_path if finder is not deferred._EXTRAS])
     with without_extras("an_extra"), ThreadPoolExecutor(1) as pool:
         assert find_spec("an_extra")
         allow_hiding()

@@ -2,14 +2,14 @@
 
 import csv
 import itertools
-import shutil
 from decimal import Decimal
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from orchestration.workbench.search import Search
+from tests.browser import new_page
 
 # Text that would run, or break a page, if it were not kept as text.
 OWNER = "Mesa <img src=x onerror=alert(1)> & Co"
@@ -30,16 +30,10 @@ def file(name, text):
 
 @pytest.fixture(scope="module")
 def page(new_desk, serving):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
-        pytest.skip("Chromium is not on PATH")
     desk, faults = new_desk(), []
     assert not desk.ledger.runs
-    with serving(desk) as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking", "--disable-component-update"]
-        )
-        page, home = browser.new_page(), server.address.partition("?")[0]
+    with serving(desk) as server, new_page() as page:
+        home = server.address.partition("?")[0]
         page.set_default_timeout(2 * MINUTE)
         expect.set_options(timeout=2 * MINUTE)
         page.on("request", lambda request: request.url.startswith(home) or faults.append(request.url))
@@ -47,7 +41,6 @@ def page(new_desk, serving):
         page.on("pageerror", lambda error: faults.append(error.message))
         page.goto(server.address)
         yield page
-        browser.close()
     assert faults == []
 
 
