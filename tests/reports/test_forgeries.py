@@ -150,6 +150,15 @@ def test_a_step_that_is_changed_only_where_it_is_repeated(packs, tmp_path, field
     assert len(copies) > 100 and "pmax_mw" in forgery.problems(tmp_path)
 
 
+def test_an_id_that_stands_below_each_copy_of_a_repeated_step(packs, tmp_path):
+    forgery = Forgery(packs["drp"])
+    rules = [step for line in forgery.lines for step in steps(line["tree"]) if step["inputs"] and "id" not in step]
+    copies = next(same for step in rules if len(same := [other for other in rules if other == step]) > 1)
+    for step in copies:
+        step["inputs"][0]["id"] = 10**6
+    assert "has the id of another step" in forgery.problems(tmp_path)
+
+
 def test_a_step_with_no_in_place_of_a_zero_is_no_repeat():
     first = {"ref": "a", "inputs": [{"value": 0.0}]}
     assert conformance._is_repeat(first, copy.deepcopy(first) | {"ref": "b"})

@@ -130,7 +130,11 @@ class Conformance:
         key = self._root.name, spot.book.name, spot.first_day, spot.table.name, column, *spot.row.items()
         first, found = self._checked.get(key := (*key, *step.get("at", {}).values()), ({}, spot))
         if not first or "id" in step or not _is_repeat(first, step):
-            self._checked[key] = step, (found := self._new_step(step, spot, column))
+            ids = len(self._by_id) + ("id" in step)
+            found = self._new_step(step, spot, column)
+            # A copy of a step with an id below it would hold that id a second time, which is a fault.
+            if len(self._by_id) <= ids:
+                self._checked[key] = step, found
         return found
 
     def _new_step(self, step: Json, spot: Spot, column: str) -> Spot:
