@@ -107,13 +107,14 @@ def of_reading(command):
     )
 
 
-def of_statements(workspace, month, figure):
+def of_statements(workspace, month, figure, bare_share):
     """In a process of its own, since it leaves a large heap, which would slow whatever is timed from here next."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         parts, steps = pool.submit(_every_other_statement, workspace.root, month).result()
     floor = (
         f"A page shows {steps:,.0f} steps on average. "
-        f"With every row already at hand, {figure * (1 - parts[FETCHING] / parts.total()):.3f}×"
+        f"With every row already at hand, {figure * (1 - parts[FETCHING] / parts.total()):.3f}×. "
+        f"With no drill-down at all, {figure * bare_share:.3f}×"
     )
     return Profile("Statements", parts, floor)
 

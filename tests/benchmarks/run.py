@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 from assets.workspace import Workspace
-from tests.benchmarks import baselines, sizes, start, workbench
+from tests.benchmarks import bare_statements, baselines, sizes, start, workbench
 from tests.benchmarks.large_year import LargeYear
 from tests.benchmarks.profiles import CORES, Profile, by_step, less, of_reading, of_statements
 from tests.benchmarks.timing import CAPSETTLE, IMPORT, Row, against_import, seconds
@@ -83,14 +83,15 @@ def afterwards(large):
     yield from rows
     yield of_reading(commands[max(rows, key=lambda row: row.figure).measure])
     # An import is so much shorter that one may catch the machine at its best or its worst, so there are five a round.
-    importing, writing = [seconds(*IMPORT) for _ in range(5)], []
+    importing, writing, bare = [seconds(*IMPORT) for _ in range(5)], [], []
     for _ in range(3):
         writing.append(seconds(*capsettle, "report", "--month", "2015-07"))
+        bare.append(bare_statements.seconds(large.root, "2015-07"))
         importing += [seconds(*IMPORT) for _ in range(5)]
     count = len(list(large.out.glob("2015-07/*/*.xlsx")))
     name = f"Statements, for each of a month's {count} parties"
     yield (row := beside_import(name, statistics.median(writing) / count, statistics.median(importing), 0.15))
-    yield of_statements(large, "2015-07", row.figure)
+    yield of_statements(large, "2015-07", row.figure, statistics.median(bare) / statistics.median(writing))
 
 
 def in_the_workbench(folder, large):
