@@ -80,6 +80,19 @@ def test_in_a_browser_from_the_index_down_to_a_file_row(reported, page, month, p
     expect(source).to_be_visible()
 
 
+def test_each_file_that_is_cited_for_a_value_or_a_choice_is_listed_with_its_hash(reported):
+    pages = [path.with_suffix(".html").read_text() for path in reported.workspace.out.glob("*/*/*.xlsx")]
+    explained = reported("explain", "2005-07", "drp", "OFFICE_PARK", "energy_payment", "--at", "2005-07-20 15:00").out
+    name, everywhere = r"(\w+/[\w.-]+\.csv)", set()
+    for text in (*pages, explained):
+        cited = set(re.findall(rf"{name} rows? \d", text))
+        assert set(re.findall(rf"{name}(?:</td><td><code>|  sha256 )[0-9a-f]{{16}}", text)) == cited
+        everywhere |= cited
+    # No amount is read from these. They decide which days and which index count.
+    assert {"holidays/.built-in.csv", "rmr_gas_indices/rmr_gas_indices.csv"} <= everywhere
+    assert "holidays/.built-in.csv" in explained
+
+
 def test_changes_from_the_last_version(reported):
     assert "Changes from version 1" in statement(reported, "2015-03", "rmr", "Harbor Power", "html").read_text()
 

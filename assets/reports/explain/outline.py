@@ -1,7 +1,7 @@
 """The part of a lineage that matters most, within a budget of steps."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
@@ -72,6 +72,17 @@ class _Shown(NamedTuple):
 
 def outline(root: Node, view: View, options: Options) -> Step:
     return Outliner(view, options).outline(root)
+
+
+def files_cited(tops: Iterable[Step], view: View) -> list[tuple[str, str]]:
+    """The name and SHA-256 of each file that these outlines cite, for a value or for a choice."""
+    ids = set[int]()
+    for step in (step for top in tops for step in top.walk()):
+        if step.rows:
+            ids.update([source.file_id for source in view.sources_below(step.node)])
+        if step.choices:
+            ids.update([source.file_id for place in view.choices(step.node) if (source := place.source)])
+    return sorted({(file.name, file.sha256) for file in map(view.file, ids)})
 
 
 class Outliner:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from assets.reports.explain.outline import Step
+from assets.reports.explain.outline import Step, files_cited
 from assets.reports.explain.view import SEALED, View
 
 # Each piece of a line, with the name of the style to print it in.
@@ -44,7 +44,6 @@ def lines(step: Step, first: str = "", rest: str = "") -> Iterator[Line]:
 
 
 def footnotes(step: Step, view: View) -> list[str]:
-    steps = list(step.walk())
-    files = view.files_below(s.node for s in steps if s.rows)
-    caveats = dict.fromkeys(caveat for s in steps for caveat in s.node.caveats)
+    files = files_cited([step], view)
+    caveats = dict.fromkeys(caveat for s in step.walk() for caveat in s.node.caveats)
     return [*(f"{name}  sha256 {sha256[:16]}" for name, sha256 in files), *(f"{caveat}." for caveat in caveats)]

@@ -1,6 +1,6 @@
 """Lineage as one reader may see it: with files named, and with other parties' figures only as totals."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
@@ -133,11 +133,6 @@ class View:
         if node.kind == "rule" and (found := self._sum_up(node, inf)):
             return list(found.sources)
         return [node.source] if node.source else []
-
-    def files_below(self, nodes: Iterable[Node]) -> list[tuple[str, str]]:
-        """Each one's name and SHA-256."""
-        ids = {source.file_id for node in nodes for source in self.sources_below(node)}
-        return sorted({(file.name, file.sha256) for file in map(self.file, ids)})
 
     def rows_below(self, node: Node) -> str:
         """A small step's rows, cited. A large one has too many."""

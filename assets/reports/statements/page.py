@@ -8,6 +8,7 @@ import jinja2
 import polars as pl
 
 from assets.common.figures import number
+from assets.reports.explain.outline import files_cited
 from assets.reports.statements.drill_down import drill_down
 from assets.reports.statements.statement import PROGRAM_NAMES, SUBJECT_NAMES, Statement
 from assets.reports.text import money, month_title, some, words
@@ -41,8 +42,7 @@ def render(template: str, **values: Any) -> str:
 def _statement_page(statement: Statement, files: list[dict[str, str]] | None) -> str:
     from assets.reports.statements.charts import charts
 
-    cited = {step.node for top in statement.outlines.values() for step in top.walk() if step.rows}
-    shown = statement.view.files_below(cited)
+    shown = files_cited(statement.outlines.values(), statement.view)
     return render(
         "statement.html",
         s=statement,
