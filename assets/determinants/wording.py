@@ -73,7 +73,6 @@ def describe(about: Row, zone: str, named: bool = False) -> str:
     return ", ".join(parts)
 
 
-@cache
 def pretty(formula: str) -> str:
     for plain, symbol in _SYMBOLS:
         formula = formula.replace(plain, symbol)
