@@ -1,5 +1,8 @@
-"""Which modules may import which. The programs are found, not listed."""
+"""Which modules may import which, and what a release let users import. The programs are found, not listed."""
 
+import importlib
+import inspect
+import json
 from itertools import permutations
 
 import grimp
@@ -36,3 +39,19 @@ def test_the_core_imports_no_program(graph):
     programs = set().union(*(inside(graph, f"assets.{name}") for name in PROGRAMS))
     importers = {other for module in programs for other in graph.find_modules_that_directly_import(module)}
     assert importers - programs == {"assets.reports.statements.designations"}  # Kept for a released import.
+
+
+def test_a_released_function_is_still_a_plain_one_with_the_same_arguments(shared):
+    """Wrapping one in a cache hides its arguments from a program that inspects it."""
+    released = [
+        name.split()
+        for path in shared.glob("releases/*/printed.json")
+        for name in json.loads(path.read_text())["names"]
+        if " argument " in name
+    ]
+    assert released
+    for name, _, position, argument in released:
+        module, _, attribute = name.rpartition(".")
+        function = getattr(importlib.import_module(module), attribute)
+        assert inspect.isfunction(function), name
+        assert list(inspect.signature(function).parameters)[int(position)] == argument, name
