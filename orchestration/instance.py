@@ -13,6 +13,8 @@ import dagster as dg
 
 from assets.workspace import Workspace, write_atomically
 
+# Version 0.1 gave this tag to a run while it held the workspace's lock.
+UNDER_LOCK = "capsettle/under_lock"
 SETTINGS = {"telemetry": {"enabled": False}, "nux": {"enabled": False}}
 # Steps print nothing, and to capture that Dagster would start four more processes for each run.
 NO_CAPTURE = {
@@ -76,3 +78,10 @@ def unfinished_runs(instance: dg.DagsterInstance) -> list[dg.RunRecord]:
 def fail_orphan(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     """A killed run cannot say that it has ended, and would show as running for ever."""
     instance.report_run_failed(run, "The process was stopped. Nothing that it had posted is lost.")
+
+
+def fail_orphans(instance: dg.DagsterInstance, own_run_id: str | None = None) -> None:
+    """For a caller that holds the lock, which shows that any other run tagged as its holder was killed."""
+    for run in (record.dagster_run for record in unfinished_runs(instance)):
+        if run.tags.get(UNDER_LOCK) == "true" and run.run_id != own_run_id:
+            fail_orphan(instance, run)

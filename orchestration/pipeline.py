@@ -11,15 +11,16 @@ from typing import Any
 import dagster as dg
 
 from assets.database import in_words
-from assets.errors import UserError
+from assets.errors import UsageError, UserError
 from assets.ledger.ledger import Ledger
 from assets.settlement.lock import Say
 from assets.settlement.pending import Scope
-from assets.workspace import Workspace
+from assets.settlement.steps import Steps
+from assets.workspace import Rehearsal, Workspace
 from orchestration.books import PROGRESS, TRIGGER, WORKSPACE, Books, scope_tags
 from orchestration.graph.settlement import HeldMonths, range_tags, settlement_assets, shown_wrongly
 from orchestration.instance import fail_orphan, new_run, open_instance, unfinished_runs
-from orchestration.jobs import settle
+from orchestration.jobs import settle, write_statements
 from validations.declare import PROGRAMS
 
 LOGGING: dict[str, Any] = {"loggers": {"console": {}}}
@@ -54,7 +55,14 @@ def job_for(workspace: Workspace, name: str, definitions: dg.Definitions) -> dg.
 
 
 class Pipeline:
-    def __init__(self, workspace: Workspace, instance: dg.DagsterInstance, trigger: str) -> None:
+    def __init__(self, steps: Steps | Workspace, instance: dg.DagsterInstance, trigger: str = "Python") -> None:
+        """Open steps give their own workspace and trigger. A bare workspace leaves the lock free between steps."""
+        if isinstance(steps, Steps):
+            workspace, trigger = steps.session.workspace, steps.session.trigger
+        else:
+            workspace = steps
+        if isinstance(workspace, Rehearsal):
+            raise UsageError("A dry run cannot go through Dagster, whose ops would post. Call `Steps.settle` instead.")
         self._workspace, self._instance, self._trigger = workspace, instance, trigger
 
     def run(self, scope: Scope) -> None:
@@ -65,6 +73,13 @@ class Pipeline:
             if months:
                 job = dg.define_asset_job(f"settle_{program}")
                 self._execute(job.name, range_tags(months), dg.Definitions([settlement_assets(program)], jobs=[job]))
+
+    def write_statements(self) -> None:
+        @dg.job
+        def statements() -> None:
+            write_statements()
+
+        self._execute(statements.name, {}, dg.Definitions(jobs=[statements]))
 
     def _settle(self, scope: Scope) -> None:
         self._execute(settle.name, scope_tags(scope), dg.Definitions(jobs=[settle]))

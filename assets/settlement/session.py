@@ -17,6 +17,7 @@ from assets.ledger.posting import Posting
 from assets.settlement.lock import Say, tidy, warehouse_lock, working, writer_lock
 from assets.warehouse.raw import Warehouse
 from assets.workspace import FORMAT_VERSION, Rehearsal, Workspace
+from validations.helper import HELPER, Helper
 
 
 @dataclass
@@ -28,8 +29,8 @@ class Session:
     say: Say
     # Steps that have the same token enter their work under one run number.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
-    # Whether to have Great Expectations look over the inputs.
-    plausibility: bool | None = True
+    # Whether to have Great Expectations look over the inputs. The helper means yes, and lets a caller start it early.
+    plausibility: Helper | bool | None = True
 
     @property
     def ledger(self) -> Ledger:
@@ -110,6 +111,10 @@ def open_session(workspace: Workspace, trigger: str, say: Say, dry: bool = False
             for path in filter(Path.exists, (workspace.ledger, storage.seal_path(workspace.ledger))):
                 shutil.copyfile(path, rehearsal.record / path.name)
             workspace = rehearsal
-        session = Session(workspace, trigger, say, plausibility=not dry)
+        session = Session(workspace, trigger, say, plausibility=None if dry else HELPER)
         with closing(session.warehouse):
             yield session
+
+
+# The released name for a caller that holds the lock already, and so may take it again.
+locked_session = open_session
