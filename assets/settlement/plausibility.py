@@ -15,7 +15,6 @@ from assets.settlement.session import Session
 from assets.settlement.staging import is_ready_to_inspect
 from assets.threads import side_by_side
 from validations.declare import PROGRAMS
-from validations.helper import HELPER
 
 
 def inspect_inputs(session: Session, programs: Collection[str] = PROGRAMS) -> list[str]:
@@ -50,7 +49,8 @@ def _findings(session: Session, ledger: Ledger, program: str) -> list[Finding] |
             return []
         try:
             found, questions = look_over(Inspection(ledger, warehouse, program))
-            answer = HELPER.ask({"program": program, "questions": [question.as_request() for question in questions]})
+            requests = [question.as_request() for question in questions]
+            answer = session.plausibility.ask({"program": program, "questions": requests})
             findings = findings_from(found, zip(questions, answer["unexpected"], strict=True))
             data_docs.write(ledger.workspace, program, answer["page"], findings)
             return findings

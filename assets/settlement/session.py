@@ -29,8 +29,8 @@ class Session:
     say: Say
     # Steps that have the same token enter their work under one run number.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
-    # Whether to have Great Expectations look over the inputs. The helper means yes, and lets a caller start it early.
-    plausibility: Helper | bool | None = True
+    # The process in which Great Expectations looks over the inputs. A dry run does without.
+    plausibility: Helper | None = HELPER
 
     @property
     def ledger(self) -> Ledger:

@@ -71,9 +71,8 @@ def test_of_programs_computed_side_by_side_one_that_fails_does_not_stop_the_othe
 
 def test_a_crash_of_great_expectations_only_warns_and_is_made_up_by_the_next_run(started, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(helper, "COMMAND", ["-c", "raise ImportError('no such library')"])
-        patch.setattr("assets.settlement.plausibility.HELPER", helper.Helper())
-        patch.setattr(helper, "HELPER", helper.Helper())
+        broken = helper.Helper(["-c", "raise ImportError('no such library')"])
+        patch.setattr(helper.HELPER, "ask", broken.ask)
         said = started.put("adjustments/later.csv", amounts(A=5))("run")
     assert said.status == 0 and "could not run (ImportError: no such library)" in said.err
     assert posted(started)["A"] == 5 and last_run(started)[1]["plausibility"] is False
