@@ -3,6 +3,8 @@
 import json
 import time
 import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -12,15 +14,19 @@ from assets.common.periods import month_of, shift
 from assets.ingest.inbox import scan
 from assets.ledger.ledger import Ledger
 from assets.settlement import pending
+from assets.settlement.held_session import HeldSession
 from assets.settlement.lock import if_idle
+from assets.settlement.session import open_session
+from assets.settlement.steps import Steps
 from assets.workspace import Workspace
-from orchestration.books import TRIGGER
+from orchestration.books import TRIGGER, Books, StepsOnDemand, token_of, trigger_of
 from orchestration.events import STATEMENTS, ledger_key, settlement_key
 from orchestration.graph.ingest import INBOX
 from orchestration.graph.settlement import range_tags, shown_wrongly
 from orchestration.instance import fail_orphan, unfinished_runs
 from orchestration.jobs import resettle
-from orchestration.quiet import inbox_signature
+from orchestration.pipeline import Pipeline
+from orchestration.quiet import inbox_signature, wait_until_quiet
 from validations.declare import PROGRAMS
 
 # At 06:00 on the fifth, which leaves the month's last files a few days to arrive.
@@ -32,6 +38,29 @@ RETRY_SECONDS = (0, 0, 60, 300, 900, 3600)
 # A run that holds no lock, and has logged nothing for this long, has been killed.
 SILENT_SECONDS = 120
 _JOBS = (resettle.name, *(f"close_{program}" for program in PROGRAMS))
+
+
+def steps_resource(workspace: Workspace) -> dg.ResourceDefinition:
+    @dg.resource(description="A Capsettle workspace. An op of your own that uses it holds the workspace's lock.")
+    def steps(context: dg.InitResourceContext) -> Iterator[Steps]:
+        def hold() -> HeldSession:
+            assert context.run and context.log
+            session = held.enter_context(open_session(workspace, trigger_of(context.run), context.log.info))
+            session.token = token_of(context.run)
+            wait_until_quiet(workspace, QUIET_SECONDS)
+            return session
+
+        with ExitStack() as held:
+            yield StepsOnDemand(Books(root=str(workspace.root), quiet_seconds=QUIET_SECONDS), hold)
+
+    return steps
+
+
+@dg.op(description="Does what `resettle` does, as one op of your own job.")
+def settle_what_changed(context: dg.OpExecutionContext, steps: dg.ResourceParam[Steps]) -> None:
+    pipeline = Pipeline(steps, context.instance)
+    pipeline.run(pending.Scope())
+    pipeline.write_statements()
 
 
 def last_closed_month(program: str) -> str:

@@ -1,14 +1,18 @@
-"""The resource through which every op and asset reaches the workspace."""
+"""The resource `steps`, through which every op and asset reaches the workspace."""
 
 import logging
 import socket
+from collections.abc import Callable
+from functools import cached_property
 
 import dagster as dg
 
 from assets.errors import UserError
+from assets.settlement.held_session import HeldSession
 from assets.settlement.lock import working
 from assets.settlement.pending import Scope
 from assets.settlement.session import Session
+from assets.settlement.steps import Steps
 from assets.version import findings_version, rules_version, short_digest
 from assets.workspace import Workspace
 from orchestration.quiet import wait_until_quiet
@@ -43,14 +47,54 @@ class Books(dg.ConfigurableResource):
         tags = context.run.tags
         if CODE in tags and tags[CODE] != code_digest():
             raise UserError(f"The worker on {socket.gethostname()} has another build of Capsettle. Install the same.")
-        trigger = tags.get(TRIGGER) or next((name for tag, name in _TRIGGERS.items() if tag in tags), "web UI")
 
         def say(message: str) -> None:
             PROGRESS.info(message)
             if TRIGGER not in tags:
                 context.log.info(message)
 
-        return Session(Workspace.at(self.root).check(), trigger, say, context.run.root_run_id or context.run.run_id)
+        return Session(Workspace.at(self.root).check(), trigger_of(context.run), say, token_of(context.run))
+
+
+class StepsOnDemand(Steps):
+    """Takes the lock only once a host's own op uses it. Until then, our ops use its `books`."""
+
+    def __init__(self, books: Books, hold: Callable[[], HeldSession]) -> None:
+        self.books, self._hold = books, hold
+
+    @cached_property
+    def session(self) -> HeldSession:  # type: ignore[override]
+        return self._hold()
+
+    @property
+    def is_open(self) -> bool:
+        return "session" in vars(self)
+
+
+# What a run may give as `steps`. With steps that are already open, the whole run is in their session.
+Reach = dg.ResourceParam[Books | Steps]
+
+
+def _books(steps: Books | Steps) -> Books | Steps:
+    return steps.books if isinstance(steps, StepsOnDemand) and not steps.is_open else steps
+
+
+def session_of(context: Context, steps: Reach) -> Session:
+    given = _books(steps)
+    return given.session if isinstance(given, Steps) else given.session(context)
+
+
+def wait_for_inbox(context: Context, steps: Reach) -> None:
+    if isinstance(given := _books(steps), Books):
+        given.wait_for_inbox(context)
+
+
+def trigger_of(run: dg.DagsterRun) -> str:
+    return run.tags.get(TRIGGER) or next((name for tag, name in _TRIGGERS.items() if tag in run.tags), "web UI")
+
+
+def token_of(run: dg.DagsterRun) -> str:
+    return run.root_run_id or run.run_id
 
 
 def code_digest() -> str:

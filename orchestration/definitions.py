@@ -5,7 +5,6 @@ import dagster as dg
 from assets.process import collect_garbage_rarely
 from assets.workspace import Workspace
 from orchestration import automation
-from orchestration.books import Books
 from orchestration.graph import all_assets
 from orchestration.jobs import resettle, settle
 from validations.declare import PROGRAMS
@@ -17,7 +16,7 @@ def definitions_for(workspace: Workspace) -> dg.Definitions:
         jobs=[settle, resettle],
         schedules=[automation.monthly_close(program, workspace) for program in PROGRAMS],
         sensors=[automation.inbox_sensor(workspace), automation.held_sensor(workspace)],
-        resources={"capsettle": Books(root=str(workspace.root), quiet_seconds=automation.QUIET_SECONDS)},
+        resources={"steps": automation.steps_resource(workspace)},
     )
 
 

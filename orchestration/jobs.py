@@ -21,7 +21,7 @@ from assets.settlement.outcomes import due_months
 from assets.settlement.posting import post_months
 from assets.settlement.session import Session
 from orchestration import aside, events
-from orchestration.books import SPREAD, TRIGGER, Books, scope_of
+from orchestration.books import SPREAD, TRIGGER, Reach, scope_of, session_of, wait_for_inbox
 from validations.declare import PROGRAMS
 from validations.programs import PROFILES
 
@@ -37,9 +37,9 @@ def _is_alone(context: dg.OpExecutionContext) -> bool:
 
 
 @dg.op(out=dg.DynamicOut(dg.Nothing), description="Finds the new files in the inbox, and shares them into batches.")
-def find_files(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.DynamicOutput]:
-    session = capsettle.session(context)
-    capsettle.wait_for_inbox(context)
+def find_files(context: dg.OpExecutionContext, steps: Reach) -> Iterator[dg.DynamicOutput]:
+    session = session_of(context, steps)
+    wait_for_inbox(context, steps)
     tidy(session.workspace, session.say)
     files, paths = reading.unread_files(session), inbox_paths(session.workspace)
     size = sum(size_of(paths.get(file.name)) for file in files)
@@ -50,19 +50,19 @@ def find_files(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.
 
 
 @dg.op(ins=_AFTER, out=_DONE, description="Reads one batch of files into typed rows, which pandera passes or refuses.")
-def read_files(context: dg.OpExecutionContext, capsettle: Books) -> None:
-    session, (number, count) = capsettle.session(context), map(int, str(context.get_mapping_key()).split("_of_"))
+def read_files(context: dg.OpExecutionContext, steps: Reach) -> None:
+    session, (number, count) = session_of(context, steps), map(int, str(context.get_mapping_key()).split("_of_"))
     reading.read_files(session, [f for f in reading.unread_files(session) if f.file_id % count == number - 1])
 
 
 @dg.op(ins=_AFTER, out=_DONE, description="Archives the files that were read, and puts them in force.")
-def record_files(context: dg.OpExecutionContext, capsettle: Books) -> None:
-    events.record(capsettle.session(context), context.log_event)
+def record_files(context: dg.OpExecutionContext, steps: Reach) -> None:
+    events.record(session_of(context, steps), context.log_event)
 
 
 @dg.op(ins=_AFTER, out=_DONE, description="Has dbt build and test the models that the changed files feed.")
-def stage_models(context: dg.OpExecutionContext, capsettle: Books) -> None:
-    events.stage(capsettle.session(context), context.log_event)
+def stage_models(context: dg.OpExecutionContext, steps: Reach) -> None:
+    events.stage(session_of(context, steps), context.log_event)
 
 
 @dg.op(
@@ -74,8 +74,8 @@ def stage_models(context: dg.OpExecutionContext, capsettle: Books) -> None:
     },
     description="Marks the months whose inputs or rules have changed, and shares them out by program, year and part.",
 )
-def check_months(context: dg.OpExecutionContext, capsettle: Books) -> Iterator[dg.Output | dg.DynamicOutput]:
-    session = capsettle.session(context)
+def check_months(context: dg.OpExecutionContext, steps: Reach) -> Iterator[dg.Output | dg.DynamicOutput]:
+    session = session_of(context, steps)
     events.check(session, context.log_event)
     yield dg.Output(None, "checked")
     due_by_program = _due(session, context)
@@ -101,8 +101,8 @@ def _post(session: Session, context: dg.OpExecutionContext, program: str) -> Non
 
 
 @dg.op(ins=_AFTER, out=_DONE, description="In one process: computes the programs side by side, and posts each.")
-def settle_together(context: dg.OpExecutionContext, capsettle: Books) -> None:
-    session = capsettle.session(context)
+def settle_together(context: dg.OpExecutionContext, steps: Reach) -> None:
+    session = session_of(context, steps)
     due = _due(session, context)
     elsewhere = dict.fromkeys(aside.chosen(session.workspace, due), aside.compute)
     for failure in compute_programs(session, due, elsewhere, partial(_post, session, context)).values():
@@ -111,8 +111,8 @@ def settle_together(context: dg.OpExecutionContext, capsettle: Books) -> None:
 
 def _program_ops(program: str) -> tuple[dg.OpDefinition, dg.OpDefinition, dg.OpDefinition]:
     @dg.op(name=f"compute_{program}", ins=_AFTER, out=_DONE, description="Computes a year's stale months, or a part.")
-    def compute(context: dg.OpExecutionContext, capsettle: Books) -> None:
-        session, (when, _, part) = capsettle.session(context), str(context.get_mapping_key()).partition("_part_")
+    def compute(context: dg.OpExecutionContext, steps: Reach) -> None:
+        session, (when, _, part) = session_of(context, steps), str(context.get_mapping_key()).partition("_part_")
         if part:
             compute_part(session, program, when.replace("_", "-"), int(part) - 1)
             return
@@ -125,14 +125,14 @@ def _program_ops(program: str) -> tuple[dg.OpDefinition, dg.OpDefinition, dg.OpD
         compute_months(session, program, [month for month in due if month not in large])
 
     @dg.op(name=f"join_{program}", ins=_AFTER, out=_DONE, description="Joins the parts of each large month.")
-    def join(context: dg.OpExecutionContext, capsettle: Books) -> None:
+    def join(context: dg.OpExecutionContext, steps: Reach) -> None:
         if SPREAD in context.run.tags:
-            session = capsettle.session(context)
+            session = session_of(context, steps)
             compute_months(session, program, due_months(session.ledger, program, scope_of(context)))
 
     @dg.op(name=f"post_{program}", ins=_AFTER, out=_DONE, description="Posts the computed months, in one commit.")
-    def post(context: dg.OpExecutionContext, capsettle: Books) -> None:
-        _post(capsettle.session(context), context, program)
+    def post(context: dg.OpExecutionContext, steps: Reach) -> None:
+        _post(session_of(context, steps), context, program)
 
     return compute, join, post
 
@@ -141,13 +141,13 @@ _PROGRAM_OPS = {name: _program_ops(name) for name in PROGRAMS}
 
 
 @dg.op(ins=_AFTER, out=_DONE, description="Has Great Expectations look over the inputs. It only warns.")
-def inspect_inputs(context: dg.OpExecutionContext, capsettle: Books) -> None:
-    events.inspect(capsettle.session(context), context.log_event)
+def inspect_inputs(context: dg.OpExecutionContext, steps: Reach) -> None:
+    events.inspect(session_of(context, steps), context.log_event)
 
 
 @dg.op(ins=_AFTER, out=_DONE, description="Writes the statements that have changed.")
-def write_statements(context: dg.OpExecutionContext, capsettle: Books) -> None:
-    context.log_event(events.write_statements(capsettle.session(context)))
+def write_statements(context: dg.OpExecutionContext, steps: Reach) -> None:
+    context.log_event(events.write_statements(session_of(context, steps)))
 
 
 def _settle() -> Any:

@@ -49,8 +49,9 @@ def showing_progress(say: Say) -> Iterator[None]:
         PROGRESS.removeHandler(handler)
 
 
-def job_for(workspace: Workspace, name: str, definitions: dg.Definitions) -> dg.JobDefinition:
-    shared = dg.Definitions(resources={"capsettle": Books(root=str(workspace.root))}, loggers={"console": _to_log_file})
+def job_for(over: Steps | Workspace, name: str, definitions: dg.Definitions) -> dg.JobDefinition:
+    steps = Steps(over.session) if isinstance(over, Steps) else Books(root=str(over.root))
+    shared = dg.Definitions(resources={"steps": steps}, loggers={"console": _to_log_file})
     return dg.Definitions.merge(definitions, shared).resolve_job_def(name)
 
 
@@ -59,11 +60,9 @@ class Pipeline:
         """Open steps give their own workspace and trigger. A bare workspace leaves the lock free between steps."""
         if isinstance(steps, Steps):
             workspace, trigger = steps.session.workspace, steps.session.trigger
-        else:
-            workspace = steps
-        if isinstance(workspace, Rehearsal):
-            raise UsageError("A dry run cannot go through Dagster, whose ops would post. Call `Steps.settle` instead.")
-        self._workspace, self._instance, self._trigger = workspace, instance, trigger
+        elif isinstance(workspace := steps, Rehearsal):
+            raise UsageError("The ops would post to the real workspace. For a dry run, give `Pipeline` its steps.")
+        self._over, self._workspace, self._instance, self._trigger = steps, workspace, instance, trigger
 
     def run(self, scope: Scope) -> None:
         self._settle(scope)
@@ -87,7 +86,7 @@ class Pipeline:
     def _execute(self, name: str, tags: dict[str, str], definitions: dg.Definitions) -> None:
         # Standard output is for the command's own result, which may be JSON.
         with redirect_stdout(io.StringIO()), new_run(self._instance) as run_id:
-            result = job_for(self._workspace, name, definitions).execute_in_process(
+            result = job_for(self._over, name, definitions).execute_in_process(
                 run_config=LOGGING,
                 instance=self._instance,
                 tags={TRIGGER: self._trigger, **tags},

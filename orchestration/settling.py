@@ -73,7 +73,7 @@ def run_to_end(
         tidy(workspace, say)
         before = session.ledger.last_run
         # Entering nothing still checks the seal, and migrates an older ledger.
-        with session.posting():
+        with session.entering():
             pass
         with working(workspace), garbage_kept():
             if work := work_left():

@@ -115,7 +115,7 @@ class Desk:
     def inspect(self, programs=PROGRAMS):
         """Run the checks that `run` left out. Returns the findings."""
         with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run(self.workspace):
-            with steps.session.posting() as posting:
+            with steps.session.entering() as posting:
                 for program in programs:
                     posting.set_mark(f"inspected {program}", "")
             inspect_inputs(steps.session, programs)

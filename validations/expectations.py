@@ -114,7 +114,22 @@ def _result_once(question: dict[str, Any]) -> ExpectationValidationResult:
     return _answers[key]
 
 
-def validate(program: str, questions: list[dict[str, Any]]) -> dict[str, Any]:
+def validate(program: str, measures: list[dict[str, Any]]) -> dict[str, Any]:
+    """Each measure has a `name`, its range, and `rows` of month, subject and value. Returns the rows out of range."""
+    questions = [
+        {
+            "expectation": "ExpectColumnValuesToBeBetween",
+            "arguments": {"column": m["name"], "min_value": m["low"], "max_value": m["high"]},
+            "description": m["name"],
+            "batch": {m["name"]: [value for _, _, value in m["rows"]]},
+        }
+        for m in measures
+    ]
+    found = answer(program, questions)
+    return found | {"unexpected": [[number, row] for number, rows in enumerate(found["unexpected"]) for row in rows]}
+
+
+def answer(program: str, questions: list[dict[str, Any]]) -> dict[str, Any]:
     """Each question has an `expectation`, its `arguments` and a `batch`. The answer has its unexpected rows."""
     with _configurations_kept():
         results = list(map(_result_once, questions))
@@ -141,9 +156,9 @@ def main() -> None:
     answers, sys.stdout = sys.stdout, sys.stderr
     # The first validation loads much more of the library, which is better done before anyone is waiting.
     asked = {"expectation": "ExpectColumnValuesToBeBetween", "arguments": {"column": "n", "max_value": 1}}
-    validate("warm-up", [asked | {"description": "", "batch": {"n": [2]}}])
+    answer("warm-up", [asked | {"description": "", "batch": {"n": [2]}}])
     while line := _ASKED.get():
-        print(json.dumps(validate(**json.loads(line))), file=answers, flush=True)
+        print(json.dumps(answer(**json.loads(line))), file=answers, flush=True)
 
 
 if __name__ == "__main__":

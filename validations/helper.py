@@ -12,7 +12,7 @@ import tempfile
 import threading
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, Protocol
 
 from validations.stack import running
 
@@ -22,6 +22,10 @@ _PATIENCE_SECONDS = 600
 
 class HelperError(Exception):
     """The helper failed, stopped or hung."""
+
+
+class Asks(Protocol):
+    def ask(self, request: dict[str, Any]) -> dict[str, Any]: ...
 
 
 class Helper:

@@ -23,9 +23,10 @@ from assets.reports import interest
 from assets.reports.lookup import not_found
 from assets.reports.text import some
 from assets.settlement.acceptance import who, why
+from assets.settlement.held_session import HeldSession
 from assets.settlement.lock import Say
 from assets.settlement.pending import waiting_files
-from assets.settlement.session import Session, open_session
+from assets.settlement.session import open_session
 from assets.workspace import Workspace
 from validations.declare import PROGRAMS
 
@@ -99,7 +100,7 @@ def issue(
         return _entered(session, Issued(invoices, warnings), settings, dry)
 
 
-def _require_ready(session: Session, month: str, programs: list[str], party: str | None) -> None:
+def _require_ready(session: HeldSession, month: str, programs: list[str], party: str | None) -> None:
     ledger = session.ledger
     if reasons := obstacles(ledger, waiting_files(ledger, scan(session.workspace)), month, programs, party):
         raise NotReady(reasons)
@@ -143,7 +144,7 @@ def _reversible(ledger: Ledger, number: str) -> Invoice:
     return invoice
 
 
-def _recipients(session: Session, invoices: list[Invoice]) -> tuple[dict[str, Recipient], list[str]]:
+def _recipients(session: HeldSession, invoices: list[Invoice]) -> tuple[dict[str, Recipient], list[str]]:
     parties, ledger = [invoice.party for invoice in invoices], session.ledger
     if (rows := sources.party_rows(session)) is None:
         return {party: Recipient(party) for party in parties}, []
@@ -153,7 +154,7 @@ def _recipients(session: Session, invoices: list[Invoice]) -> tuple[dict[str, Re
     return found, [f"parties gives no address for {some(bare)}."] if bare else []
 
 
-def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = False) -> Issued:
+def _entered(session: HeldSession, drafted: Issued, settings: Settings, dry: bool = False) -> Issued:
     workspace, invoices, warnings = session.workspace, drafted.invoices, drafted.warnings
     if not settings.name:
         warnings.append(f"No issuer is named. Give its name under [issuer] in {workspace.settings}.")
@@ -161,7 +162,7 @@ def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = 
         raise NotReady(problems)
     if dry:
         return Issued(invoices, warnings)
-    with session.posting() as posting:
+    with session.entering() as posting:
         ledger = posting.ledger
         # They are in this copy of the ledger first, so that each statement leads with its invoice.
         ledger.invoices += invoices

@@ -7,12 +7,12 @@ from assets.errors import UserError
 from assets.ingest.inbox import folder_of, scan
 from assets.ledger.ledger import Ledger
 from assets.settlement import pending
-from assets.settlement.session import Session
+from assets.settlement.held_session import HeldSession
 
 _OWN = ("parties", "interest_rates", "prime_rates")
 
 
-def take_in_waiting(session: Session) -> None:
+def take_in_waiting(session: HeldSession) -> None:
     """No month rests on such files, so they are taken in here, and need no run of their own."""
     ledger, inbox = session.ledger, scan(session.workspace)
     removed = {refusal.name for refusal in ledger.refusals} - {file.name for file in inbox}
@@ -28,7 +28,7 @@ def _require_unrefused(ledger: Ledger, datasets: tuple[str, ...]) -> None:
             raise UserError("\n  ".join([f"{refusal.name} is refused, and invoices may need it:", *refusal.problems]))
 
 
-def staged(session: Session, datasets: tuple[str, ...], models: tuple[str, ...]) -> Inputs:
+def staged(session: HeldSession, datasets: tuple[str, ...], models: tuple[str, ...]) -> Inputs:
     """The rows in force. The caller holds the lock."""
     from assets.settlement.staging import inputs_of, stage_models
 
@@ -37,7 +37,7 @@ def staged(session: Session, datasets: tuple[str, ...], models: tuple[str, ...])
     return inputs_of(session.ledger, session.warehouse, models)
 
 
-def party_rows(session: Session) -> pl.DataFrame | None:
+def party_rows(session: HeldSession) -> pl.DataFrame | None:
     """None if the workspace has no file of `parties`."""
     _require_unrefused(session.ledger, ("parties",))
     is_given = any("parties" in standing.file.datasets for standing in session.ledger.in_use())

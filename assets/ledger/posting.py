@@ -13,7 +13,7 @@ from assets.determinants.sheet import Sheet
 from assets.ledger import records, storage
 from assets.ledger.ledger import LINE_SCHEMA, MONEY, TABLES, Ledger
 from assets.version import VERSION, rules_version
-from assets.workspace import FORMAT_VERSION
+from assets.workspace import FORMAT_VERSION, Rehearsal
 
 _REPLACED = ("refusals", "fingerprints", "marks", "checks")
 
@@ -35,6 +35,19 @@ class Posting:
         self._record = records.Run(ledger.last_run + 1, now, trigger, VERSION, token)
         self._joins = bool(token and ledger.runs and ledger.runs[-1].token == token)
         self._committed = self._snapshot()
+
+    @property
+    def trigger(self) -> str:
+        return self._record.trigger
+
+    @property
+    def token(self) -> str | None:
+        return self._record.token
+
+    def catch_up(self, token: str) -> None:
+        """Take up what others have committed since, in the same `ledger`. Entries not yet committed are dropped."""
+        vars(self.ledger).update(vars(Ledger.read(self.ledger.workspace)))
+        vars(self).update(vars(Posting(self.ledger, self.trigger, self.dry, token)))
 
     @property
     def run(self) -> int:
@@ -137,7 +150,8 @@ class Posting:
 
     def commit(self) -> None:
         tables = self._snapshot()
-        if self.dry or tables == self._committed:
+        # A rehearsal's ledger is a copy, through which its steps hear of each other's work.
+        if tables == self._committed or (self.dry and not isinstance(self.ledger.workspace, Rehearsal)):
             return
         with storage.writing(self.ledger.workspace.ledger) as connection:
             for name, rows in tables.items():

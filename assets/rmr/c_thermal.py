@@ -5,6 +5,7 @@ import polars as pl
 from assets.common.program import Month, absent, hold
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
+from assets.rmr import c_oil
 from assets.rmr.c_oil import IS_ALL_OIL, fuel_price, oil_hour, on_oil
 from assets.rmr.tables import (
     IS_THERMAL,
@@ -186,6 +187,7 @@ unit.charge(
 
 
 def put_burners(calculation: Calculation, month: Month) -> None:
+    c_oil.put_burns(calculation, month)
     burners = calculation.get(generator).filter(IS_THERMAL).select("resource_id", "facility_id", "party")
     named = of_year(month, "rmr_fuel_meters", burners).drop("year")
     burners = burners.join(named, on="resource_id", how="left").with_columns(

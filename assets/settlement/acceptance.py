@@ -29,7 +29,7 @@ def why(reason: str) -> str:
 def accept(session: Session, ids: Iterable[str], reason: str, by: str | None = None) -> list[Acceptance]:
     """Accepts all of the findings or none. Returns the new entries: one that is already accepted needs none."""
     wanted, reason, by = list(dict.fromkeys(name.strip().lower() for name in ids)), why(reason), who(by)
-    with session.posting() as posting:
+    with session.entering() as posting:
         ledger = posting.ledger
         findings = {finding.id: finding for program in PROGRAMS for finding in ledger.findings_of(program)}
         if unknown := [name for name in wanted if name not in findings]:

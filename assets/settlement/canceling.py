@@ -23,7 +23,7 @@ def reinstate(session: Session, given: str, rows: Iterable[int], part: str | Non
 
 def _enter(session: Session, given: str, rows: Iterable[int], part: str | None, action: str) -> str:
     said = []
-    with session.posting() as posting:
+    with session.entering() as posting:
         standing = find_file(posting.ledger, given)
         file = standing.file
         if not standing.in_use or file.is_built_in:

@@ -34,7 +34,7 @@ def check_months(session: Session) -> list[str]:
                 months = sorted(months_of(PROGRAMS[program], inputs) | {month for month, _ in ledger.current(program)})
                 ahead[program] = [month for month in months if month > check.last_month]
                 found[check] = _states(ledger, check, inputs, [month for month in months if month <= check.last_month])
-    with session.posting() as posting:
+    with session.entering() as posting:
         confirmed = [check for check in found if _still_holds(check, ledger, posting.ledger)]
         for check in confirmed:
             posting.set_states(check.program, found[check])

@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import replace
 from functools import partial
 
 from assets.common.computing import parts_of
@@ -58,8 +57,10 @@ def compute_programs(
             raise CancelledError
         session.say(message)
 
+    apart = session.saying(say)
+
     def work(program: str) -> None:
-        elsewhere.get(program, compute_months)(replace(session, say=say), program, months[program])
+        elsewhere.get(program, compute_months)(apart, program, months[program])
 
     # Months that build on each other cannot share the cores, so they start first. Those that can be split fill any
     # core that is left, so they start last.

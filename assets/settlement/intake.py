@@ -11,7 +11,9 @@ from assets.ledger import records
 from assets.ledger.ledger import Ledger, Standing, saved_again
 from assets.ledger.posting import Posting
 from assets.settlement import archive, pending, supplied
-from assets.settlement.reading import Reading, discard_readings, files_to_read, with_spilled
+from assets.settlement.held_session import OverPosting
+from assets.settlement.lock import Say
+from assets.settlement.reading import Reading, discard_readings, files_to_read, read_files, unread_files, with_spilled
 from assets.settlement.session import Session, scratch_folder
 from assets.warehouse.conflicts import conflicts
 from assets.warehouse.raw import Piece, Warehouse
@@ -23,7 +25,7 @@ _ROWS_NAMED = 3
 def record_files(session: Session) -> list[records.FileEvent]:
     """Returns the events that came into force. If a file has arrived since the reading, all wait for the next run."""
     workspace = session.workspace
-    with session.posting() as posting:
+    with session.entering() as posting:
         ledger, inbox = posting.ledger, scan(workspace)
         outcomes = {file: Reading(workspace, file).outcome() for file in files_to_read(ledger, inbox)}
         if not pending.needs_intake(ledger, inbox) or None in outcomes.values():
@@ -41,6 +43,20 @@ def record_files(session: Session) -> list[records.FileEvent]:
         # A file that could not be opened may open next time, so only the readings of accepted files are kept.
         discard_readings(workspace, [file for file in still_new if isinstance(outcomes.get(file), records.File)])
     return [event for event in ledger.file_events if event.run == posting.run]
+
+
+class Intake:
+    """The first two steps, for a caller that holds the lock and has a posting of its own."""
+
+    def __init__(self, posting: Posting, warehouse: Warehouse, say: Say) -> None:
+        self._session = OverPosting(posting, warehouse, say, None)
+
+    def run(self) -> None:
+        session = self._session
+        read_files(session, unread_files(session))
+        record_files(session)
+        with session.warehouse_to_write() as warehouse:
+            reload_missing(session.ledger, warehouse, session.ledger.in_use())
 
 
 def reload_missing(ledger: Ledger, warehouse: Warehouse, in_use: list[Standing]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import partial
 
 from assets.findings import data_docs
+from assets.findings.asking import Plausibility
 from assets.findings.gather import findings_from, look_over
 from assets.findings.inspection import Inspection
 from assets.findings.oddity import Oddity
@@ -16,17 +17,19 @@ from assets.settlement.staging import is_ready_to_inspect
 from assets.threads import side_by_side
 from validations.declare import PROGRAMS
 
+__all__ = ["Plausibility", "inspect_inputs"]
+
 
 def inspect_inputs(session: Session, programs: Collection[str] = PROGRAMS) -> list[str]:
     """Returns the programs that it tried. One whose checks broke keeps its findings, and is tried again next run."""
     ledger = session.ledger
     due = [p for p in programs if pending.is_checked(ledger, p) and pending.needs_inspection(ledger, p)]
-    answers = side_by_side(partial(_findings, session, ledger), due)
+    answers = side_by_side(partial(_findings, session.saying(session.say), ledger), due)
     found = {program: findings for program, findings in zip(due, answers, strict=True) if findings is not None}
     if not found:
         return []
     marks = {program: pending.inspection_mark(ledger, program) for program in found}
-    with session.posting() as posting:
+    with session.entering() as posting:
         now = posting.ledger
         confirmed = [p for p in found if pending.is_checked(now, p) and pending.inspection_mark(now, p) == marks[p]]
         for program in confirmed:

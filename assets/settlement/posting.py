@@ -7,7 +7,7 @@ from assets.settlement.session import Session
 
 def post_months(session: Session, program: str, scope: pending.Scope) -> list[str]:
     """Returns the months entered: all that are due, or none unless each was computed from the files still in force."""
-    with session.posting() as posting:
+    with session.entering() as posting:
         ledger = posting.ledger
         if not pending.is_checked(ledger, program):
             return []

@@ -1,23 +1,24 @@
 """Who is running the steps, and the ways in which a step may reach the ledger and the warehouse."""
 
-import shutil
 import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from assets.database import machine_faults
 from assets.errors import UserError
 from assets.ledger import storage
 from assets.ledger.ledger import Ledger
 from assets.ledger.posting import Posting
-from assets.settlement.lock import Say, tidy, warehouse_lock, working, writer_lock
+from assets.settlement.lock import Say, warehouse_lock, working, writer_lock
 from assets.warehouse.raw import Warehouse
-from assets.workspace import FORMAT_VERSION, Rehearsal, Workspace
-from validations.helper import HELPER, Helper
+from assets.workspace import FORMAT_VERSION, Workspace
+from validations.helper import HELPER, Asks
+
+if TYPE_CHECKING:
+    from assets.settlement.held_session import HeldSession
 
 
 @dataclass
@@ -30,20 +31,27 @@ class Session:
     # Steps that have the same token enter their work under one run number.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     # The process in which Great Expectations looks over the inputs. A dry run does without.
-    plausibility: Helper | None = HELPER
+    plausibility: Asks | None = HELPER
+
+    def __new__(cls, *arguments: Any, **named: Any) -> "Session":
+        """Version 0.1's `Session(posting, warehouse, say, plausibility)` gives a held session."""
+        if isinstance(arguments[0] if arguments else named.get("posting"), Posting):
+            from assets.settlement.held_session import OverPosting
+
+            return object.__new__(OverPosting)
+        return object.__new__(cls)
+
+    def saying(self, say: Say) -> "Session":
+        """One for the same run, which shares nothing with this and so may be on another thread."""
+        return Session(self.workspace, self.trigger, say, self.token, self.plausibility)
 
     @property
     def ledger(self) -> Ledger:
         """The ledger as it stands now."""
         return Ledger.read(self.workspace)
 
-    @cached_property
-    def warehouse(self) -> Warehouse:
-        """The warehouse to read, for a caller of `open_session`, whose lock keeps writers away. No step uses it."""
-        return Warehouse(self.workspace.warehouse, read_only=True)
-
     @contextmanager
-    def posting(self) -> Iterator[Posting]:
+    def entering(self) -> Iterator[Posting]:
         """Take the lock, read the ledger afresh, and commit all that the block enters, or none of it."""
         with working(self.workspace), writer_lock(self.workspace, self.say):
             self._prepare_ledger()
@@ -80,7 +88,6 @@ class Session:
 
     @contextmanager
     def warehouse_to_write(self) -> Iterator[Warehouse]:
-        self.warehouse.close()
         with (
             working(self.workspace),
             writer_lock(self.workspace, self.say),
@@ -98,22 +105,13 @@ def scratch_folder(workspace: Workspace) -> Iterator[Path]:
             yield Path(folder)
 
 
-@contextmanager
-def open_session(workspace: Workspace, trigger: str, say: Say, dry: bool = False) -> Iterator[Session]:
+def open_session(
+    workspace: Workspace, trigger: str, say: Say, dry: bool = False
+) -> AbstractContextManager["HeldSession"]:
     """A session that holds the lock throughout. A dry one works on a copy of the ledger, which ends with it."""
-    with machine_faults(), writer_lock(workspace, say), ExitStack() as stack:
-        tidy(workspace, say)
-        stack.enter_context(working(workspace))
-        if dry:
-            if problem := storage.seal_problem(workspace.ledger) or storage.loss(workspace):
-                raise UserError(problem)
-            rehearsal = Rehearsal(workspace.root, stack.enter_context(scratch_folder(workspace)))
-            for path in filter(Path.exists, (workspace.ledger, storage.seal_path(workspace.ledger))):
-                shutil.copyfile(path, rehearsal.record / path.name)
-            workspace = rehearsal
-        session = Session(workspace, trigger, say, plausibility=None if dry else HELPER)
-        with closing(session.warehouse):
-            yield session
+    from assets.settlement.held_session import holding  # It builds on this module.
+
+    return holding(workspace, trigger, say, dry)
 
 
 # The released name for a caller that holds the lock already, and so may take it again.

@@ -2,54 +2,36 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 
 from assets.errors import UserError
 from assets.ledger.ledger import Ledger
 from assets.settlement import pending
 from assets.settlement.checking import check_months
-from assets.settlement.computing import compute_months
+from assets.settlement.held_session import HeldSession
 from assets.settlement.intake import record_files
 from assets.settlement.lock import Say
-from assets.settlement.outcomes import due_months
+from assets.settlement.months import Months
 from assets.settlement.plausibility import inspect_inputs
-from assets.settlement.posting import post_months
 from assets.settlement.reading import read_files, unread_files
-from assets.settlement.session import Session, open_session
+from assets.settlement.session import open_session
 from assets.settlement.staging import inputs_of, stage_models
 from assets.warehouse.inputs import ALWAYS_READ, WarehouseInputs
 from assets.warehouse.staging import models_of
 from assets.workspace import Workspace
 
 
-@dataclass
-class Months:
-    """One program's months, for a caller that computes and posts them in two calls."""
-
-    session: Session
-    name: str
-    # What was last computed.
-    scope: pending.Scope | None = None
-
-    def due(self, scope: pending.Scope) -> list[str]:
-        return due_months(self.session.ledger, self.name, scope)
-
-    def settle(self, scope: pending.Scope, say: Say) -> None:
-        self.scope = scope
-        compute_months(replace(self.session, say=say), self.name, self.due(scope))
-
-    def post(self) -> None:
-        if self.scope:
-            post_months(self.session, self.name, self.scope)
-
-
 class Steps:
     """Each method calls the steps up to its own. The inbox is looked at once, by the first."""
 
-    def __init__(self, session: Session) -> None:
-        self.session, self.say = session, session.say
-        self._taken_in = False
-        self._built: dict[str, str] | None = None
+    _taken_in = False
+    _built: dict[str, str] | None = None
+
+    def __init__(self, session: HeldSession) -> None:
+        self.session = session
+
+    @property
+    def say(self) -> Say:
+        return self.session.say
 
     @property
     def ledger(self) -> Ledger:
@@ -79,7 +61,7 @@ class Steps:
         self.stage()
         if pending.needs_planning(self.ledger, program):
             check_months(self.session)
-        return Months(self.session, program)
+        return Months.of(self.session, program)
 
     def settle(self, program: str, scope: pending.Scope) -> None:
         """Compute the program's stale months in scope, and post those that changed, all in one commit."""

@@ -37,7 +37,7 @@ def find_file(ledger: Ledger, given: str) -> Standing:
 
 
 def withdraw(session: Session, given: str) -> str:
-    with session.posting() as posting:
+    with session.entering() as posting:
         standing = find_file(posting.ledger, given)
         name, file_id = standing.file.name, standing.file.file_id
         if standing.file.is_built_in:
@@ -60,7 +60,7 @@ def withdraw(session: Session, given: str) -> str:
 
 
 def restore(session: Session, given: str) -> str:
-    with session.posting() as posting:
+    with session.entering() as posting:
         standing = find_file(posting.ledger, given)
         file = standing.file
         if standing.action != records.WITHDRAWN:
@@ -79,7 +79,7 @@ def require_as_taken(workspace: Workspace, file: records.File) -> None:
 
 def recover(session: Session, given: str, run: int) -> str:
     """Puts the content that a file had after this run back in the inbox, where it ranks just below the file."""
-    with session.posting() as posting:
+    with session.entering() as posting:
         ledger, inbox = posting.ledger, session.workspace.inbox
         now = find_file(ledger, given)
         then = ledger.as_of(run).standings().get(now.file.name)

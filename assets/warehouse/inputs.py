@@ -71,7 +71,7 @@ class WarehouseInputs:
 
         The `empty` ones stage a dataset that has no file, and so dbt may not have built them.
         """
-        self._warehouse, self._store, self._empty = warehouse, store, empty
+        self.warehouse, self._store, self._empty = warehouse, store, empty
         self._models = None if models is None else {*models, *ALWAYS_READ}
         self._record, self._querying = _Record(), threading.RLock()
         self._recall = Recall(warehouse)
@@ -102,7 +102,7 @@ class WarehouseInputs:
             with self._querying:
                 if model not in self._frames:
                     sql = f"select *, {ROW_HASH} as _hash from {model}"
-                    self._frames[model] = self._recall.rows([model], sql, lambda: self._warehouse.query(sql))
+                    self._frames[model] = self._recall.rows([model], sql, lambda: self.warehouse.query(sql))
         return self._frames.get(model)
 
     def _query(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
@@ -114,7 +114,7 @@ class WarehouseInputs:
 
     def _fetch(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
         sql, tests, values = f"from {model}", ["true"], list[object]()
-        connection = self._warehouse.connection
+        connection = self.warehouse.connection
         if (ids := _ids_of(matching)) is not None and len(ids) <= _LISTED:
             tests.append(f"{ids.name} in ?::varchar[]")
             values.append(ids.to_list())
@@ -127,7 +127,7 @@ class WarehouseInputs:
             column = self._time_columns[model]
             tests.append(f"{model}.{column} between ? and ?")
             values += [end.replace(tzinfo=None) if isinstance(end, datetime) else end for end in bounds(column, period)]
-        return self._warehouse.query(f"{sql} where {' and '.join(tests)}", *values)
+        return self.warehouse.query(f"{sql} where {' and '.join(tests)}", *values)
 
     def parameters(self) -> Parameters:
         def note(names: str, first: date, last: date) -> None:

@@ -264,6 +264,17 @@ class Warehouse:
                 [list(digests), list(digests.values()), uuid.uuid4().hex],
             )
 
+    def staged(self) -> dict[str, str]:
+        """For each dataset, the digest of its files when dbt last built without fault. If empty, it builds again."""
+        return dict(self.connection.execute("from raw.staged").fetchall())
+
+    def set_staged(self, digests: dict[str, str]) -> None:
+        if digests:
+            self.connection.execute(
+                "insert or replace into raw.staged select unnest(?::varchar[]), unnest(?::varchar[])",
+                [list(digests), list(digests.values())],
+            )
+
 
 def _schema() -> str:
     source = "src_file bigint, src_part varchar, src_row integer, src_row2 integer"
@@ -294,6 +305,7 @@ def _schema() -> str:
         create table raw.loaded (file_id bigint);
         create table raw.loading (file_id bigint);
         create table raw.built (model varchar primary key, digest varchar, stamp varchar);
+        create table raw.staged (dataset varchar primary key, digest varchar);
         create table raw.version as select '{staging_version()}' as version;
         commit;
     """

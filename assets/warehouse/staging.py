@@ -11,10 +11,11 @@ from assets.errors import UserError
 from assets.ledger.ledger import Standing
 from assets.warehouse import dbt_ahead
 from assets.warehouse.models import Models, read_models
-from assets.warehouse.raw import Warehouse
+from assets.warehouse.raw import Warehouse, files_digest
 from assets.workspace import Workspace, write_atomically
 from dbt_project import prebuilt
 from dbt_project.runner import Ran, nodes_run, run_dbt, warm_up
+from validations.datasets import DATASETS
 
 # The parsed project, by its key.
 _parsed: dict[str, Any] = {}
@@ -89,6 +90,16 @@ def models_of(workspace: Workspace) -> Models:
     return read_models(_manifest_path(workspace))
 
 
+def changed_datasets(warehouse: Warehouse, in_use: list[Standing]) -> dict[str, str]:
+    """The datasets whose files are not those from which dbt last built, with the digests of their files."""
+    feeding: dict[str, list[Standing]] = {name: [] for name in DATASETS}
+    for standing in in_use:
+        for name in standing.file.datasets:
+            feeding[name].append(standing)
+    staged = warehouse.staged()
+    return {name: digest for name in DATASETS if (digest := files_digest(feeding[name], [name])) != staged.get(name)}
+
+
 def stage(
     workspace: Workspace,
     warehouse: Warehouse,
@@ -107,6 +118,8 @@ def stage(
     models, built = models_of(workspace), warehouse.built()
     digests = models.digests(in_use)
     outdated = {name for name, digest in built.items() if digest != digests[name] or name in again}
+    marked = {dataset for dataset, digest in warehouse.staged().items() if not digest}
+    outdated |= {name for name in built if models[name].datasets & marked}
 
     def newly_outdated(respelled: set[str]) -> list[str]:
         return [name for name in built if built[name] and (name in outdated or models[name].datasets & respelled)]
@@ -133,6 +146,7 @@ def stage(
     for result in results:
         if result.status in ("error", "fail"):
             raise in_words(result.message) or _failure(result, warehouse)
+    warehouse.set_staged(changed_datasets(warehouse, in_use))
     return {node.unique_id: node.status for node in ran}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from orchestration.books import Books
+from orchestration.books import Reach
 from orchestration.events import ARCHIVE, raw_key, raw_table
 from orchestration.graph.running import Result, about_others, as_result, take_in
 from validations.datasets import DATASETS
@@ -30,7 +30,7 @@ INBOX = dg.AssetSpec(
     group_name="ingest",
     can_subset=True,
 )
-def ingest(context: dg.AssetExecutionContext, capsettle: Books) -> Iterator[Result]:
-    ledger = take_in(context, capsettle, about_others(context)).ledger
+def ingest(context: dg.AssetExecutionContext, steps: Reach) -> Iterator[Result]:
+    ledger = take_in(context, steps, about_others(context)).ledger
     for key in sorted(context.selected_asset_keys, key=lambda key: key != ARCHIVE):
         yield as_result(raw_table(ledger, key))

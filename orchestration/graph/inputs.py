@@ -8,7 +8,7 @@ from assets.settlement import pending
 from assets.settlement.programs import PROGRAMS
 from assets.warehouse.inputs import ALWAYS_READ
 from orchestration import events
-from orchestration.books import Books
+from orchestration.books import Reach
 from orchestration.events import inputs_key
 from orchestration.graph.running import Result, about_others, as_result, catch_up
 
@@ -32,8 +32,8 @@ def inputs_asset(program: str) -> dg.AssetsDefinition:
             dg.AssetCheckSpec("plausibility", asset=key, description="No finding is open."),
         ],
     )
-    def inputs(context: dg.AssetExecutionContext, capsettle: Books) -> Iterator[Result]:
-        session = catch_up(context, capsettle, about_others(context))
+    def inputs(context: dg.AssetExecutionContext, steps: Reach) -> Iterator[Result]:
+        session = catch_up(context, steps, about_others(context))
         events.inspect(session, about_others(context), [program])
         ledger = session.ledger
         if not pending.is_checked(ledger, program):

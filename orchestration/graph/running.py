@@ -8,26 +8,26 @@ from assets.settlement import reading
 from assets.settlement.lock import tidy
 from assets.settlement.session import Session
 from orchestration import events
-from orchestration.books import Books
+from orchestration.books import Reach, session_of, wait_for_inbox
 
 Result = dg.MaterializeResult | dg.AssetCheckResult
 
 
-def take_in(context: dg.AssetExecutionContext, books: Books, emit: events.Emit) -> Session:
-    session = books.session(context)
-    books.wait_for_inbox(context)
+def take_in(context: dg.AssetExecutionContext, steps: Reach, emit: events.Emit) -> Session:
+    session = session_of(context, steps)
+    wait_for_inbox(context, steps)
     tidy(session.workspace, session.say)
     reading.read_files(session, reading.unread_files(session))
     events.record(session, emit)
     return session
 
 
-def catch_up(context: dg.AssetExecutionContext, books: Books, emit: events.Emit) -> Session:
+def catch_up(context: dg.AssetExecutionContext, steps: Reach, emit: events.Emit) -> Session:
     """Run the steps up to the check, so that a backfill of one asset settles from the inbox as it stands.
 
     Each does nothing if an earlier asset of the run has already done its work.
     """
-    session = take_in(context, books, emit)
+    session = take_in(context, steps, emit)
     events.stage(session, emit)
     events.check(session, emit)
     return session

@@ -13,7 +13,7 @@ from assets.settlement.outcomes import due_months
 from assets.settlement.posting import post_months
 from assets.settlement.programs import PROGRAMS
 from orchestration import events
-from orchestration.books import Books
+from orchestration.books import Reach
 from orchestration.events import inputs_key, ledger_key, settlement_key
 from orchestration.graph.running import Result, as_result, catch_up, is_selected
 from validations.declare import EASTERN
@@ -63,10 +63,10 @@ def settlement_assets(program: str) -> dg.AssetsDefinition:
         can_subset=True,
         backfill_policy=dg.BackfillPolicy.single_run(),
     )
-    def settlement(context: dg.AssetExecutionContext, capsettle: Books) -> Iterator[Result]:
+    def settlement(context: dg.AssetExecutionContext, steps: Reach) -> Iterator[Result]:
         months = sorted(context.partition_keys)
         session, scope = (
-            catch_up(context, capsettle, context.log_event),
+            catch_up(context, steps, context.log_event),
             pending.Scope([program], months[0], months[-1]),
         )
         compute_months(session, program, due_months(session.ledger, program, scope))

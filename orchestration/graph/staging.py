@@ -10,7 +10,7 @@ from assets.warehouse.models import SUMMARIES
 from assets.warehouse.staging import manifest
 from assets.workspace import Workspace
 from orchestration import events
-from orchestration.books import Books
+from orchestration.books import Reach, session_of
 from orchestration.events import ARCHIVE, raw_key
 from orchestration.graph.running import Result, results_of
 
@@ -29,10 +29,10 @@ class _Translator(DagsterDbtTranslator):
 
 def staging_assets(workspace: Workspace) -> dg.AssetsDefinition:
     @dbt_assets(manifest=manifest(workspace), dagster_dbt_translator=_Translator(), name="capsettle_dbt")
-    def staging(context: dg.AssetExecutionContext, capsettle: Books) -> Iterator[Result]:
+    def staging(context: dg.AssetExecutionContext, steps: Reach) -> Iterator[Result]:
         # As with `dbt build --select`, what is selected is built, whether or not its files have changed.
         models = [key.path[-1] for key in context.selected_asset_keys]
         tested = {check.asset_key.path[-1] for check in context.selected_asset_check_keys}
-        yield from results_of(context, lambda emit: events.stage(capsettle.session(context), emit, models, tested))
+        yield from results_of(context, lambda emit: events.stage(session_of(context, steps), emit, models, tested))
 
     return staging

@@ -32,7 +32,7 @@ class Ticker:
 
 
 def launch(desk, instance):
-    resources = {"capsettle": Books(root=str(desk.workspace.root))}
+    resources = {"steps": Books(root=str(desk.workspace.root))}
     return resettle.execute_in_process(instance=instance, resources=resources, raise_on_error=False).success
 
 

@@ -15,7 +15,9 @@ from assets.reports.text import money, month_title, some, words
 from assets.version import VERSION
 from validations.programs import ASSETS_DIR
 
-charge_title = words
+
+def charge_title(charge: str) -> str:
+    return words(charge)
 
 
 @cache

@@ -1,0 +1,71 @@
+"""One program's months, for a caller that holds the lock, and checks, computes and posts them in separate calls."""
+
+from dataclasses import dataclass, field
+
+from assets.determinants.sheet import Sheet
+from assets.errors import UsageError
+from assets.ledger.posting import Posting
+from assets.settlement import pending
+from assets.settlement.checking import check_months
+from assets.settlement.computing import compute_months
+from assets.settlement.held_session import HeldSession, OverPosting
+from assets.settlement.lock import Say
+from assets.settlement.outcomes import Outcomes, due_months
+from assets.settlement.posting import post_months
+from assets.settlement.staging import stage_models
+from assets.warehouse.inputs import WarehouseInputs
+
+
+@dataclass
+class Outcome:
+    """What settling one month gave: reasons to hold it, or else a stored sheet if it differs from the last version."""
+
+    reasons: list[str] = field(default_factory=list)
+    changed: Sheet | None = None
+
+
+class Months:
+    session: HeldSession
+    # What was last computed.
+    scope: pending.Scope | None = None
+
+    def __init__(self, name: str, posting: Posting, inputs: WarehouseInputs) -> None:
+        if type(inputs) is not WarehouseInputs:
+            raise UsageError("Months are settled from the files in force, so `inputs` must be a plain WarehouseInputs.")
+        self.name, self.session = name, OverPosting(posting, inputs.warehouse, lambda _: None, None)
+
+    @classmethod
+    def of(cls, session: HeldSession, name: str) -> "Months":
+        months = cls.__new__(cls)
+        months.name, months.session = name, session
+        return months
+
+    def plan(self) -> list[str]:
+        """List the months. Each whose fingerprint has changed becomes stale; all are held while a file is refused."""
+        stage_models(self.session)
+        check_months(self.session)
+        return sorted(self.session.ledger.months_of(self.name))
+
+    def due(self, scope: pending.Scope) -> list[str]:
+        return due_months(self.session.ledger, self.name, scope)
+
+    def settle(self, scope: pending.Scope, say: Say) -> None:
+        """Compute the months that are due. Nothing reaches the ledger until `post`."""
+        self.scope = scope
+        compute_months(self.session.saying(say), self.name, self.due(scope))
+
+    @property
+    def outcomes(self) -> dict[str, Outcome]:
+        """Of the months that have been computed and not yet posted."""
+        ledger = self.session.ledger
+        computed, found = Outcomes(ledger, self.name), {}
+        for month in self.due(self.scope) if self.scope else ():
+            if outcome := computed.get(month):
+                sheet = outcome.fingerprint.sheet if outcome.posts else None
+                found[month] = Outcome(outcome.fingerprint.reasons, ledger.store.open(sheet) if sheet else None)
+        return found
+
+    def post(self) -> None:
+        """Enter the outcomes, all in one commit."""
+        if self.scope:
+            post_months(self.session, self.name, self.scope)
