@@ -23,7 +23,7 @@ from orchestration.books import TRIGGER, Books, StepsOnDemand, token_of, trigger
 from orchestration.events import STATEMENTS, ledger_key, settlement_key
 from orchestration.graph.ingest import INBOX
 from orchestration.graph.settlement import range_tags, shown_wrongly
-from orchestration.instance import fail_orphan, unfinished_runs
+from orchestration.instance import UNDER_LOCK, fail_orphan, fail_orphans, unfinished_runs
 from orchestration.jobs import resettle
 from orchestration.pipeline import Pipeline
 from orchestration.quiet import inbox_signature, wait_until_quiet
@@ -44,9 +44,12 @@ def steps_resource(workspace: Workspace) -> dg.ResourceDefinition:
     @dg.resource(description="A Capsettle workspace. An op of your own that uses it holds the workspace's lock.")
     def steps(context: dg.InitResourceContext) -> Iterator[Steps]:
         def hold() -> HeldSession:
-            assert context.run and context.log
+            assert context.run and context.instance and context.log
             session = held.enter_context(open_session(workspace, trigger_of(context.run), context.log.info))
             session.token = token_of(context.run)
+            fail_orphans(context.instance, context.run.run_id)
+            context.instance.add_run_tags(context.run.run_id, {UNDER_LOCK: "true"})
+            held.callback(context.instance.add_run_tags, context.run.run_id, {UNDER_LOCK: "false"})
             wait_until_quiet(workspace, QUIET_SECONDS)
             return session
 

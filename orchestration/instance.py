@@ -13,7 +13,7 @@ import dagster as dg
 
 from assets.workspace import Workspace, write_atomically
 
-# Version 0.1 gave this tag to a run while it held the workspace's lock.
+# A host's run has this tag while its `steps` hold the workspace's lock.
 UNDER_LOCK = "capsettle/under_lock"
 SETTINGS = {"telemetry": {"enabled": False}, "nux": {"enabled": False}}
 # Steps print nothing, and to capture that Dagster would start four more processes for each run.

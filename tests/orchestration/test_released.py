@@ -142,7 +142,12 @@ def test_a_hosts_own_op_gets_steps_that_hold_the_lock_until_its_run_ends(started
     def hosts():
         seen(automation.settle_what_changed())
 
-    assert hosts.execute_in_process().output_for_node("seen") == ({JANUARY: 5, FEBRUARY: 2}, True)
+    instance = dg.DagsterInstance.ephemeral()
+    instance.add_run(dg.DagsterRun(job_name="killed", tags={UNDER_LOCK: "true"}))
+    result = hosts.execute_in_process(instance=instance)
+    assert result.output_for_node("seen") == ({JANUARY: 5, FEBRUARY: 2}, True)
+    assert [run.job_name for run in instance.get_runs() if run.is_failure] == ["killed"]
+    assert instance.get_run_by_id(result.run_id).tags[UNDER_LOCK] == "false"
     assert not is_locked() and (workspace.out / "index.html").exists()
 
 
