@@ -44,6 +44,11 @@ class Posting:
     def token(self) -> str | None:
         return self._record.token
 
+    @property
+    def has_entries(self) -> bool:
+        """Whether any wait to be committed."""
+        return self._snapshot() != self._committed
+
     def catch_up(self, token: str) -> None:
         """Take up what others have committed since, in the same `ledger`. Entries not yet committed are dropped."""
         vars(self.ledger).update(vars(Ledger.read(self.ledger.workspace)))

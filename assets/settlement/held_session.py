@@ -56,16 +56,24 @@ class HeldSession(Session):
 
     @property
     def posting(self) -> Posting:
-        """For the caller's own entries. The next step that enters anything commits them first."""
-        if self._posting is None:
-            with super().entering() as posting:
-                posting.dry = isinstance(self.workspace, Rehearsal)
-            self._posting = posting
-        return self._posting
+        """For the caller's own entries. The next step commits them first."""
+        if not self._current().has_entries:
+            with self.entering():  # This checks the seal, and migrates an older ledger.
+                pass
+        return self._current()
 
     @property
     def ledger(self) -> Ledger:
-        return self._posting.ledger if self._posting else super().ledger
+        """Always the same one, which each step brings up to date."""
+        return self._current().ledger
+
+    def _current(self) -> Posting:
+        if self._posting is None:
+            is_dry = isinstance(self.workspace, Rehearsal)
+            self._posting = Posting(Ledger.read(self.workspace), self.trigger, is_dry, self.token)
+        elif not self._posting.has_entries:
+            self._posting.catch_up(self.token)
+        return self._posting
 
     def saying(self, say: Say) -> Session:
         self._step_aside()
@@ -81,14 +89,12 @@ class HeldSession(Session):
     @contextmanager
     def entering(self) -> Iterator[Posting]:
         self._step_aside()
-        held, self._posting = self._posting, None
         try:
             with super().entering() as posting:
                 yield posting
         finally:
-            self._posting = held
-            if held:
-                held.catch_up(self.token)
+            if self._posting:
+                self._posting.catch_up(self.token)
 
     @contextmanager
     def warehouse_to_read(self) -> Iterator[Warehouse]:

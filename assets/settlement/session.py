@@ -55,7 +55,7 @@ class Session:
         """Take the lock, read the ledger afresh, and commit all that the block enters, or none of it."""
         with working(self.workspace), writer_lock(self.workspace, self.say):
             self._prepare_ledger()
-            posting = Posting(self.ledger, self.trigger, token=self.token)
+            posting = Posting(Ledger.read(self.workspace), self.trigger, token=self.token)
             yield posting
             posting.commit()
 
@@ -63,7 +63,7 @@ class Session:
         path = self.workspace.ledger
         if problem := storage.seal_problem(path):
             raise UserError(problem)
-        ledger, was_unsealed = self.ledger, storage.is_unsealed(path)
+        ledger, was_unsealed = Ledger.read(self.workspace), storage.is_unsealed(path)
         storage.seal_first(path)
         # Stamped first, so that an older Capsettle never meets a newer ledger.
         self.workspace.stamp(upgrade=True)

@@ -97,6 +97,13 @@ def test_a_session_made_from_its_parts_sees_and_commits_the_entries_of_its_posti
     assert started.ledger.notes[-1].text == "after the steps" and started("verify").status == 0
 
 
+def test_a_ledger_that_was_taken_from_an_open_session_follows_its_steps(started):
+    with open_steps(started.put("adjustments/later.csv", amounts(A=5)).workspace, "a script", print) as steps:
+        ledger = steps.session.ledger
+        steps.settle("cpm", Scope())
+        assert totals(ledger) == {JANUARY: 5, FEBRUARY: 2} and steps.session.posting.ledger is ledger
+
+
 def test_a_step_that_fails_leaves_nothing_in_an_open_posting(started):
     with open_steps(started.workspace, "a script", print) as steps:
         steps.session.posting.note("mine")
