@@ -1,6 +1,6 @@
 """A row of a sheet with the nodes of its values, and the way from it to whatever its formulas read."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
@@ -154,13 +154,11 @@ class LinkedRow:
             return self._links[link]
         start: datetime = self.row["hour"]
         end, owner, rows = start + _HOUR, self.lineage.sheet.tables[name].key[:-1], self.lineage.index[name]
-        positions, found = rows.find(owner, tuple(map(self.row.__getitem__, owner))), []
-        # One owner's spans are in order, and do not overlap.
-        for position in positions[bisect_right(positions, start, key=lambda at: rows.row(at)["span_end"]) :]:
-            if (span := rows.row(position))["span_start"] >= end:
-                break
-            covered = min(span["span_end"], end) - max(span["span_start"], start)
-            found.append((self.lineage.at(name, position), round(covered.total_seconds())))
+        positions, starts, ends = rows.spans(owner, tuple(map(self.row.__getitem__, owner)))
+        found = [
+            (self.lineage.at(name, positions[at]), round((min(ends[at], end) - max(starts[at], start)).total_seconds()))
+            for at in range(bisect_right(ends, start), bisect_left(starts, end))
+        ]
         self._links[link] = found
         return found
 

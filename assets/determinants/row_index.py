@@ -14,6 +14,7 @@ Row = dict[str, Any]
 # The numbers of some rows of a table, counted from 0.
 Positions = Sequence[int]
 _Key = tuple[Any, ...]
+_Spans = tuple[Positions, list[datetime], list[datetime]]
 _INSTANT, _EPOCH = pl.Datetime("us", "UTC"), datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 _SMALL_TABLE, _RUNS = 5000, 20_000
 # Up to this many rows are quicker to fetch one by one than as a frame.
@@ -51,6 +52,7 @@ class TableRows:
         self._frame = pl.DataFrame(list(self._series.values())) if self._is_large else frame
         self._rows: dict[int, Row] = {}
         self._indexes: dict[_Key, Mapping[_Key, Positions]] = {}
+        self._spans: dict[_Key, _Spans] = {}
         self._runs: dict[str, dict[Any, list[range]] | None] = {}
 
     def find(self, columns: tuple[str, ...], values: _Key) -> Positions:
@@ -59,6 +61,14 @@ class TableRows:
         if (index := self._indexes.get(name)) is None:
             index = self._indexes[name] = self._index(columns, values)
         return index.get(values, ())
+
+    def spans(self, columns: tuple[str, ...], values: _Key) -> _Spans:
+        """As `find`, with each row's start and end. One owner's spans are in order, and do not overlap."""
+        if (spans := self._spans.get(values)) is None:
+            found = self.find(columns, values)
+            starts, ends = (self.values(edge, found) if found else [] for edge in ("span_start", "span_end"))
+            spans = self._spans[values] = found, starts, ends
+        return spans
 
     def values(self, column: str, positions: Positions) -> list[Any]:
         series = self._series[column]
@@ -84,6 +94,7 @@ class TableRows:
         if self._is_large:
             self._rows.clear()
             self._indexes.clear()
+            self._spans.clear()
 
     def _convert(self, positions: Positions) -> None:
         cells = zip(*(self.values(column, positions) for column in self.columns), strict=True)
