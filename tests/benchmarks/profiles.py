@@ -121,7 +121,7 @@ def of_statements(workspace, month, figure, bare_share):
 
 @roomy
 def _every_other_statement(root, month):
-    """As each of the command's two processes makes them. Also returns the mean number of steps on a page."""
+    """In one process. Also returns the mean number of steps on a page."""
     ledger, watch, steps = Ledger.read(Workspace.at(root)), Stopwatch(), []
     tune()
 
@@ -142,6 +142,6 @@ def _every_other_statement(root, month):
     ):
         for version in ledger.current(month=month).values():
             program = MonthOfProgram(ledger, version)
-            party_files._files(program, program.parties()[party_files._THEIRS])
+            party_files._files(program, program.parties()[::2])
     watch.seconds[FETCHING] -= watch.seconds[LAYING_OUT]
     return watch.seconds, statistics.mean(steps)

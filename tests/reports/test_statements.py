@@ -182,4 +182,4 @@ def test_a_second_process_gives_the_same_files(demo, monkeypatch, second_process
         monkeypatch.setattr(party_files, "__name__", "no_such_module")
     assert written() == alone
     count = sum(name.endswith(".xlsx") for name in alone)
-    assert len(made) == (count if second_process == "fails" else count // 2)
+    assert len(made) == count if second_process == "fails" else 0 < len(made) < count

@@ -1,4 +1,4 @@
-"""Makes each party's page, workbook and CSV. Where there are many, a second process makes every other party's.
+"""Makes each party's page, workbook and CSV. Where there are many, a second process shares the work.
 
 That process is started afresh rather than by `multiprocessing`, which would run a user's unguarded script again.
 """
@@ -11,8 +11,9 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from typing import IO
 
 import polars as pl
 
@@ -31,8 +32,7 @@ from validations.stack import running
 Files = dict[str, bytes]
 # With fewer statements than this, starting a process takes longer than it saves.
 MANY = 20
-# Of an odd number of parties this process takes the fewer, since it also saves the files.
-_OURS, _THEIRS = slice(1, None, 2), slice(0, None, 2)
+_PIPE_BYTES = 2**20
 
 
 def mark_of(ledger: Ledger, version: Version, state: str) -> str:
@@ -75,37 +75,83 @@ def making(ledger: Ledger, versions: list[Version], only: str | None) -> Iterato
         yield alone
         return
     command, pipe = [sys.executable, "-P", *running(__name__)], subprocess.PIPE
-    with subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=tempfile.gettempdir()
-    ) as other:
-
-        def shared(version: Version) -> Files:
-            assert other.stdout
-            month, theirs = MonthOfProgram(ledger, version), None
-            ours = _files(month, month.parties()[_OURS])
-            with suppress(EOFError, pickle.PickleError):
-                mark, files = pickle.load(other.stdout)
-                # It reads the ledger for itself, which a run may have changed since.
-                theirs = files if mark == _mark(ledger, version) else None
-            return ours | (_files(month, month.parties()[_THEIRS]) if theirs is None else theirs)
-
+    with (
+        subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=tempfile.gettempdir()
+        ) as other,
+        ThreadPoolExecutor(1) as asking,
+    ):
         try:
-            assert other.stdin
-            with suppress(BrokenPipeError), other.stdin:
-                pickle.dump((ledger.workspace.root, ledger.last_run if ledger.is_past else None, versions), other.stdin)
-            yield shared
+            _widen(other.stdout)
+            yield _Shared(ledger, versions, other, asking).files_of
         finally:
+            asking.shutdown(wait=False, cancel_futures=True)
             other.kill()
 
 
-def _make_every_other(root: Path, run: int | None, versions: list[Version]) -> None:
-    ledger = Ledger.read(Workspace.at(root)).as_of(run)
-    for version in versions:
-        month = MonthOfProgram(ledger, version)
-        pickle.dump((_mark(ledger, version), _files(month, month.parties()[_THEIRS])), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+def _widen(pipe: IO[bytes] | None) -> None:
+    """Each piece of an answer waits for Python's lock, so the fewer the better. A system may refuse."""
+    if pipe and sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+class _Shared:
+    """The two processes start at the two ends of a month's statements, and go on until they meet.
+
+    So neither waits for the other, and few programs' tables are opened by both.
+    """
+
+    def __init__(
+        self, ledger: Ledger, versions: list[Version], other: "subprocess.Popen[bytes]", asking: ThreadPoolExecutor
+    ) -> None:
+        self._ledger, self._versions, self._other, self._asking = ledger, versions, other, asking
+        self._begun: dict[str, tuple[MonthOfProgram, dict[str, Future[Files | None]]]] = {}
+
+    def files_of(self, version: Version) -> Files:
+        if version.program not in self._begun:
+            self._begin(version.month)
+        (month, asked), files = self._begun.pop(version.program), Files()
+        for party in reversed(asked):
+            theirs = None if asked[party].cancel() else asked[party].result()
+            files |= theirs or _files(month, [party])
+        return files
+
+    def _begin(self, month: str) -> None:
+        for version in (version for version in reversed(self._versions) if version.month == month):
+            opened, mark = MonthOfProgram(self._ledger, version), _mark(self._ledger, version)
+            asked = {party: self._asking.submit(self._ask, version, mark, party) for party in opened.parties()[::-1]}
+            self._begun[version.program] = opened, asked
+
+    def _ask(self, version: Version, mark: str, party: str) -> Files | None:
+        """None if the second process cannot make them."""
+        ledger, other = self._ledger, self._other
+        assert other.stdin and other.stdout
+        request = ledger.workspace.root, ledger.last_run if ledger.is_past else None, version, party
+        try:
+            os.write(other.stdin.fileno(), pickle.dumps(request))
+            its_mark, files = pickle.load(other.stdout)
+        except (OSError, EOFError, pickle.PickleError):
+            other.kill()  # Its next answer might be to this request.
+            return None
+        # It reads the ledger for itself, which a run may have changed since.
+        return files if its_mark == mark else None
+
+
+def _answer_requests() -> None:
+    opened: MonthOfProgram | None = None
+    with suppress(EOFError):
+        while True:
+            root, run, version, party = pickle.load(sys.stdin.buffer)
+            if opened is None or opened.version != version:
+                ledger = Ledger.read(Workspace.at(root)).as_of(run)
+                opened, mark = MonthOfProgram(ledger, version), _mark(ledger, version)
+            pickle.dump((mark, _files(opened, [party])), sys.stdout.buffer)
+            sys.stdout.buffer.flush()
 
 
 if __name__ == "__main__":
     tune()
-    _make_every_other(*pickle.load(sys.stdin.buffer))
+    _answer_requests()
