@@ -129,8 +129,9 @@ class _Shared:
         """None if the second process cannot make them."""
         ledger, other = self._ledger, self._other
         assert other.stdin and other.stdout
-        request = ledger.workspace.root, ledger.last_run if ledger.is_past else None, version, party
+        request = ledger.workspace.root, ledger.last_run if ledger.is_past else None, version[:3], party
         try:
+            # Unbuffered, or closing the pipe would try again to write to a process that has gone.
             os.write(other.stdin.fileno(), pickle.dumps(request))
             its_mark, files = pickle.load(other.stdout)
         except (OSError, EOFError, pickle.PickleError):
@@ -144,9 +145,10 @@ def _answer_requests() -> None:
     opened: MonthOfProgram | None = None
     with suppress(EOFError):
         while True:
-            root, run, version, party = pickle.load(sys.stdin.buffer)
-            if opened is None or opened.version != version:
+            root, run, which, party = pickle.load(sys.stdin.buffer)
+            if opened is None or opened.version[:3] != which:
                 ledger = Ledger.read(Workspace.at(root)).as_of(run)
+                (version,) = (version for version in ledger.versions if version[:3] == which)
                 opened, mark = MonthOfProgram(ledger, version), _mark(ledger, version)
             pickle.dump((mark, _files(opened, [party])), sys.stdout.buffer)
             sys.stdout.buffer.flush()
