@@ -7,7 +7,7 @@ from functools import cached_property
 
 import dagster as dg
 
-from assets.errors import UserError
+from assets.errors import UsageError, UserError
 from assets.settlement.held_session import HeldSession
 from assets.settlement.lock import working
 from assets.settlement.pending import Scope
@@ -75,17 +75,28 @@ class StepsOnDemand(Steps):
 Reach = dg.ResourceParam[Books | Steps]
 
 
+def context_now() -> dg.AssetExecutionContext | None:
+    """For an asset that takes no context, since it was released without one and may be called as a plain function."""
+    try:
+        return dg.AssetExecutionContext.get()
+    except dg.DagsterInvariantViolationError:
+        return None
+
+
 def _books(steps: Books | Steps) -> Books | Steps:
     return steps.books if isinstance(steps, StepsOnDemand) and not steps.is_open else steps
 
 
-def session_of(context: Context, steps: Reach) -> Session:
-    given = _books(steps)
-    return given.session if isinstance(given, Steps) else given.session(context)
+def session_of(context: Context | None, steps: Reach) -> Session:
+    if isinstance(given := _books(steps), Steps):
+        return given.session
+    if context is None:
+        raise UsageError("Outside a Dagster run, give an asset the `steps` that `open_steps` yields.")
+    return given.session(context)
 
 
-def wait_for_inbox(context: Context, steps: Reach) -> None:
-    if isinstance(given := _books(steps), Books):
+def wait_for_inbox(context: Context | None, steps: Reach) -> None:
+    if context and isinstance(given := _books(steps), Books):
         given.wait_for_inbox(context)
 
 

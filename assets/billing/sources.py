@@ -34,7 +34,7 @@ def staged(session: HeldSession, datasets: tuple[str, ...], models: tuple[str, .
 
     _require_unrefused(session.ledger, datasets)
     stage_models(session, models)
-    return inputs_of(session.ledger, session.warehouse, models)
+    return inputs_of(session.ledger, session.reader, models)
 
 
 def party_rows(session: HeldSession) -> pl.DataFrame | None:

@@ -1,6 +1,7 @@
 """The fourth step: lists each program's months, and marks as stale those whose rules or inputs have changed."""
 
 import json
+from collections.abc import Mapping
 
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import GONE, HELD, SETTLED, STALE, Check
@@ -14,8 +15,11 @@ from assets.warehouse.inputs import WarehouseInputs
 States = dict[str, tuple[str, list[str]]]
 
 
-def check_months(session: Session) -> list[str]:
-    """Returns the programs in use that it checked. It hashes rows with no lock, and enters states under it."""
+def check_months(session: Session, own: Mapping[str, WarehouseInputs] = {}) -> list[str]:
+    """Returns the programs in use that it checked. It hashes rows with no lock, and enters states under it.
+
+    A program's rows are read through the caller's `own` inputs for it, if any.
+    """
     found: dict[Check, States] = {}
     ahead: dict[str, list[str]] = {}
     with session.warehouse_to_read() as warehouse:
@@ -30,10 +34,12 @@ def check_months(session: Session) -> list[str]:
             check = pending.current_check(ledger, program)
             if program not in used:
                 found[check] = {}
-            elif inputs := staged_inputs(ledger, warehouse, program):
-                months = sorted(months_of(PROGRAMS[program], inputs) | {month for month, _ in ledger.current(program)})
-                ahead[program] = [month for month in months if month > check.last_month]
-                found[check] = _states(ledger, check, inputs, [month for month in months if month <= check.last_month])
+            elif staged := staged_inputs(ledger, warehouse, program):
+                with own.get(program, staged).in_place_of(staged) as inputs:
+                    posted = {month for month, _ in ledger.current(program)}
+                    months = sorted(months_of(PROGRAMS[program], inputs) | posted)
+                    ahead[program] = [month for month in months if month > check.last_month]
+                    found[check] = _states(ledger, check, inputs, [m for m in months if m <= check.last_month])
     with session.entering() as posting:
         confirmed = [check for check in found if _still_holds(check, ledger, posting.ledger)]
         for check in confirmed:

@@ -30,9 +30,14 @@ Compute = Callable[[Session, str, list[str]], None]
 _UNDER_WAY = threading.Semaphore(THREADS)
 
 
-def compute_months(session: Session, program: str, months: Iterable[str]) -> None:
-    """It does nothing if the files in force have changed since the program was checked."""
-    with _computer(session, program) as computer:
+def compute_months(
+    session: Session, program: str, months: Iterable[str], own: WarehouseInputs | None = None, apart: str = ""
+) -> None:
+    """It does nothing if the files in force have changed since the program was checked.
+
+    The rows are read through a caller's `own` inputs, if any. `apart` is as for `Outcomes`.
+    """
+    with _computer(session, program, own, apart) as computer:
         if computer:
             ordered = sorted(months)
             for together in [[month] for month in ordered] if PROGRAMS[program].cumulative else [ordered]:
@@ -100,20 +105,23 @@ def count_parts(session: Session, program: str, months: Iterable[str]) -> dict[s
 
 
 @contextmanager
-def _computer(session: Session, program: str) -> Iterator["_Computer | None"]:
+def _computer(
+    session: Session, program: str, own: WarehouseInputs | None = None, apart: str = ""
+) -> Iterator["_Computer | None"]:
     with session.warehouse_to_read() as warehouse:
         ledger = session.ledger
         inputs = staged_inputs(ledger, warehouse, program) if pending.is_checked(ledger, program) else None
         if not gc.isenabled():
             gc.freeze()  # The caller is keeping its garbage, so the collections after each month need not scan it.
-        yield _Computer(session, ledger, inputs, program) if inputs else None
+        with own.in_place_of(inputs) if own and inputs else nullcontext(inputs) as read:
+            yield _Computer(session, ledger, read, program, apart) if read else None
 
 
 class _Computer:
-    def __init__(self, session: Session, ledger: Ledger, inputs: WarehouseInputs, name: str) -> None:
+    def __init__(self, session: Session, ledger: Ledger, inputs: WarehouseInputs, name: str, apart: str) -> None:
         self._say, self._ledger, self._inputs = session.say, ledger, inputs
         self._name, self._program = name, PROGRAMS[name]
-        self._found, self._states = Outcomes(ledger, name), ledger.months_of(name)
+        self._found, self._states = Outcomes(ledger, name, apart), ledger.months_of(name)
 
     def is_due(self, month: str) -> bool:
         is_stale = self._states.get(month) == STALE
@@ -164,7 +172,7 @@ class _Computer:
 
     def _computed(self, month: str) -> Outcome:
         sheet, reasons, name = None, [], self._name
-        with self._inputs.recording() as reads:
+        with self._inputs.exact_recording() as reads:
             try:
                 earlier, count = self._earlier(month), self.count(month)
                 if count == 1:

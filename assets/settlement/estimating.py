@@ -48,7 +48,7 @@ def estimate(
         raise UsageError(f"--through {through} must be a day of {month}, or the day before it.")
     with open_steps(workspace, "estimate", say, dry=True) as steps:
         steps.stage()
-        in_use = programs_in_use(steps.ledger, steps.session.warehouse)
+        in_use = programs_in_use(steps.ledger, steps.session.reader)
         wanted = [name for name in PROGRAMS if program in (None, name)]
         return [found for name in wanted for found in _of_program(steps, name, month, through, name in in_use)]
 
@@ -75,14 +75,14 @@ class _Estimator:
         self._name, self._program, self._say = name, PROGRAMS[name], steps.say
         self._period = Period.of_month(month, self._program.rules.time_zone)
         self._earlier = self._settled_before(steps)
-        self._inputs = inputs_of(steps.ledger, steps.session.warehouse, self._program.models)
+        self._inputs = inputs_of(steps.ledger, steps.session.reader, self._program.models)
 
     def _settled_before(self, steps: Steps) -> dict[str, Sheet]:
         """The sheets that the month builds on, from the inbox as it stands."""
         name, month = self._name, self._period.month
         if not self._program.cumulative:
             return {}
-        given = months_of(self._program, inputs_of(steps.ledger, steps.session.warehouse, self._program.models))
+        given = months_of(self._program, inputs_of(steps.ledger, steps.session.reader, self._program.models))
         if not (wanted := earlier_months(name, month, sorted(given))) or max(given) < shift(month, -1):
             return {}
         steps.settle(name, pending.Scope([name], wanted[0], wanted[-1]))

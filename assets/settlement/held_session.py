@@ -3,10 +3,11 @@
 import shutil
 import uuid
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import cached_property, wraps
-from typing import Any
+from functools import cached_property
+
+import duckdb
 
 from assets.database import machine_faults
 from assets.determinants.store import SheetStore
@@ -22,28 +23,33 @@ from assets.workspace import Rehearsal, Workspace
 from validations.helper import Asks
 
 
-def _writing(method: Callable[..., Any]) -> Callable[..., Any]:
-    @wraps(method)
-    def write(self: "_SharedWarehouse", *arguments: Any, **named: Any) -> Any:
-        self.close()
-        with warehouse_lock(self.workspace, True, self.say), closing(Warehouse(self.path)) as writable:
-            return method(writable, *arguments, **named)
-
-    return write
-
-
-class _SharedWarehouse(Warehouse):
-    """Open only to read, so that other processes can go on computing, except for the length of each write."""
+class _Writer(Warehouse):
+    """From its first use until it is closed, no other process may open the file."""
 
     def __init__(self, workspace: Workspace, say: Say) -> None:
-        super().__init__(workspace.warehouse, read_only=True)
-        self.workspace, self.say = workspace, say
+        super().__init__(workspace.warehouse)
+        self._workspace, self._say, self.reader = workspace, say, _Reader(self)
 
-    load_files = _writing(Warehouse.load_files)
-    drop = _writing(Warehouse.drop)
-    use = _writing(Warehouse.use)
-    set_built = _writing(Warehouse.set_built)
-    set_staged = _writing(Warehouse.set_staged)
+    def _open(self) -> duckdb.DuckDBPyConnection:
+        self.reader.close()
+        self._open_file.enter_context(warehouse_lock(self._workspace, True, self._say))
+        try:
+            return super()._open()
+        except BaseException:
+            self.close()
+            raise
+
+
+class _Reader(Warehouse):
+    """DuckDB would not stop one process from opening a file twice, so it reads through the writer if that is open."""
+
+    def __init__(self, writer: Warehouse) -> None:
+        super().__init__(writer.path, read_only=True)
+        self._writer = writer
+
+    @property
+    def connection(self) -> duckdb.DuckDBPyConnection:
+        return self._writer.connection if self._writer.is_open else super().connection
 
 
 class HeldSession(Session):
@@ -51,8 +57,13 @@ class HeldSession(Session):
 
     @cached_property
     def warehouse(self) -> Warehouse:
-        """For the caller. Each step opens its own."""
-        return _SharedWarehouse(self.workspace, self.say)
+        """For the caller, who may write to it. The next step closes it, and opens its own."""
+        return _Writer(self.workspace, self.say)
+
+    @property
+    def reader(self) -> Warehouse:
+        """The warehouse for a caller that only reads, so that other processes can go on computing."""
+        return self.warehouse.reader if isinstance(self.warehouse, _Writer) else self.warehouse
 
     @property
     def posting(self) -> Posting:
@@ -83,8 +94,7 @@ class HeldSession(Session):
         """A step starts from what is on disk. DuckDB would not stop one process from opening a file twice."""
         if self._posting:
             self._posting.commit()
-        if not isinstance(self.warehouse, _SharedWarehouse):
-            self.warehouse.close()
+        self.warehouse.close()
 
     @contextmanager
     def entering(self) -> Iterator[Posting]:
@@ -105,7 +115,7 @@ class HeldSession(Session):
     @contextmanager
     def warehouse_to_write(self) -> Iterator[Warehouse]:
         self._step_aside()
-        self.warehouse.close()
+        self.reader.close()
         with super().warehouse_to_write() as warehouse:
             yield warehouse
 
@@ -143,5 +153,5 @@ def holding(workspace: Workspace, trigger: str, say: Say, dry: bool) -> Iterator
         if dry:
             workspace = stack.enter_context(_rehearsing(workspace))
         session = HeldSession(workspace, trigger, say, plausibility=None if dry else Plausibility(workspace))
-        with closing(session.warehouse):
+        with closing(session.warehouse), closing(session.reader):
             yield session

@@ -1,9 +1,9 @@
 """One program's months, for a caller that holds the lock, and checks, computes and posts them in separate calls."""
 
+import uuid
 from dataclasses import dataclass, field
 
 from assets.determinants.sheet import Sheet
-from assets.errors import UsageError
 from assets.ledger.posting import Posting
 from assets.settlement import pending
 from assets.settlement.checking import check_months
@@ -28,10 +28,13 @@ class Months:
     session: HeldSession
     # What was last computed.
     scope: pending.Scope | None = None
+    _own: WarehouseInputs | None = None
+    _apart = ""
 
     def __init__(self, name: str, posting: Posting, inputs: WarehouseInputs) -> None:
         if type(inputs) is not WarehouseInputs:
-            raise UsageError("Months are settled from the files in force, so `inputs` must be a plain WarehouseInputs.")
+            # A subclass may give other rows than the files do, so no other run may post what is computed from them.
+            self._own, self._apart = inputs, uuid.uuid4().hex
         self.name, self.session = name, OverPosting(posting, inputs.warehouse, lambda _: None, None)
 
     @classmethod
@@ -43,7 +46,7 @@ class Months:
     def plan(self) -> list[str]:
         """List the months. Each whose fingerprint has changed becomes stale; all are held while a file is refused."""
         stage_models(self.session)
-        check_months(self.session)
+        check_months(self.session, {self.name: self._own} if self._own else {})
         return sorted(self.session.ledger.months_of(self.name))
 
     def due(self, scope: pending.Scope) -> list[str]:
@@ -52,13 +55,13 @@ class Months:
     def settle(self, scope: pending.Scope, say: Say) -> None:
         """Compute the months that are due. Nothing reaches the ledger until `post`."""
         self.scope = scope
-        compute_months(self.session.saying(say), self.name, self.due(scope))
+        compute_months(self.session.saying(say), self.name, self.due(scope), self._own, self._apart)
 
     @property
     def outcomes(self) -> dict[str, Outcome]:
         """Of the months that have been computed and not yet posted."""
         ledger = self.session.ledger
-        computed, found = Outcomes(ledger, self.name), {}
+        computed, found = Outcomes(ledger, self.name, self._apart), {}
         for month in self.due(self.scope) if self.scope else ():
             if outcome := computed.get(month):
                 sheet = outcome.fingerprint.sheet if outcome.posts else None
@@ -68,4 +71,4 @@ class Months:
     def post(self) -> None:
         """Enter the outcomes, all in one commit."""
         if self.scope:
-            post_months(self.session, self.name, self.scope)
+            post_months(self.session, self.name, self.scope, self._apart)

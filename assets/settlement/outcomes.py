@@ -52,8 +52,9 @@ def discard(workspace: Workspace, program: str, months: Iterable[str] = ("[0-9]*
 class Outcomes:
     """The outcomes of one program's stale months that fit this ledger."""
 
-    def __init__(self, ledger: Ledger, program: str) -> None:
-        self._program, self._folder = program, _folder(ledger.workspace, program)
+    def __init__(self, ledger: Ledger, program: str, apart: str = "") -> None:
+        """Those that are put `apart` under some name are found only by that name."""
+        self._program, self._folder, self._apart = program, _folder(ledger.workspace, program), apart
         self._check, self._states = ledger.check(program), ledger.months_of(program)
         self._fingerprints, self._versions = ledger.fingerprints_of(program), ledger.current(program)
         self._found: dict[str, Outcome] = {}
@@ -72,7 +73,7 @@ class Outcomes:
 
     def _path(self, month: str, built_on: list[Fingerprint]) -> Path:
         last = self._versions.get((month, self._program))
-        grounds = [self._check, self._fingerprints.get(month), last and last.version, built_on]
+        grounds = [self._check, self._fingerprints.get(month), last and last.version, built_on, self._apart]
         return self._folder / f"{month}.{short_digest(grounds)}.json"
 
     def get(self, month: str) -> Outcome | None:

@@ -5,13 +5,13 @@ from assets.settlement import outcomes, pending
 from assets.settlement.session import Session
 
 
-def post_months(session: Session, program: str, scope: pending.Scope) -> list[str]:
+def post_months(session: Session, program: str, scope: pending.Scope, apart: str = "") -> list[str]:
     """Returns the months entered: all that are due, or none unless each was computed from the files still in force."""
     with session.entering() as posting:
         ledger = posting.ledger
         if not pending.is_checked(ledger, program):
             return []
-        computed, due = outcomes.Outcomes(ledger, program), outcomes.due_months(ledger, program, scope)
+        computed, due = outcomes.Outcomes(ledger, program, apart), outcomes.due_months(ledger, program, scope)
         found = {month: outcome for month in due if (outcome := computed.get(month))}
         if len(found) < len(due):
             return []

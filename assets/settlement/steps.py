@@ -54,7 +54,7 @@ class Steps:
         """The rows in force of these models, or of all. It is for a caller that holds the lock."""
         self.take_in()
         stage_models(self.session, models_of(self.session.workspace) if models is None else (*models, *ALWAYS_READ))
-        return inputs_of(self.ledger, self.session.warehouse, models)
+        return inputs_of(self.ledger, self.session.reader, models)
 
     def months(self, program: str) -> Months:
         """The program's months, with the stale ones marked."""

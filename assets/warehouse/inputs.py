@@ -17,7 +17,7 @@ from assets.determinants.sheet import Sheet
 from assets.determinants.store import SheetStore
 from assets.warehouse.digests import PARAMETERS, ROW_HASH, Digests
 from assets.warehouse.raw import Warehouse, without_zone
-from assets.warehouse.reads import Read, bounds, time_column, within
+from assets.warehouse.reads import Read, WideRead, bounds, time_column, within
 from assets.warehouse.recall import Recall
 from validations.datasets import DATASETS
 
@@ -59,6 +59,13 @@ class _Record(threading.local):
 
     def __init__(self) -> None:
         self.reads: set[Read] = set()
+        # Those of each `recording` that is under way.
+        self.wide: list[set[WideRead]] = []
+
+    def note(self, *reads: Read) -> None:
+        self.reads.update(reads)
+        for wide in self.wide:
+            wide.update(read.widened() for read in reads)
 
 
 class WarehouseInputs:
@@ -81,17 +88,28 @@ class WarehouseInputs:
         self._frames: dict[str, pl.DataFrame] = {}
         self._time_columns: dict[str, str] = {}
 
+    @contextmanager
+    def in_place_of(self, other: "WarehouseInputs") -> Iterator["WarehouseInputs"]:
+        """For the block, it reads the warehouse that the other does, afresh. What a subclass adds is left as it is."""
+        lent = {name: value for name, value in vars(other).items() if name != "_record"}
+        own = {name: vars(self)[name] for name in lent}
+        vars(self).update(lent)
+        try:
+            yield self
+        finally:
+            vars(self).update(own)
+
     def rows(self, model: str, period: Period | None = None, matching: pl.DataFrame | None = None) -> pl.DataFrame:
         if self._models is not None and model not in self._models:
             raise ValueError(f"{model} is read, but is not among the program's models")
         if (rows := self._whole(model)) is None:
             if model not in _DERIVED:
-                self._record.reads.add(Read.of(model, period))
+                self._record.note(Read.of(model, period))
             return self._query(model, period, matching)
         # A large model is here only while it has no file. Once it has one, its rows are hashed by time and not by id.
         ids = None if model in _LARGE else _ids_of(matching)
         only = "" if ids is None else self._store.save_ids(ids)
-        self._record.reads.add(Read.of(model, period, only))
+        self._record.note(Read.of(model, period, only))
         rows = within(rows, period).drop("_hash")
         return rows if matching is None else rows.join(matching, on=matching.columns, how="semi")
 
@@ -131,7 +149,7 @@ class WarehouseInputs:
 
     def parameters(self) -> Parameters:
         def note(names: str, first: date, last: date) -> None:
-            self._record.reads.add(Read(PARAMETERS, str(first), str(last), "", names))
+            self._record.note(Read(PARAMETERS, str(first), str(last), "", names))
 
         def fetch() -> Parameters:
             periods = self._whole(PARAMETERS)
@@ -141,7 +159,7 @@ class WarehouseInputs:
         return self.shared(Parameters, fetch)
 
     def impossible(self) -> pl.DataFrame:
-        self._record.reads.add(Read(_IMPOSSIBLE))
+        self._record.note(Read(_IMPOSSIBLE))
         rows = self._whole(_IMPOSSIBLE)
         assert rows is not None
         return rows.drop("_hash")
@@ -149,10 +167,10 @@ class WarehouseInputs:
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._computing.setdefault(key, threading.Lock()):
             if key not in self._results:
-                with self.recording() as reads:
+                with self.exact_recording() as reads:
                     self._results[key] = compute(), reads
         result, reads = self._results[key]
-        self._record.reads |= reads
+        self._record.note(*reads)
         return result
 
     def save(self, sheet: Sheet) -> str:
@@ -162,7 +180,16 @@ class WarehouseInputs:
         return self._store.open(digest)
 
     @contextmanager
-    def recording(self) -> Iterator[set[Read]]:
+    def recording(self) -> Iterator[set[WideRead]]:
+        """The models and periods that the block reads. `digest` then covers their rows of every id."""
+        self._record.wide.append(reads := set[WideRead]())
+        try:
+            yield reads
+        finally:
+            self._record.wide.pop()
+
+    @contextmanager
+    def exact_recording(self) -> Iterator[set[Read]]:
         record = self._record
         outer, record.reads = record.reads, set()
         try:

@@ -112,6 +112,10 @@ class Warehouse:
             )
         return self._connection
 
+    @property
+    def is_open(self) -> bool:
+        return self._connection is not None
+
     def close(self) -> None:
         self._connection = None
         self._open_file.close()
@@ -141,7 +145,7 @@ class Warehouse:
             with ExitStack() as stack:
                 connection = stack.enter_context(self._opened())
                 if connection.execute("from raw.version").fetchall() == [(staging_version(),)]:
-                    self._open_file = stack.pop_all()
+                    self._open_file.push(stack.pop_all())
                     return connection
         except duckdb.Error as error:
             if explained := in_words(error):

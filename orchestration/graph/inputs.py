@@ -8,7 +8,7 @@ from assets.settlement import pending
 from assets.settlement.programs import PROGRAMS
 from assets.warehouse.inputs import ALWAYS_READ
 from orchestration import events
-from orchestration.books import Reach
+from orchestration.books import Reach, context_now
 from orchestration.events import inputs_key
 from orchestration.graph.running import Result, about_others, as_result, catch_up
 
@@ -32,9 +32,11 @@ def inputs_asset(program: str) -> dg.AssetsDefinition:
             dg.AssetCheckSpec("plausibility", asset=key, description="No finding is open."),
         ],
     )
-    def inputs(context: dg.AssetExecutionContext, steps: Reach) -> Iterator[Result]:
-        session = catch_up(context, steps, about_others(context))
-        events.inspect(session, about_others(context), [program])
+    def inputs(steps: Reach) -> Iterator[Result]:
+        context = context_now()
+        emit = about_others(context) if context else lambda _: None
+        session = catch_up(context, steps, emit)
+        events.inspect(session, emit, [program])
         ledger = session.ledger
         if not pending.is_checked(ledger, program):
             raise dg.Failure("The files changed during the run. Run it again.")

@@ -13,7 +13,7 @@ from orchestration.books import Reach, session_of, wait_for_inbox
 Result = dg.MaterializeResult | dg.AssetCheckResult
 
 
-def take_in(context: dg.AssetExecutionContext, steps: Reach, emit: events.Emit) -> Session:
+def take_in(context: dg.AssetExecutionContext | None, steps: Reach, emit: events.Emit) -> Session:
     session = session_of(context, steps)
     wait_for_inbox(context, steps)
     tidy(session.workspace, session.say)
@@ -22,7 +22,7 @@ def take_in(context: dg.AssetExecutionContext, steps: Reach, emit: events.Emit) 
     return session
 
 
-def catch_up(context: dg.AssetExecutionContext, steps: Reach, emit: events.Emit) -> Session:
+def catch_up(context: dg.AssetExecutionContext | None, steps: Reach, emit: events.Emit) -> Session:
     """Run the steps up to the check, so that a backfill of one asset settles from the inbox as it stands.
 
     Each does nothing if an earlier asset of the run has already done its work.

@@ -2,10 +2,13 @@
 
 import hashlib
 from contextlib import closing
+from datetime import date
 
 import dagster as dg
+import polars as pl
 import pytest
 
+from assets.common.periods import Period
 from assets.errors import UsageError
 from assets.ledger.ledger import Ledger
 from assets.ledger.posting import Posting
@@ -21,10 +24,13 @@ from assets.warehouse.inputs import WarehouseInputs
 from assets.warehouse.raw import Warehouse
 from assets.warehouse.staging import changed_datasets, stage
 from orchestration import automation
+from orchestration.graph.inputs import inputs_asset
 from orchestration.graph.settlement import settlement_assets
+from orchestration.graph.statements import statements
 from orchestration.instance import UNDER_LOCK, fail_orphans, open_instance
 from orchestration.pipeline import Pipeline
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted
+from validations.declare import PACIFIC
 
 
 def totals(ledger):
@@ -123,6 +129,71 @@ def test_an_open_sessions_warehouse_can_be_marked_and_staged_again(started):
         stage(started.workspace, warehouse, in_use, print, ["stg_adjustments", "int_parameters"])
         assert [name for name, stamp in warehouse.stamps().items() if stamp != stamps[name]] == ["stg_adjustments"]
         assert changed_datasets(warehouse, in_use) == {}
+
+
+class Doubled(WarehouseInputs):
+    asked = 0
+
+    def rows(self, model, period=None, matching=None):
+        self.asked += 1
+        rows = super().rows(model, period, matching)
+        return rows.with_columns(pl.col("amount") * 2) if model == "stg_adjustments" else rows
+
+
+@pytest.mark.parametrize("posts", [False, True])
+def test_months_read_through_a_subclass_of_their_inputs_and_no_other_run_posts_what_that_gave(started, posts):
+    with open_steps(started.put("adjustments/later.csv", amounts(A=5)).workspace, "a script", print) as steps:
+        steps.stage()
+        inputs = Doubled(steps.session.warehouse, steps.ledger.store)
+        months = Months("cpm", steps.session.posting, inputs)
+        assert months.plan() == ["2016-01", "2016-02"] and inputs.asked
+        months.settle(Scope(), print)
+        assert months.outcomes["2016-01"].changed.lines()["cents"].to_list() == [1000]
+        assert inputs.warehouse is steps.session.warehouse
+        if posts:
+            months.post()
+    started.run()
+    assert posted(started) == {"A": 10 if posts else 5, "B": 2}
+    # The files give $5.
+    assert started("verify").status == posts
+
+
+def test_a_recorded_read_has_four_fields_and_its_digest_follows_every_id(started):
+    def recorded():
+        with open_steps(started.workspace, "a script", print) as steps:
+            inputs = steps.inputs(("stg_adjustments",))
+            with inputs.recording() as reads:
+                inputs.rows("stg_adjustments", Period.of_month("2016-01", PACIFIC), pl.DataFrame({"subject": ["B"]}))
+                assert reads == {("stg_adjustments", "2016-01-01", "2016-01-31", PACIFIC)}
+                inputs.parameters().value("cpm.fixed_price", date(2016, 1, 1))
+            assert ("int_parameters", "", "", "") in reads and len(reads) == 2
+            return inputs.digest(reads)
+
+    before = recorded()
+    started.put("adjustments/february.csv", amounts(B=3))
+    assert recorded() == before
+    started.put("adjustments/january.csv", amounts(A=5))
+    assert recorded() != before
+
+
+def test_an_open_sessions_warehouse_takes_a_table_of_the_callers_between_steps(started):
+    with open_steps(started.put("adjustments/later.csv", amounts(A=5)).workspace, "a script", print) as steps:
+        inputs, connection = steps.inputs(()), steps.session.warehouse.connection
+        connection.execute("create table mine as select 7 as number")
+        assert inputs.warehouse.query("from mine").item() == 7
+        connection.execute("insert into mine values (8)")
+        steps.settle("cpm", Scope())
+        assert steps.session.warehouse.connection.execute("select sum(number) from mine").fetchone() == (15,)
+    assert posted(started)["A"] == 5
+
+
+def test_assets_are_called_as_plain_functions_with_only_their_steps(started):
+    with open_steps(started.put("adjustments/later.csv", amounts(A=5)).workspace, "a script", print) as steps:
+        materialized, *checks = inputs_asset("cpm")(steps=steps)
+        assert materialized.metadata["stale months"].value == "2016-01"
+        assert [(check.check_name, check.passed) for check in checks] == [("plausibility", True), ("schemas", True)]
+        steps.settle("cpm", Scope())
+        assert statements(steps=steps).metadata["statements written"].value == 2
 
 
 def test_assets_take_open_steps_as_their_resource(started):
