@@ -8,6 +8,7 @@ a time, so there one op computes several programs side by side.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -23,6 +24,7 @@ from assets.settlement.session import Session
 from orchestration import aside, events
 from orchestration.books import SPREAD, TRIGGER, Reach, scope_of, session_of, wait_for_inbox
 from validations.declare import PROGRAMS
+from validations.helper import HELPER
 from validations.programs import PROFILES
 
 # A new process takes seconds to start, so less than this is not worth one.
@@ -62,7 +64,12 @@ def record_files(context: dg.OpExecutionContext, steps: Reach) -> None:
 
 @dg.op(ins=_AFTER, out=_DONE, description="Has dbt build and test the models that the changed files feed.")
 def stage_models(context: dg.OpExecutionContext, steps: Reach) -> None:
-    events.stage(session_of(context, steps), context.log_event)
+    session = session_of(context, steps)
+    if _is_alone(context) and session.plausibility is HELPER:
+        # dbt leaves a core idle, on which Great Expectations can load.
+        with suppress(OSError):
+            HELPER.start()
+    events.stage(session, context.log_event)
 
 
 @dg.op(

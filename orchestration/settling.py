@@ -49,8 +49,10 @@ def _pipeline(ledger: Ledger, work: pending.Work, trigger: str, say: Say, on_clu
             # The other libraries are started first, so that they load on another core while Dagster does on this one.
             if "dagster" not in sys.modules and THREADS > 1 and _needs_dbt(ledger, work):
                 stack.enter_context(dbt_ahead.loading(ledger.workspace))
-            with suppress(OSError):
-                HELPER.start()
+            # A first run's dbt builds for long enough to hide this import, which would now slow the other two.
+            if ledger.workspace.warehouse.exists():
+                with suppress(OSError):
+                    HELPER.start()
             from orchestration.pipeline import open_pipeline
         yield stack.enter_context(open_pipeline(ledger.workspace, trigger, say))
 
