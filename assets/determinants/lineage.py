@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from assets.determinants.formula import Ref, function_of, parse
@@ -15,7 +15,7 @@ from assets.determinants.node import Source as Source
 from assets.determinants.parameters import is_numeric
 from assets.determinants.row_index import Row as Row
 from assets.determinants.row_index import RowIndex
-from assets.determinants.rulebook import PARAMETERS, PARTY
+from assets.determinants.rulebook import PARAMETERS, PARTY, Table
 from assets.determinants.scalar import Value, as_value, evaluate
 from assets.determinants.shape import Shapes
 from assets.determinants.sheet import Sheet
@@ -58,8 +58,12 @@ class Lineage:
         rows = self.index[table]
         return rows.at(rows.find(tuple(match), tuple(match.values())))
 
+    @cached_property
+    def _charges(self) -> list[tuple[Table, list[str]]]:
+        return list(self.sheet.charges())
+
     def line(self, party: str, subject: str, charge: str) -> Node | None:
-        for table, charges in self.sheet.charges():
+        for table, charges in self._charges:
             if charge in charges and (rows := self.rows(table.name, {table.subject: subject, PARTY: party})):
                 return self.node(table.name, rows[0], charge)
         return None

@@ -17,8 +17,8 @@ _Key = tuple[Any, ...]
 _Spans = tuple[Positions, list[datetime], list[datetime]]
 _INSTANT, _EPOCH = pl.Datetime("us", "UTC"), datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 _SMALL_TABLE, _RUNS = 5000, 20_000
-# Up to this many rows are quicker to fetch one by one than as a frame.
-_FEW = 24
+# Rows are fetched this many at a time. A walk wants neighbours, and five of them one by one would take as long.
+_BLOCK = 64
 
 
 class RowIndex(dict[str, "TableRows"]):
@@ -49,7 +49,7 @@ class TableRows:
             column.name: column.to_physical() if column.name in self._instants else column
             for column in frame.get_columns()
         }
-        self._frame = pl.DataFrame(list(self._series.values())) if self._is_large else frame
+        self._blocks: dict[int, list[_Key]] = {}
         self._rows: dict[int, Row] = {}
         self._indexes: dict[_Key, Mapping[_Key, Positions]] = {}
         self._spans: dict[_Key, _Spans] = {}
@@ -77,28 +77,21 @@ class TableRows:
 
     def row(self, position: int) -> Row:
         if (row := self._rows.get(position)) is None:
-            if not self._is_large:
-                self._convert(range(self._height))
-                return self._rows[position]
-            row = self._rows[position] = dict(zip(self.columns, self._frame.row(position), strict=True))
-            for name in self._instants:
-                row[name] = _instant(row[name])
+            number, within = divmod(position, _BLOCK)
+            if (block := self._blocks.get(number)) is None:
+                rows = range(position - within, min(position - within + _BLOCK, self._height))
+                columns = (self.values(name, rows) for name in self.columns)
+                block = self._blocks[number] = list(zip(*columns, strict=True))
+            row = self._rows[position] = dict(zip(self.columns, block[within], strict=True))
         return row
 
     def at(self, positions: Positions) -> list[Row]:
-        if self._is_large and len(positions) > _FEW and not all(map(self._rows.__contains__, positions)):
-            self._convert(positions)
         return list(map(self.row, positions))
 
     def forget(self) -> None:
         if self._is_large:
-            self._rows.clear()
-            self._indexes.clear()
-            self._spans.clear()
-
-    def _convert(self, positions: Positions) -> None:
-        cells = zip(*(self.values(column, positions) for column in self.columns), strict=True)
-        self._rows.update(zip(positions, map(dict, map(zip, repeat(self.columns), cells)), strict=True))
+            for kept in (self._rows, self._blocks, self._indexes, self._spans):
+                kept.clear()
 
     def _index(self, columns: tuple[str, ...], values: _Key) -> Mapping[_Key, Positions]:
         if not (self._height and columns):

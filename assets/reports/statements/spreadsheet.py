@@ -3,17 +3,23 @@
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
+from assets.reports.statements.long_sheet import Held, LongSheet
 from assets.reports.statements.statement import PROGRAM_NAMES, Statement
 
 _MONEY = "#,##0.00;-#,##0.00"
 FIRST_ROW = 4
+# A sheet of more rows than this, and with no formula, is written at once.
+_LONG = 100
+# A spreadsheet counts days from here.
+_DAY_ZERO = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Formula:
 class Book:
     def __init__(self, statement: Statement) -> None:
         self._buffer, self.statement = io.BytesIO(), statement
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "remove_timezone": True}
+        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self._book = xlsxwriter.Workbook(self._buffer, options)
         self._book.set_properties({"created": statement.run.started_at})
         styles: dict[str, dict[str, Any]] = {
@@ -53,7 +59,7 @@ class Book:
         self, name: str, title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]], totals: Sequence[int] = ()
     ) -> None:
         """Data starts at row 5. `totals` are the columns to sum below it."""
-        s, sheet, body = self.statement, self._book.add_worksheet(name), list(rows)
+        s, sheet, body = self.statement, self._book.add_worksheet(name, LongSheet), list(rows)
         state = (
             "" if s.state == "settled" else f". THIS MONTH IS {s.state.upper()}: these are its last version's figures"
         )
@@ -69,9 +75,12 @@ class Book:
             sheet.write_string(FIRST_ROW - 1, column, header, self._styles["header_right" if numeric else "header"])
             longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
             sheet.set_column(column, column, min(max(longest + 2, len(header) + 3, 17), 110))
-        for number, row in enumerate(body, FIRST_ROW):
-            for column, cell in enumerate(row):
-                self._write(sheet, number, column, cell)
+        if len(body) > _LONG and not totals and Formula not in map(type, chain(*body)):
+            sheet.end_with(FIRST_ROW, body, self._held)
+        else:
+            for number, row in enumerate(body, FIRST_ROW):
+                for column, cell in enumerate(row):
+                    self._write(sheet, number, column, cell)
         last = FIRST_ROW + len(body)
         for column in range(len(columns)) if totals else ():
             letter = xl_col_to_name(column)
@@ -86,23 +95,29 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(FIRST_ROW - 1)
 
-    def _write(self, sheet: Any, row: int, column: int, cell: Any) -> None:
+    def _held(self, cell: Any) -> Held:
         if isinstance(cell, float):  # Nearly every cell of an hourly sheet is one.
-            sheet.write_number(row, column, cell, self._styles["number"])
-        elif isinstance(cell, Formula):
+            return cell, self._styles["number"]
+        if isinstance(cell, date):
+            is_time = isinstance(cell, datetime)
+            clock = cell.replace(tzinfo=None) if isinstance(cell, datetime) else datetime.combine(cell, time())
+            return (clock - _DAY_ZERO) / timedelta(days=1), self._styles["time" if is_time else "date"]
+        if isinstance(cell, bool):
+            return "yes" if cell else "no", None
+        if isinstance(cell, Decimal | int):
+            return float(cell), self._styles["money" if isinstance(cell, Decimal) else "text"]
+        return (cell, None) if cell else None
+
+    def _write(self, sheet: Any, row: int, column: int, cell: Any) -> None:
+        if isinstance(cell, Formula):
             sheet.write_formula(row, column, cell.text, self._styles["money"], float(cell.value))
-        elif isinstance(cell, date):
-            sheet.write_datetime(row, column, cell, self._styles["time" if isinstance(cell, datetime) else "date"])
-        elif isinstance(cell, bool):
-            sheet.write_string(row, column, "yes" if cell else "no")
-        elif isinstance(cell, Decimal | int):
-            style = "money" if isinstance(cell, Decimal) else "text"
-            sheet.write_number(row, column, float(cell), self._styles[style])
-        elif cell:
-            sheet.write_string(row, column, cell)
+        elif held := self._held(cell):
+            (sheet.write_string if isinstance(held[0], str) else sheet.write_number)(row, column, *held)
 
     def close(self) -> bytes:
         self._book.close()
+        if not all(sheet.is_written for sheet in self._book.worksheets()):
+            raise RuntimeError(f"XlsxWriter {xlsxwriter.__version__} left rows out. Use that of constraints.txt.")
         return self._buffer.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -69,6 +70,11 @@ def _heading(column: str, unit: str | None, headings: Mapping[str, str]) -> str:
     return f"{name}, {unit}" if unit else name
 
 
+def _values(column: pl.Series) -> list[Any]:
+    """Polars is slow to make times that have a zone, and a workbook keeps only the clock's reading."""
+    return (column.dt.replace_time_zone(None) if column.dtype == pl.Datetime else column).to_list()
+
+
 def table_sheet(
     book: Book, name: str, title: str, rows: pl.DataFrame, headings: Mapping[str, str] = {}, blank: str = ""
 ) -> None:
@@ -80,7 +86,8 @@ def table_sheet(
             rows.columns.index("hour") + 1, local.dt.strftime("%Z").alias("time_zone")
         )
     units = {d.name: d.unit for table in sheet.tables.values() for d in table.determinants.values() if d.unit}
-    cells = ([blank if cell is None else cell for cell in row] for row in rows.iter_rows())
+    columns = ([blank if cell is None else cell for cell in _values(column)] for column in rows.get_columns())
+    cells = zip(*columns, strict=True)
     book.sheet(name, title, [_heading(column, units.get(column), headings) for column in rows.columns], cells)
 
 
