@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt
+COMPILE ?= --compile-bytecode
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python $(COMPILE) --constraint constraints.txt
 
 .PHONY: demo test test-whole cluster lint bench generate parse pin
 
