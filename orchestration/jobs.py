@@ -8,7 +8,6 @@ a time, so there one op computes several programs side by side.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -67,8 +66,7 @@ def stage_models(context: dg.OpExecutionContext, steps: Reach) -> None:
     session = session_of(context, steps)
     if _is_alone(context) and session.plausibility is HELPER:
         # dbt leaves a core idle, on which Great Expectations can load.
-        with suppress(OSError):
-            HELPER.start()
+        HELPER.start_early()
     events.stage(session, context.log_event)
 
 

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from assets.ingest.inbox import scan
@@ -51,8 +51,7 @@ def _pipeline(ledger: Ledger, work: pending.Work, trigger: str, say: Say, on_clu
                 stack.enter_context(dbt_ahead.loading(ledger.workspace))
             # A first run's dbt builds for long enough to hide this import, which would now slow the other two.
             if ledger.workspace.warehouse.exists():
-                with suppress(OSError):
-                    HELPER.start()
+                HELPER.start_early()
             from orchestration.pipeline import open_pipeline
         yield stack.enter_context(open_pipeline(ledger.workspace, trigger, say))
 

@@ -51,6 +51,11 @@ class Helper:
                 )
             return self._process
 
+    def start_early(self) -> None:
+        """So that it loads while other work goes on. If it cannot start, `ask` will say so."""
+        with suppress(OSError):
+            self.start()
+
     def stop(self) -> None:
         if self._process is not None:
             self._process.kill()

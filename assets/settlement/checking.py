@@ -8,14 +8,14 @@ from assets.ledger.records import GONE, HELD, SETTLED, STALE, Check
 from assets.settlement import outcomes, pending
 from assets.settlement.programs import PROGRAMS, earlier_months, months_of
 from assets.settlement.session import Session
-from assets.settlement.staging import programs_in_use, staged_inputs
+from assets.settlement.staging import OwnInputs, programs_in_use, staged_inputs
 from assets.warehouse.inputs import WarehouseInputs
 
 # For each month, its state and the reasons for it.
 States = dict[str, tuple[str, list[str]]]
 
 
-def check_months(session: Session, own: Mapping[str, WarehouseInputs] = {}) -> list[str]:
+def check_months(session: Session, own: Mapping[str, OwnInputs] = {}) -> list[str]:
     """Returns the programs in use that it checked. It hashes rows with no lock, and enters states under it.
 
     A program's rows are read through the caller's `own` inputs for it, if any.
@@ -34,8 +34,9 @@ def check_months(session: Session, own: Mapping[str, WarehouseInputs] = {}) -> l
             check = pending.current_check(ledger, program)
             if program not in used:
                 found[check] = {}
-            elif staged := staged_inputs(ledger, warehouse, program):
-                with own.get(program, staged).in_place_of(staged) as inputs:
+                continue
+            with staged_inputs(ledger, warehouse, program, own.get(program)) as inputs:
+                if inputs:
                     posted = {month for month, _ in ledger.current(program)}
                     months = sorted(months_of(PROGRAMS[program], inputs) | posted)
                     ahead[program] = [month for month in months if month > check.last_month]

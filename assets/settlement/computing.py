@@ -19,7 +19,7 @@ from assets.settlement.outcomes import Outcome, Outcomes
 from assets.settlement.parts import Worked, joined, work_part
 from assets.settlement.programs import PROGRAMS, compute
 from assets.settlement.session import Session
-from assets.settlement.staging import staged_inputs
+from assets.settlement.staging import OwnInputs, staged_inputs
 from assets.settlement.upgrades import upgrade_between
 from assets.threads import THREADS, side_by_side
 from assets.version import rules_version
@@ -30,14 +30,9 @@ Compute = Callable[[Session, str, list[str]], None]
 _UNDER_WAY = threading.Semaphore(THREADS)
 
 
-def compute_months(
-    session: Session, program: str, months: Iterable[str], own: WarehouseInputs | None = None, apart: str = ""
-) -> None:
-    """It does nothing if the files in force have changed since the program was checked.
-
-    The rows are read through a caller's `own` inputs, if any. `apart` is as for `Outcomes`.
-    """
-    with _computer(session, program, own, apart) as computer:
+def compute_months(session: Session, program: str, months: Iterable[str], own: OwnInputs | None = None) -> None:
+    """It does nothing if the files in force have changed since the program was checked."""
+    with _computer(session, program, own) as computer:
         if computer:
             ordered = sorted(months)
             for together in [[month] for month in ordered] if PROGRAMS[program].cumulative else [ordered]:
@@ -105,16 +100,16 @@ def count_parts(session: Session, program: str, months: Iterable[str]) -> dict[s
 
 
 @contextmanager
-def _computer(
-    session: Session, program: str, own: WarehouseInputs | None = None, apart: str = ""
-) -> Iterator["_Computer | None"]:
+def _computer(session: Session, program: str, own: OwnInputs | None = None) -> Iterator["_Computer | None"]:
     with session.warehouse_to_read() as warehouse:
         ledger = session.ledger
-        inputs = staged_inputs(ledger, warehouse, program) if pending.is_checked(ledger, program) else None
-        if not gc.isenabled():
-            gc.freeze()  # The caller is keeping its garbage, so the collections after each month need not scan it.
-        with own.in_place_of(inputs) if own and inputs else nullcontext(inputs) as read:
-            yield _Computer(session, ledger, read, program, apart) if read else None
+        if not pending.is_checked(ledger, program):
+            yield None
+            return
+        with staged_inputs(ledger, warehouse, program, own) as inputs:
+            if not gc.isenabled():
+                gc.freeze()  # The caller is keeping its garbage, so the collections after each month need not scan it.
+            yield _Computer(session, ledger, inputs, program, own.name if own else "") if inputs else None
 
 
 class _Computer:

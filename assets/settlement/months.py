@@ -12,7 +12,7 @@ from assets.settlement.held_session import HeldSession, OverPosting
 from assets.settlement.lock import Say
 from assets.settlement.outcomes import Outcomes, due_months
 from assets.settlement.posting import post_months
-from assets.settlement.staging import stage_models
+from assets.settlement.staging import OwnInputs, stage_models
 from assets.warehouse.inputs import WarehouseInputs
 
 
@@ -28,13 +28,11 @@ class Months:
     session: HeldSession
     # What was last computed.
     scope: pending.Scope | None = None
-    _own: WarehouseInputs | None = None
-    _apart = ""
+    _own: OwnInputs | None = None
 
     def __init__(self, name: str, posting: Posting, inputs: WarehouseInputs) -> None:
         if type(inputs) is not WarehouseInputs:
-            # A subclass may give other rows than the files do, so no other run may post what is computed from them.
-            self._own, self._apart = inputs, uuid.uuid4().hex
+            self._own = OwnInputs(inputs, uuid.uuid4().hex)
         self.name, self.session = name, OverPosting(posting, inputs.warehouse, lambda _: None, None)
 
     @classmethod
@@ -42,6 +40,10 @@ class Months:
         months = cls.__new__(cls)
         months.name, months.session = name, session
         return months
+
+    @property
+    def _apart(self) -> str:
+        return self._own.name if self._own else ""
 
     def plan(self) -> list[str]:
         """List the months. Each whose fingerprint has changed becomes stale; all are held while a file is refused."""
@@ -55,7 +57,7 @@ class Months:
     def settle(self, scope: pending.Scope, say: Say) -> None:
         """Compute the months that are due. Nothing reaches the ledger until `post`."""
         self.scope = scope
-        compute_months(self.session.saying(say), self.name, self.due(scope), self._own, self._apart)
+        compute_months(self.session.saying(say), self.name, self.due(scope), self._own)
 
     @property
     def outcomes(self) -> dict[str, Outcome]:

@@ -1,6 +1,8 @@
 """The third step: under the lock, has dbt shape the rows in force, for the programs that the workspace uses."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import NamedTuple
 
 from assets.determinants.store import SheetStore
 from assets.ledger.ledger import Ledger
@@ -95,7 +97,22 @@ def inputs_of(
     return WarehouseInputs(warehouse, store or ledger.store, models, empty)
 
 
-def staged_inputs(ledger: Ledger, warehouse: Warehouse, program: str) -> WarehouseInputs | None:
-    """The program's rows, or None if the warehouse is behind or ahead of this ledger."""
-    is_ready = is_staged(ledger, warehouse, models_to_settle(ledger, program))
-    return inputs_of(ledger, warehouse, PROGRAMS[program].models) if is_ready else None
+class OwnInputs(NamedTuple):
+    """A caller's own reader of a program's rows, which may give other rows than the files do."""
+
+    inputs: WarehouseInputs
+    # What is computed from them is put apart under this name, so that no other run can post it.
+    name: str
+
+
+@contextmanager
+def staged_inputs(
+    ledger: Ledger, warehouse: Warehouse, program: str, own: OwnInputs | None = None
+) -> Iterator[WarehouseInputs | None]:
+    """The program's rows, read through `own` if given. None if the warehouse is behind or ahead of this ledger."""
+    if not is_staged(ledger, warehouse, models_to_settle(ledger, program)):
+        yield None
+        return
+    staged = inputs_of(ledger, warehouse, PROGRAMS[program].models)
+    with own.inputs.in_place_of(staged) if own else nullcontext(staged) as inputs:
+        yield inputs

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain
 from typing import Any
@@ -96,12 +96,12 @@ class Book:
         sheet.repeat_rows(FIRST_ROW - 1)
 
     def _held(self, cell: Any) -> Held:
-        if isinstance(cell, float):  # Nearly every cell of an hourly sheet is one.
+        if isinstance(cell, float):
             return cell, self._styles["number"]
+        if isinstance(cell, datetime):
+            return (cell.replace(tzinfo=None) - _DAY_ZERO) / timedelta(days=1), self._styles["time"]
         if isinstance(cell, date):
-            is_time = isinstance(cell, datetime)
-            clock = cell.replace(tzinfo=None) if isinstance(cell, datetime) else datetime.combine(cell, time())
-            return (clock - _DAY_ZERO) / timedelta(days=1), self._styles["time" if is_time else "date"]
+            return float((cell - _DAY_ZERO.date()).days), self._styles["date"]
         if isinstance(cell, bool):
             return "yes" if cell else "no", None
         if isinstance(cell, Decimal | int):
