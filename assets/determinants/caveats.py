@@ -1,9 +1,10 @@
 """Finds every reading and unconfirmed rule that some lines rest on, without opening all of their lineage."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 
-from assets.determinants.formula import refs
-from assets.determinants.node import Input, LongSum, Node
+from assets.determinants.formula import Ref, refs
+from assets.determinants.linked_row import LinkedRow, RowNode
+from assets.determinants.node import Node
 from assets.determinants.rulebook import SHEET
 from assets.determinants.sheet import Sheet
 
@@ -14,27 +15,17 @@ class Caveats:
     def __init__(self) -> None:
         self._possible: dict[tuple[str, str, str], frozenset[str]] = {}
 
-    def below(self, lines: Iterable[Node], terms_of: Callable[[Node], list[Sequence[Input]]]) -> list[str]:
-        met, seen = set[str](), set[Node]()
-        waiting: list[tuple[Sequence[Input], int]] = [([Input("", line)], 0) for line in lines]
-        while waiting:
-            terms, position = waiting.pop()
-            node = terms[position].node
-            may_lead_on = node.kind == "rule" and not self._is_spent(node, met)
-            # A long sum's terms are all one determinant, so once one can add nothing, nor can the rest.
-            if position + 1 < len(terms) and (may_lead_on or type(terms) is not LongSum):
-                waiting.append((terms, position + 1))
-            if may_lead_on and node not in seen:
-                seen.add(node)
-                met.update(node.caveats)
-                waiting += [] if self._is_spent(node, met) else [(below, 0) for below in terms_of(node)]
-        return sorted(met)
+    def below(self, lines: Iterable[Node], is_foreign: Callable[[str | None], bool]) -> list[str]:
+        """It does not look below another party's figure."""
+        search = _Search(self, is_foreign)
+        for line in lines:
+            search.node(line)
+        return sorted(search.met)
 
-    def _is_spent(self, node: Node, met: set[str]) -> bool:
-        # A part of a running total has no row of its own.
-        return (place := node.place) is not None and self._reach(
-            place.lineage.sheet, place.table.name, node.name
-        ) <= met
+    def through(self, sheet: Sheet, name: str, ref: Ref) -> frozenset[str]:
+        if ref.mode in ("parameter", "exists"):
+            return frozenset()
+        return self._reach(sheet, ref.table if ref.mode in ("lookup", "group", "hourly") else name, ref.column)
 
     def _reach(self, sheet: Sheet, name: str, column: str) -> frozenset[str]:
         """The caveats in any branch below a determinant."""
@@ -46,7 +37,42 @@ class Caveats:
             elif name in sheet.frames and (rule := table.determinants.get(column)):
                 found.update(rule.caveats)
                 for ref in refs(rule.formula) if rule.formula else ():
-                    if ref.mode not in ("parameter", "exists"):
-                        found |= self._reach(sheet, ref.table or name, ref.column)
+                    found |= self.through(sheet, name, ref)
             self._possible[key] = frozenset(found)
         return self._possible[key]
+
+
+class _Search:
+    def __init__(self, caveats: Caveats, is_foreign: Callable[[str | None], bool]) -> None:
+        self._caveats, self._is_foreign = caveats, is_foreign
+        self.met, self._seen = set[str](), set[object]()
+
+    def node(self, node: Node) -> None:
+        if type(node) is RowNode:
+            self._cell(node.linked, node.name)
+        elif node not in self._seen:  # Such as a part of a running total, which has no row of its own.
+            self._seen.add(node)
+            for item in node.inputs:
+                self.node(item.node)
+
+    def _cell(self, linked: LinkedRow, column: str) -> None:
+        if linked.table.carries:
+            return self.node(linked.node(column))
+        rule, lineage = linked.table.determinants[column], linked.lineage
+        if rule.kind != "rule" or (linked, column) in self._seen or self._is_foreign(linked.party):
+            return
+        self._seen.add((linked, column))
+        self.met.update(rule.caveats)
+        for ref in linked.branch(column).refs:
+            if (possible := self._caveats.through(lineage.sheet, linked.table.name, ref)) <= self.met:
+                continue
+            if ref.mode == "group":
+                for position in linked.terms(ref):
+                    self._cell(lineage.tables[ref.table][position], ref.column)
+                    if possible <= self.met:
+                        break
+            elif ref.mode == "own":
+                self._cell(linked, ref.column)
+            else:
+                for item in linked.fetch(ref):
+                    self.node(item.node)

@@ -7,6 +7,7 @@ from typing import Any
 
 from assets.determinants.formula import Ref, function_of, parse
 from assets.determinants.linked_row import LinkedRow, RowNode
+from assets.determinants.linked_table import LinkedTables
 from assets.determinants.node import Input as Input
 from assets.determinants.node import LongSum, decimals_of
 from assets.determinants.node import Node as Node
@@ -21,7 +22,7 @@ from assets.determinants.shape import Shapes
 from assets.determinants.sheet import Sheet
 
 # A month of statements would otherwise keep every row that it walks, each with its nodes.
-_ROWS_KEPT = 60_000
+_ROWS_KEPT = 10_000
 # The exact values that later months carry, or each would work the year to date again. They go by their sheet's digest,
 # so they hold for any workspace and for good.
 _CARRIED: dict[tuple[Any, ...], Value] = {}
@@ -33,8 +34,7 @@ class Lineage:
         self.sheet = sheet
         self.index, self.shapes = RowIndex(sheet.frames), Shapes(sheet)
         self._family = {} if family is None else family
-        self._by_key: dict[tuple[Any, ...], LinkedRow] = {}
-        self._by_position: dict[tuple[str, int], LinkedRow] = {}
+        self.tables = LinkedTables(self)
         self._parameters: dict[tuple[str, date], Node] = {}
         self._exact: dict[Node, Value] = {}
 
@@ -47,10 +47,11 @@ class Lineage:
     def forget(self) -> None:
         """If very many values have been walked, let them go. One that is met again is then a new node."""
         family = (self, *self._family.values())
-        for lineage in family if sum(len(member._by_key) for member in family) > _ROWS_KEPT else ():
-            walked, lineage._by_key, lineage._by_position, lineage._exact = lineage._by_key, {}, {}, {}
-            for linked in list(walked.values()):
-                linked.forget()
+        met = sum(table.met for lineage in family for table in list(lineage.tables.values()))
+        for lineage in family if met > _ROWS_KEPT else ():
+            walked, lineage.tables, lineage._exact = lineage.tables, LinkedTables(lineage), {}
+            for table in list(walked.values()):
+                table.forget()
             lineage.index.forget()
 
     def rows(self, table: str, match: Row) -> list[Row]:
@@ -69,26 +70,7 @@ class Lineage:
         return None
 
     def node(self, name: str, row: Row, column: str) -> Node:
-        return self.linked(name, row).node(column)
-
-    def linked(self, name: str, row: Row) -> LinkedRow:
-        table = self.sheet.tables[name]
-        if (linked := self._by_key.get(key := (name, *map(row.__getitem__, table.key)))) is None:
-            linked = self._by_key[key] = LinkedRow(self, table, row)
-        return linked
-
-    def at(self, name: str, position: int) -> LinkedRow:
-        if (linked := self._by_position.get((name, position))) is None:
-            linked = self._by_position[name, position] = self.linked(name, self.index[name].row(position))
-        return linked
-
-    def holding(self, name: str, row: Row) -> LinkedRow | None:
-        """The row of a table whose key this row holds."""
-        key = self.sheet.tables[name].key
-        values = tuple(map(row.get, key))
-        if (linked := self._by_key.get((name, *values))) is None and (found := self.index[name].find(key, values)):
-            return self.at(name, found[0])
-        return linked
+        return self.tables[name].linked(row).node(column)
 
     def parameter(self, name: str, day: date) -> Node:
         if (name, day) not in self._parameters:
@@ -103,7 +85,7 @@ class Lineage:
 
     def exact(self, table: str, row: Row, formula: str) -> float | None:
         """A formula's value for a row, worked from the files' own decimals."""
-        linked = self.linked(table, row)
+        linked = self.tables[table].linked(row)
         value = evaluate(linked.formula(formula), partial(self._exact_values, linked))
         return None if value is None else float(value)
 

@@ -1,15 +1,14 @@
 """A row of a sheet with the nodes of its values, and the way from it to whatever its formulas read."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
+from assets.determinants.branches import Branch, Stored, trunk
 from assets.determinants.formula import Ref, specialised
-from assets.determinants.node import Input, LongSum, Node, Place, Reads, Source, about_of, decimals_of, once, source_of
+from assets.determinants.node import Input, LongSum, Node, Place, Reads, about_of, once, source_of, stored_of
 from assets.determinants.row_index import Positions, Row
 from assets.determinants.rulebook import PARTY, SHEET, Determinant, Table
-from assets.determinants.scalar import Value, always_read, evaluate
 
 if TYPE_CHECKING:
     from assets.determinants.lineage import Lineage
@@ -22,29 +21,22 @@ _LONG_SUM = 12
 
 
 class LinkedRow:
-    """Its columns' formulas mostly read the same other rows, so it finds each of those once."""
+    __slots__ = ("_about", "_nodes", "key", "lineage", "party", "row", "source", "table")
 
-    def __init__(self, lineage: "Lineage", table: Table, row: Row) -> None:
+    def __init__(self, lineage: "Lineage", table: Table, row: Row, key: tuple[Any, ...]) -> None:
         self.lineage, self.table, self.row = lineage, table, row
+        self.key, self.party, self.source = key, row.get(PARTY), source_of(row) if "src_file" in row else None
         self._nodes: dict[str, Node] = {}
-        self._links: dict[tuple[str, str], Any] = {}
+        self._about: Row | None = None
 
-    @once
-    def place(self) -> Place:
-        return Place(self.lineage, self.table, self.row)
-
-    @once
     def about(self) -> Row:
-        return about_of(self.table, self.row)
-
-    @once
-    def source(self) -> Source | None:
-        return source_of(self.row)
+        if self._about is None:
+            self._about = about_of(self.table, self.row)
+        return self._about
 
     def forget(self) -> None:
         """It and its nodes refer to each other, so neither would be freed."""
         self._nodes.clear()
-        self._links.clear()
 
     def node(self, column: str) -> Node:
         if (node := self._nodes.get(column)) is None:
@@ -55,7 +47,7 @@ class LinkedRow:
 
     def _carried(self, column: str) -> Node:
         other = self.lineage.of(self.row[SHEET])
-        linked = other.holding(self.table.carries, self.row)
+        linked = other.tables[self.table.carries].held_by(self.row)
         assert linked
         node = linked.node(column)
         node.carried = True
@@ -64,33 +56,31 @@ class LinkedRow:
 
     def parent(self, name: str) -> "LinkedRow | None":
         """The row of that table whose key this one holds."""
-        if (link := ("lookup", name)) not in self._links:
-            self._links[link] = self.lineage.holding(name, self.row)
-        return self._links[link]
+        return self.lineage.tables[name].held_by(self.row)
 
-    def members(self, name: str) -> Positions:
-        """The rows of that table that hold this one's key."""
-        if (link := ("group", name)) not in self._links:
-            key = self.table.key
-            self._links[link] = self.lineage.index[name].find(key, tuple(map(self.row.__getitem__, key)))
-        return self._links[link]
+    def terms(self, ref: Ref) -> Positions:
+        """For a sum, the rows that hold this one's key. For an hourly mean, the spans in this row's hour."""
+        other = self.lineage.tables[ref.table]
+        return other.rows.find(self.table.key, self.key) if ref.mode == "group" else other.spans_in(self.row)
 
     def formula(self, stored: str) -> str:
         return specialised(stored, self.parent) if "exists" in stored else stored
 
-    def reads(self, formula: str) -> Reads:
-        """What the formula reads for this row. A branch not taken is no input."""
-        if (always := always_read(formula)) is not None:
-            return {ref.text: self.fetch(ref) for ref in always}
-        reads: Reads = {}
+    def branch(self, column: str) -> Branch:
+        """What a rule reads for this row."""
+        formula = self.table.determinants[column].formula
+        branch = trunk(specialised(formula, self.parent) if "exists" in formula else formula)
+        return branch.taken(self._stored) if branch.question else branch
 
-        def fetch(ref: Ref) -> list[Value]:
-            if (terms := reads.get(ref.text)) is None:
-                terms = reads[ref.text] = self.fetch(ref)
-            return decimals_of(terms)
-
-        evaluate(formula, fetch)
-        return reads
+    def _stored(self, ref: Ref) -> Stored:
+        """It makes no node where none is needed."""
+        if ref.mode == "own":
+            return (self.row[ref.column],)
+        if ref.mode == "lookup":
+            return (parent.row[ref.column],) if (parent := self.parent(ref.table)) else ()
+        if ref.mode == "group" and (terms := self.terms(ref)):
+            return tuple(self.lineage.index[ref.table].values(ref.column, terms))
+        return stored_of(self.fetch(ref))
 
     def fetch(self, ref: Ref) -> Sequence[Input]:
         match ref.mode:
@@ -100,67 +90,41 @@ class LinkedRow:
                 parent = self.parent(ref.table)
                 return [Input(ref.text, parent.node(ref.column) if parent else self._missing(ref))]
             case "group":
-                return self._terms(ref)
+                return self._summed(ref)
             case "hourly":
-                return [Input(ref.text, span.node(ref.column), seconds) for span, seconds in self._spans(ref.table)]
+                spans = map(self.lineage.tables[ref.table].__getitem__, self.terms(ref))
+                return [Input(ref.text, span.node(ref.column), self._seconds_in(span.row)) for span in spans]
             case "parameter":
-                return [Input(ref.text, self._parameter(ref))]
+                return [Input(ref.text, self.parameter(ref))]
             case "before":
                 return self._earlier(ref)
         family, position = self._among(self.lineage.sheet.tables[ref.table].key)
         others = family[:position] if ref.mode == "smaller" else family[position + 1 :]
         return [Input(ref.text, self.lineage.node(self.table.name, member, ref.column)) for member in others]
 
-    def nodes(self, refs: Iterable[Ref]) -> list[Node]:
-        """What these read, less the rows that are missing."""
-        found = []
-        for ref in refs:
-            if ref.mode == "lookup":
-                if parent := self.parent(ref.table):
-                    found.append(parent.node(ref.column))
-            elif ref.mode == "hourly":
-                for span, _ in self._spans(ref.table):
-                    found.append(span.node(ref.column))
-            else:
-                found += [item.node for item in self.fetch(ref) if item.node.kind != "missing"]
-        return found
-
     def _missing(self, ref: Ref) -> Node:
         other = self.lineage.sheet.tables[ref.table]
         sought = {key: self.row.get(key) for key in other.key}
         return Node(ref.column, "missing", None, about=sought, dataset=other.needs or other.dataset)
 
-    def _terms(self, ref: Ref) -> Sequence[Input]:
-        lineage, name, column = self.lineage, ref.table, ref.column
-        if not (members := self.members(name)):
-            return []
-        if len(members) <= _LONG_SUM or lineage.sheet.tables[name].carries:
-            return [Input(ref.text, lineage.at(name, member).node(column)) for member in members]
-        rows = lineage.index[name]
-        parties = set(rows.values(PARTY, members) if PARTY in rows.columns else ())
-        values = rows.values(column, members)
-        return LongSum(ref.text, values, parties, lambda term: lineage.at(name, members[term]).node(column))
+    def _summed(self, ref: Ref) -> Sequence[Input]:
+        other, terms, column = self.lineage.tables[ref.table], self.terms(ref), ref.column
+        if len(terms) <= _LONG_SUM or self.lineage.sheet.tables[ref.table].carries:
+            return [Input(ref.text, other[term].node(column)) for term in terms]
+        values = other.rows.values(column, terms)
+        return LongSum(ref.text, values, other.parties(terms), lambda term: other[terms[term]].node(column))
 
-    def _parameter(self, ref: Ref) -> Node:
+    def parameter(self, ref: Ref) -> Node:
         name, day = ref.column, self.row.get(self.table.day, self.lineage.sheet.first_day)
         if ref.index:
             index = self.row[ref.index]
             name += f".{int(index) if isinstance(index, float) else index}"
         return self.lineage.parameter(name, day)
 
-    def _spans(self, name: str) -> list[tuple["LinkedRow", int]]:
-        """Those in this row's hour, each with the seconds of it that it covers."""
-        if (link := ("hourly", name)) in self._links:
-            return self._links[link]
+    def _seconds_in(self, span: Row) -> int:
+        """How much of this row's hour a span covers."""
         start: datetime = self.row["hour"]
-        end, owner, rows = start + _HOUR, self.lineage.sheet.tables[name].key[:-1], self.lineage.index[name]
-        positions, starts, ends = rows.spans(owner, tuple(map(self.row.__getitem__, owner)))
-        found = [
-            (self.lineage.at(name, positions[at]), round((min(ends[at], end) - max(starts[at], start)).total_seconds()))
-            for at in range(bisect_right(ends, start), bisect_left(starts, end))
-        ]
-        self._links[link] = found
-        return found
+        return round((min(span["span_end"], start + _HOUR) - max(span["span_start"], start)).total_seconds())
 
     def _among(self, columns: tuple[str, ...]) -> tuple[list[Row], int]:
         """The rows of its table that agree with it in these columns, and its position among them."""
@@ -172,17 +136,17 @@ class LinkedRow:
         run, position = self._among(self.table.key[:-1])
         whole = position - position % _BLOCK
         blocks = [run[first : first + _BLOCK] for first in range(0, whole, _BLOCK)]
-        subtotals = [lineage.linked(name, block[0])._subtotal(block, ref.column) for block in blocks]
+        subtotals = [lineage.tables[name].linked(block[0])._subtotal(block, ref.column) for block in blocks]
         singles = [lineage.node(name, member, ref.column) for member in run[whole:position]]
         return [Input(ref.text, node) for node in (*subtotals, *singles)]
 
     def _subtotal(self, block: list[Row], column: str) -> Node:
         """Of the block of rows that starts with this one."""
-        if (link := ("before", column)) not in self._links:
+        if (name := f"before({column})") not in self._nodes:
             lineage, table = self.lineage, self.table
             term, declared, order = f"{table.name}.{column}", table.determinants[column], table.key[-1]
             values = [member[column] for member in block]
-            self._links[link] = Node(
+            self._nodes[name] = Node(
                 f"{column}_subtotal",
                 "rule",
                 None if None in values else float(sum(values)),
@@ -194,36 +158,38 @@ class LinkedRow:
                 party=block[0].get(PARTY),
                 find_inputs=lambda: [Input(term, lineage.node(table.name, member, column)) for member in block],
             )
-        return self._links[link]
+        return self._nodes[name]
 
 
 class RowNode(Node):
     """A value in a row of a sheet. What takes a look at other rows or columns is found when it is asked for."""
 
+    __slots__ = ("about", "carried", "formula", "kind", "linked", "name", "party", "source", "unit", "value")
+
     def __init__(self, linked: LinkedRow, declared: Determinant) -> None:
         row = linked.row
         self.linked, self._declared, self.name, self.kind = linked, declared, declared.name, declared.kind
         self.doc, self.clause, self.caveats = declared.doc, declared.clause, declared.caveats
-        self.value, self.party = row[declared.name], row.get(PARTY)
+        self.value, self.party = row[declared.name], linked.party
         self.unit = declared.unit or (row.get("unit", "") if declared.name in ("price", "quantity") else "")
         self.formula = linked.formula(declared.formula) if "exists" in declared.formula else declared.formula
         self.source = linked.source if declared.kind == "input" else None
+        self.about, self.carried = linked.about(), False
 
     @once
     def place(self) -> Place:
-        return self.linked.place
+        return Place(self.linked.lineage, self.linked.table, self.linked.row)
 
     @once
     def dataset(self) -> str:
         return self.linked.table.needs or self.linked.table.dataset
 
     @once
-    def about(self) -> Row:
-        return self.linked.about
-
-    @once
     def reads(self) -> Reads:
-        return self.linked.reads(self.formula) if self.kind == "rule" else {}
+        if self.kind != "rule":
+            return {}
+        linked = self.linked
+        return {ref.text: linked.fetch(ref) for ref in trunk(self.formula).taken(linked._stored).refs}
 
     @once
     def inputs(self) -> list[Input]:
@@ -233,18 +199,11 @@ class RowNode(Node):
         return [item for terms in self.reads.values() for item in terms]
 
     def find_choices(self) -> list[Place]:
+        if not self._declared.because:
+            return []
         lineage, row = self.linked.lineage, self.linked.row
         return [
             Place(lineage, lineage.sheet.tables[other], found)
-            for other, columns in (self._declared.because.items() if self.kind == "rule" else ())
+            for other, columns in self._declared.because.items()
             for found in lineage.rows(other, {column: row[column] for column in columns})
         ]
-
-    def ends(self, most: float) -> tuple[int, list[Node]] | None:
-        linked = self.linked
-        if (shape := linked.lineage.shapes[linked.table.name, self.name]) is None:
-            return super().ends(most)
-        fewest = shape.fewest
-        for table, each in shape.sums:
-            fewest += each * len(linked.members(table))
-        return None if fewest > most else (shape.inner, linked.nodes(shape.ends))

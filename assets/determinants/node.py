@@ -50,7 +50,11 @@ class Place(NamedTuple):
 
 
 def about_of(table: Table, row: Row) -> Row:
-    return {name: value for name in table.key + table.notes if (value := row.get(name)) is not None}
+    about = {}
+    for name in table.key + table.notes:
+        if (value := row.get(name)) is not None:
+            about[name] = value
+    return about
 
 
 def source_of(row: Row) -> Source | None:
@@ -77,13 +81,13 @@ class LongSum(Sequence[Input]):
     """The terms of a sum over many rows. Most are only added up, so a term gets its node when it is asked for."""
 
     def __init__(self, ref: str, values: list[Any], parties: set[str | None], term: Callable[[int], "Node"]) -> None:
-        self.ref, self.values, self.parties, self._term = ref, values, parties, term
+        self.ref, self.values, self.parties, self.node = ref, values, parties, term
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, position: Any) -> Any:
-        return Input(self.ref, self._term(position))
+        return Input(self.ref, self.node(position))
 
     def __iter__(self) -> Iterator[Input]:
         return map(self.__getitem__, range(len(self.values)))
@@ -106,9 +110,14 @@ def values_of(terms: Sequence[Input]) -> list[Any]:
 
 def decimals_of(terms: Sequence[Input]) -> list[Value]:
     """As a formula takes them."""
-    if type(terms) is LongSum:
-        return list(map(as_value, terms.values))
-    return [item.weigh(as_value(item.node.value)) for item in terms]
+    return list(map(as_value, stored_of(terms)))
+
+
+def stored_of(terms: Sequence[Input]) -> tuple[Any, ...]:
+    """Their values, with each span's weighed by its part of the hour."""
+    if terms and type(terms) is not LongSum and terms[0].seconds is not None:
+        return tuple([item.weigh(as_value(item.node.value)) for item in terms])
+    return tuple(values_of(terms))
 
 
 @dataclass(eq=False)
@@ -150,12 +159,3 @@ class Node:
     def choices(self) -> list[Place]:
         """Rows that decided what this step reads, such as the days that a baseline skipped."""
         return self.find_choices()
-
-    def ends(self, most: float) -> "tuple[int, list[Node]] | None":
-        """The values that it reads, or reads through rules of its own row, and how many rules were so passed over.
-
-        None if it plainly rests on more than `most` values, itself included.
-        """
-        if any(type(terms) is LongSum and len(terms) >= most for terms in self.reads.values()):
-            return None
-        return 0, [item.node for item in self.inputs]

@@ -3,15 +3,15 @@
 It follows the same steps as `lineage.py` does downwards, but for whole columns, since one price can bear on every line.
 """
 
-import ast
 import operator
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import reduce
 
 import polars as pl
 
+from assets.determinants.branches import read_when
 from assets.determinants.calculation import Calculation
-from assets.determinants.formula import Ref, function_of, parse, ref_of, siblings
+from assets.determinants.formula import Ref
 from assets.determinants.rulebook import PARAMETERS, SHEET, Table
 from assets.determinants.sheet import Sheet
 
@@ -19,8 +19,6 @@ from assets.determinants.sheet import Sheet
 Targets = dict[int, set[int] | None]
 # For each row of a table, whether it is reached. None where no row is.
 Marks = pl.Series | None
-# Formulas that must all hold for a row to read something.
-_Conditions = tuple[str, ...]
 
 
 def cites(frame: pl.DataFrame, rows: set[int]) -> pl.Expr:
@@ -28,39 +26,6 @@ def cites(frame: pl.DataFrame, rows: set[int]) -> pl.Expr:
     if "src_rows" in frame.columns:
         tests += [pl.col("src_rows").str.split(" ").list.contains(str(row)) for row in rows]
     return pl.any_horizontal(tests)
-
-
-@cache
-def _reads(formula: str) -> list[tuple[Ref, _Conditions]]:
-    """Each place where a formula reads something, and when. A branch not taken is no input."""
-
-    def walk(node: ast.AST, conditions: _Conditions) -> Iterator[tuple[Ref, _Conditions]]:
-        ref, function = ref_of(node), function_of(node)
-        if ref and ref.mode != "exists":
-            yield ref, conditions
-        if isinstance(node, ast.IfExp):
-            test = ast.unparse(node.test)
-            yield from walk(node.test, conditions)
-            yield from walk(node.body, (*conditions, test))
-            yield from walk(node.orelse, (*conditions, f"not ({test})"))
-        elif isinstance(node, ast.BoolOp):
-            undecided = "not coalesce({}, False)" if isinstance(node.op, ast.Or) else "coalesce({}, True)"
-            yield from in_turn(node.values, undecided, conditions)
-        elif isinstance(node, ast.Call) and function == "coalesce":
-            yield from in_turn(node.args, "not given({})", conditions)
-        elif isinstance(node, ast.Call):
-            yield from (found for argument in node.args[1 if ref else 0 :] for found in walk(argument, conditions))
-            if function == "split":
-                yield siblings(node)[0], (*conditions, f"{ast.unparse(node.args[0])} != 0")
-        elif not ref:
-            yield from (found for child in ast.iter_child_nodes(node) for found in walk(child, conditions))
-
-    def in_turn(operands: list[ast.expr], goes_on: str, conditions: _Conditions) -> Iterator[tuple[Ref, _Conditions]]:
-        for operand in operands:
-            yield from walk(operand, conditions)
-            conditions += (goes_on.format(ast.unparse(operand)),)
-
-    return list(dict.fromkeys(walk(parse(formula), ())))
 
 
 def _any_of(found: Iterator[Marks]) -> Marks:
@@ -98,7 +63,7 @@ class Reach:
         for other, key in declared.because.items():
             if (marks := self._citing(other)) is not None:
                 yield _among(self.sheet.frames[table.name], self.sheet.frames[other].filter(marks), key)
-        for ref, conditions in _reads(declared.formula):
+        for ref, conditions in read_when(declared.formula):
             if (marks := self._through(table, ref)) is not None and marks.any():
                 yield reduce(operator.and_, (self._where(table, condition) for condition in conditions), marks)
 
@@ -144,7 +109,7 @@ class Reach:
                 return None
             given = self.sheet.frames[PARAMETERS].filter(marks, pl.col("name").str.starts_with(ref.column))
             return _among(self._stored.parameters_named(table, ref), given, ("name", "day")) if given.height else None
-        is_own = ref.mode in ("own", "before", "smaller")
+        is_own = ref.mode in ("own", "before", "smaller", "larger")
         marks = self.marks(table.name if is_own else ref.table, ref.column)
         if marks is None or ref.mode == "own":
             return marks
@@ -153,7 +118,7 @@ class Reach:
             earlier = pl.col("_marked").shift(fill_value=False).cum_max()
             return frame.select(*table.key, _marked=marks).select(earlier.over(table.key[:-1])).to_series()
         other = self.sheet.tables[ref.table]
-        if ref.mode == "smaller":
+        if ref.mode in ("smaller", "larger"):
             return _among(frame, frame.filter(marks), other.key)
         if ref.mode == "lookup":
             return _among(frame, self.sheet.frames[other.name].filter(marks), other.key)

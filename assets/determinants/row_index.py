@@ -1,7 +1,7 @@
 """Finds rows in a sheet's tables by their values, and makes Python objects of no more of them than it must."""
 
-from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from itertools import chain, compress, count, repeat
 from operator import ne
@@ -14,11 +14,8 @@ Row = dict[str, Any]
 # The numbers of some rows of a table, counted from 0.
 Positions = Sequence[int]
 _Key = tuple[Any, ...]
-_Spans = tuple[Positions, list[datetime], list[datetime]]
-_INSTANT, _EPOCH = pl.Datetime("us", "UTC"), datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
+_EPOCH = datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
 _SMALL_TABLE, _RUNS = 5000, 20_000
-# Rows are fetched this many at a time. A walk wants neighbours, and five of them one by one would take as long.
-_BLOCK = 64
 
 
 class RowIndex(dict[str, "TableRows"]):
@@ -41,18 +38,15 @@ class TableRows:
     """Of a large table, one subject's rows are indexed at a time, and a row becomes a dict when it is asked for."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self.columns, self._height = frame.columns, frame.height
+        self.columns, self.height = frame.columns, frame.height
         self._is_large = frame.height > _SMALL_TABLE
-        # Polars is slow to make the same hours again for each subject, so they are fetched as numbers.
-        self._instants = [column.name for column in frame.get_columns() if column.dtype == _INSTANT]
-        self._series = {
-            column.name: column.to_physical() if column.name in self._instants else column
-            for column in frame.get_columns()
-        }
-        self._blocks: dict[int, list[_Key]] = {}
+        # Polars is slow to make the same days and hours again for each subject, so they are fetched as numbers.
+        self._schema = frame.schema
+        self._times = {name: _FROM_NUMBER[dtype] for name, dtype in self._schema.items() if dtype in _FROM_NUMBER}
+        self._series = {c.name: c.to_physical() if c.name in self._times else c for c in frame.get_columns()}
+        self._frame = pl.DataFrame(self._series)
         self._rows: dict[int, Row] = {}
         self._indexes: dict[_Key, Mapping[_Key, Positions]] = {}
-        self._spans: dict[_Key, _Spans] = {}
         self._runs: dict[str, dict[Any, list[range]] | None] = {}
 
     def find(self, columns: tuple[str, ...], values: _Key) -> Positions:
@@ -62,27 +56,23 @@ class TableRows:
             index = self._indexes[name] = self._index(columns, values)
         return index.get(values, ())
 
-    def spans(self, columns: tuple[str, ...], values: _Key) -> _Spans:
-        """As `find`, with each row's start and end. One owner's spans are in order, and do not overlap."""
-        if (spans := self._spans.get(values)) is None:
-            found = self.find(columns, values)
-            starts, ends = (self.values(edge, found) if found else [] for edge in ("span_start", "span_end"))
-            spans = self._spans[values] = found, starts, ends
-        return spans
-
     def values(self, column: str, positions: Positions) -> list[Any]:
+        return self._converted(column, self._cells(column, positions))
+
+    def _cells(self, column: str, positions: Positions) -> list[Any]:
         series = self._series[column]
         part = series.slice(positions.start, len(positions)) if isinstance(positions, range) else series[positions]
-        return list(map(_instant, part.to_list())) if column in self._instants else part.to_list()
+        return part.to_list()
+
+    def _converted(self, column: str, cells: list[Any]) -> list[Any]:
+        return list(map(self._times[column], cells)) if column in self._times else cells
 
     def row(self, position: int) -> Row:
         if (row := self._rows.get(position)) is None:
-            number, within = divmod(position, _BLOCK)
-            if (block := self._blocks.get(number)) is None:
-                rows = range(position - within, min(position - within + _BLOCK, self._height))
-                columns = (self.values(name, rows) for name in self.columns)
-                block = self._blocks[number] = list(zip(*columns, strict=True))
-            row = self._rows[position] = dict(zip(self.columns, block[within], strict=True))
+            row = dict(zip(self.columns, self._frame.row(position)))  # noqa: B905  (`strict` would add a tenth)
+            for name, convert in self._times.items():
+                row[name] = convert(row[name])
+            self._rows[position] = row
         return row
 
     def at(self, positions: Positions) -> list[Row]:
@@ -90,25 +80,26 @@ class TableRows:
 
     def forget(self) -> None:
         if self._is_large:
-            for kept in (self._rows, self._blocks, self._indexes, self._spans):
+            for kept in (self._rows, self._indexes):
                 kept.clear()
 
     def _index(self, columns: tuple[str, ...], values: _Key) -> Mapping[_Key, Positions]:
-        if not (self._height and columns):
-            return {(): range(self._height)}
-        positions = self._subjects_rows(columns[0], values[0]) if self._is_large else range(self._height)
-        if self._is_large and len(columns) == 1:
+        if not (self.height and columns):
+            return {(): range(self.height)}
+        positions = self._subjects_rows(columns[0], values[0]) if self._is_large else range(self.height)
+        if not positions or (self._is_large and len(columns) == 1):
             return {values: positions}
-        cells = [self.values(column, positions) for column in columns[self._is_large :]]
-        keys = list(zip(*[repeat(values[0])] * self._is_large, *cells, strict=False))
+        cells = {column: self._cells(column, positions) for column in columns[self._is_large :]}
         # A table is in key order, so as a rule each key's rows are together, and no loop need visit each row.
-        starts = list(compress(count(), map(ne, keys, [None, *keys])))
-        runs = map(positions.__getitem__, map(slice, starts, [*starts[1:], None]))
-        if len(together := dict(zip(map(keys.__getitem__, starts), runs, strict=False))) == len(starts):
+        starts = sorted({0}.union(*[compress(count(1), map(ne, each, each[1:])) for each in cells.values()]))
+        firsts = [self._converted(column, list(map(each.__getitem__, starts))) for column, each in cells.items()]
+        keys = list(zip(*[repeat(values[0])] * self._is_large, *firsts, strict=False))
+        runs = list(map(positions.__getitem__, map(slice, starts, [*starts[1:], None])))
+        if len(together := dict(zip(keys, runs, strict=True))) == len(starts):
             return together
         index: dict[_Key, list[int]] = {}
-        for key, position in zip(keys, positions, strict=True):
-            index.setdefault(key, []).append(position)
+        for key, run in zip(keys, runs, strict=True):
+            index.setdefault(key, []).extend(run)
         return index
 
     def _subjects_rows(self, column: str, value: Any) -> Positions:
@@ -116,7 +107,7 @@ class TableRows:
         if column not in self._runs:
             self._runs[column] = self._runs_of(column)
         if (runs := self._runs[column]) is None:
-            held = series.cast(_INSTANT) if column in self._instants else series
+            held = series.cast(self._schema[column])
             return held.to_frame().select(pl.first().eq_missing(value).arg_true()).to_series().to_list()
         found = runs.get(value, [range(0)])
         return found[0] if len(found) == 1 else list(chain(*found))
@@ -125,7 +116,7 @@ class TableRows:
         """Where each value's rows are. None if they are too scattered for that to pay."""
         lengths, runs, start = self._series[column].rle(), dict[Any, list[range]](), 0
         for length, value in lengths.struct.unnest().rows() if len(lengths) <= _RUNS else ():
-            runs.setdefault(_instant(value) if column in self._instants else value, []).append(
+            runs.setdefault(self._times[column](value) if column in self._times else value, []).append(
                 range(start, start + length)
             )
             start += length
@@ -135,3 +126,11 @@ class TableRows:
 @lru_cache(maxsize=2**16)
 def _instant(microseconds: int | None) -> datetime | None:
     return None if microseconds is None else _EPOCH + timedelta(microseconds=microseconds)
+
+
+@lru_cache(maxsize=2**14)
+def _day(days: int | None) -> date | None:
+    return None if days is None else _EPOCH.date() + timedelta(days)
+
+
+_FROM_NUMBER: dict[pl.DataType, Callable[[int | None], Any]] = {pl.Datetime("us", "UTC"): _instant, pl.Date(): _day}

@@ -64,22 +64,6 @@ def evaluate(formula: str | ast.expr, fetch: Fetch) -> Value:
 
 
 @cache
-def always_read(formula: str) -> tuple[Ref, ...] | None:
-    """All that a formula reads, in order, unless that depends on the values."""
-    for node in ast.walk(parse(formula)):
-        if isinstance(node, ast.IfExp | ast.BoolOp) or function_of(node) in ("coalesce", "split"):
-            return None
-    read: dict[str, Ref] = {}
-
-    def fetch(ref: Ref) -> list[Any]:
-        read.setdefault(ref.text, ref)
-        return []
-
-    evaluate(formula, fetch)
-    return tuple(read.values())
-
-
-@cache
 def _working(node: ast.AST) -> _Working:
     match node:
         case ast.Call():

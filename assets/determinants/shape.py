@@ -1,50 +1,59 @@
-"""What a determinant reads in every row alike, which is known from the formulas without visiting any row."""
+"""What one branch of a rule reads in every row alike, which is known from the formulas without visiting any row."""
 
 from typing import NamedTuple
 
+from assets.determinants.branches import Branch, trunk
 from assets.determinants.formula import Ref
-from assets.determinants.scalar import always_read
+from assets.determinants.rulebook import Table
 from assets.determinants.sheet import Sheet
+
+CARRIED = "carried"
+
+
+class End(NamedTuple):
+    """Something that is read, and has a row or a branch of its own to be found."""
+
+    ref: Ref
+    # That of the determinant which is read, or `CARRIED`. A rule over its own row's inputs alone counts as an input.
+    kind: str
+    # The fewest values that each term rests on, itself included.
+    fewest: int
+    times: int = 1
 
 
 class Shape(NamedTuple):
-    # The rules of its own row that it rests on, each time that one is read, so far as they have a shape too.
-    inner: int
-    # All else that it and those rules read, in order.
-    ends: tuple[Ref, ...]
-    # How many values it rests on outside its sums, itself included; and for each sum, its table and each term's.
-    fewest: int
-    sums: tuple[tuple[str, int], ...]
+    # The rule, and the rules of its own row that it rests on and that have one branch, each time that one is read.
+    rules: int
+    # All else that those read, in the order in which each is first read.
+    ends: tuple[End, ...]
 
 
-class Shapes(dict[tuple[str, str], Shape | None]):
-    """By table and column. A value has none if no rule gives it, or if what it reads depends on its row."""
-
+class Shapes(dict[tuple[Table, Branch], Shape]):
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
 
-    def __missing__(self, key: tuple[str, str]) -> Shape | None:
-        table = self._sheet.tables[key[0]]
-        rule = None if table.carries else table.determinants.get(key[1])
-        read = always_read(rule.formula) if rule and rule.kind == "rule" else None
-        shape = self[key] = None if read is None else self._of(table.name, read)
-        return shape
+    def __missing__(self, key: tuple[Table, Branch]) -> Shape:
+        (table, branch), rules, ends = key, 1, dict[Ref, End]()
+        for ref in branch.refs:
+            inner = self._fixed(table, ref.column) if ref.mode == "own" else None
+            rules += inner.rules if inner else 0
+            for end in inner.ends if inner else [self._end(table, ref)]:
+                ends[end.ref] = end._replace(times=end.times + ends[end.ref].times) if end.ref in ends else end
+        return self.setdefault(key, Shape(rules, tuple(ends.values())))
 
-    def _of(self, table: str, read: tuple[Ref, ...]) -> Shape:
-        inner, ends, fewest, sums = 0, list[Ref](), 1, list[tuple[str, int]]()
-        for ref in read:
-            if ref.mode == "own" and (below := self[table, ref.column]):
-                inner += 1 + below.inner
-                ends += below.ends
-                fewest += below.fewest
-                sums += below.sums
-                continue
-            ends.append(ref)
-            if ref.mode == "group":
-                sums.append((ref.table, self._fewest(ref.table, ref.column)))
-            elif ref.mode == "own" or (ref.mode == "lookup" and ref.table in self._sheet.frames):
-                fewest += self._fewest(ref.table or table, ref.column)
-        return Shape(inner, tuple(ends), fewest, tuple(sums))
+    def _end(self, table: Table, ref: Ref) -> End:
+        other = self._sheet.tables[ref.table] if ref.mode in ("lookup", "group", "hourly") else table
+        if other.carries:
+            return End(ref, CARRIED, 1)
+        if (shape := self._fixed(other, ref.column)) is None:
+            return End(ref, declared.kind if (declared := other.determinants.get(ref.column)) else "", 1)
+        is_cells = {(end.ref.mode, end.kind) for end in shape.ends} == {("own", "input")}
+        fewest = shape.rules + sum(end.times for end in shape.ends if end.ref.mode == "own")
+        return End(ref, "input" if is_cells else "rule", fewest)
 
-    def _fewest(self, table: str, column: str) -> int:
-        return shape.fewest if (shape := self[table, column]) else 1
+    def _fixed(self, table: Table, column: str) -> Shape | None:
+        """The shape of a rule that has only one branch."""
+        rule = table.determinants.get(column)
+        if rule is None or rule.kind != "rule" or "exists" in rule.formula or trunk(rule.formula).question:
+            return None
+        return self[table, trunk(rule.formula)]

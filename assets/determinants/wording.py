@@ -7,10 +7,10 @@ from functools import cache, lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from assets.determinants.formula import Ref, function_of, parse, ref_of
-from assets.determinants.node import Input, Node, Reads, by_ref, decimals_of
+from assets.determinants.branches import holds
+from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
+from assets.determinants.node import Input, Node, Reads, by_ref, stored_of
 from assets.determinants.row_index import Row
-from assets.determinants.scalar import evaluate
 
 _SYMBOLS = (
     (" ** ", "^"),
@@ -41,15 +41,20 @@ _UNREAD = ast.Name("…")
 
 
 def show(value: Any, zone: str = "UTC") -> str:
+    if isinstance(value, float):
+        return _number(value)
     if value is None:
         return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return _on_clock(value.timestamp(), zone)
-    if isinstance(value, float):
-        return f"{value + 0.0:.10g}" if abs(value) < 1e7 else f"{value:.4f}".rstrip("0").rstrip(".")
     return value.isoformat() if isinstance(value, date) else str(value)
+
+
+@lru_cache(maxsize=2**12)
+def _number(value: float) -> str:
+    return f"{value + 0.0:.10g}" if abs(value) < 1e7 else f"{value:.4f}".rstrip("0").rstrip(".")
 
 
 @lru_cache(maxsize=2**14)
@@ -59,9 +64,13 @@ def _on_clock(seconds: float, zone: str) -> str:
 
 
 def quantity(node: Node) -> str:
-    if node.unit == "$" and isinstance(node.value, float) and round(node.value, 2) == node.value:
-        return f"{node.value + 0.0:,.2f} $"
-    return f"{show(node.value)} {node.unit}".strip() if node.value is not None else "empty"
+    return with_unit(node.value, node.unit)
+
+
+def with_unit(value: Any, unit: str) -> str:
+    if unit == "$" and isinstance(value, float) and round(value, 2) == value:
+        return f"{value + 0.0:,.2f} $"
+    return f"{show(value)} {unit}".strip() if value is not None else "empty"
 
 
 def describe(about: Row, zone: str, named: bool = False) -> str:
@@ -73,6 +82,7 @@ def describe(about: Row, zone: str, named: bool = False) -> str:
     return ", ".join(parts)
 
 
+@lru_cache(maxsize=2**12)
 def pretty(formula: str) -> str:
     for plain, symbol in _SYMBOLS:
         formula = formula.replace(plain, symbol)
@@ -87,7 +97,7 @@ def substituted(formula: str, inputs: list[Input]) -> str:
 def with_values(formula: str, reads: Reads) -> str:
     """As `substituted`, for inputs that are already sorted by what reads them."""
     taken = [
-        bool(evaluate(choice.test, lambda ref: decimals_of(reads.get(ref.text, ())))) for choice in _choices(formula)
+        holds(test, *[stored_of(reads.get(r.text, ())) for r in refs(test)]) for test in _choices(formula).values()
     ]
     template, slots = _template(formula, tuple(taken))
     return template.format(*[_terms(reads.get(ref.text, ()), ref) for ref in slots]).replace("sum()", "0")
@@ -105,8 +115,9 @@ def _terms(items: Sequence[Input], ref: Ref) -> str:
 
 
 @cache
-def _choices(formula: str) -> list[ast.IfExp]:
-    return [tree for tree in ast.walk(parse(formula)) if isinstance(tree, ast.IfExp)]
+def _choices(formula: str) -> dict[ast.IfExp, str]:
+    """Each with its test."""
+    return {tree: ast.unparse(tree.test) for tree in ast.walk(parse(formula)) if isinstance(tree, ast.IfExp)}
 
 
 @cache

@@ -4,12 +4,14 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from assets.determinants.formula import parse, ref_of
-from assets.determinants.node import Node, Place, values_of
+from assets.determinants.node import LongSum, Node, Place, Source
 from assets.determinants.row_index import Row
-from assets.determinants.wording import pretty, quantity, show
+from assets.determinants.wording import pretty, quantity, show, with_values
 from assets.reports.explain.view import View
 
 # A sum with no more terms than this shows them all: a year's months, or a baseline's days.
@@ -31,6 +33,7 @@ class Step:
     worked: str = ""
     # Its own row, or for a small step that is left closed, the rows below it.
     rows: str = ""
+    sources: Sequence[Source] = ()
 
     @property
     def value(self) -> str:
@@ -60,14 +63,15 @@ class Options:
         return self.all_terms or self.depth is not None
 
 
-class _Shown(NamedTuple):
-    """An input of an opened step."""
+# An input of an opened step, what is said about its row, its weight, and whether it is the one that `at` asks for.
+_Shown = tuple[Node, Row, float, bool]
 
-    node: Node
-    about: Row
-    weight: float
-    # Whether it is the one that `at` asks for.
-    is_found: bool
+
+class _Opened(NamedTuple):
+    worked: str
+    shown: list[_Shown]
+    # What is said of the other inputs.
+    omitted: list[str]
 
 
 def outline(root: Node, view: View, options: Options) -> Step:
@@ -76,10 +80,11 @@ def outline(root: Node, view: View, options: Options) -> Step:
 
 def files_cited(tops: Iterable[Step], view: View) -> list[tuple[str, str]]:
     """The name and SHA-256 of each file that these outlines cite, for a value or for a choice."""
-    ids = set[int]()
-    for step in (step for top in tops for step in top.walk()):
-        if step.rows:
-            ids.update([source.file_id for source in view.sources_below(step.node)])
+    steps = list(tops)
+    for step in steps:
+        steps += step.inputs
+    ids = set(map(attrgetter("file_id"), chain.from_iterable([step.sources for step in steps])))
+    for step in steps:
         if step.choices:
             ids.update([source.file_id for place in view.choices(step.node) if (source := place.source)])
     return sorted({(file.name, file.sha256) for file in map(view.file, ids)})
@@ -90,7 +95,7 @@ class Outliner:
 
     def __init__(self, view: View, options: Options) -> None:
         self._view, self._options = view, options
-        self._chosen: dict[Node, tuple[list[_Shown], list[str]]] = {}
+        self._opened: dict[Node, _Opened] = {}
 
     def outline(self, root: Node) -> Step:
         """Open the steps that weigh most in the result first, until the budget is spent."""
@@ -104,60 +109,81 @@ class Outliner:
             if options.depth is not None and level >= options.depth:
                 continue
             # One worked example of a small step is enough: the others show their rows.
-            if node.name in examples and not everything and view.is_small(node):
+            if node.name in examples and self._cited(step):
                 continue
             if node in opened:
                 step.repeated = True
                 continue
             opened.add(node)
-            examples.add(node.name)
+            if not everything:
+                examples.add(node.name)
             known = above | about
-            for below, about, share, is_found in self._open(step, known, at):
+            for below, facts, share, is_found in self._open(step, known, at):
+                step.inputs.append(child := Step(below, "" if facts is about else view.describe(facts, known)))
+                if (below.kind != "rule" or below.name in examples) and self._cited(child):
+                    continue
                 if share and below.kind == "rule":
                     heapq.heappush(
-                        queue, (weight * share, len(steps), known, about, level + 1, None if is_found else at)
+                        queue, (weight * share, len(steps), known, facts, level + 1, None if is_found else at)
                     )
-                steps.append(child := Step(below, view.describe(about, known)))
-                step.inputs.append(child)
+                steps.append(child)
             spent += 1 + len(step.inputs) + len(step.choices)
         for step in steps:
-            if not step.opened:
-                step.rows = view.rows_below(step.node)
+            if not (step.opened or step.sources):
+                self._cited(step)
         return steps[0]
+
+    def _cited(self, step: Step) -> bool:
+        """Give a step its rows, if it is small enough."""
+        if sources := self._view.sources_if_small(step.node):
+            step.sources, step.rows = sources, self._view.cite(sources)
+        return sources is not None
 
     def _open(self, step: Step, known: Row, at: str | None) -> list[_Shown]:
         node, view = step.node, self._view
-        step.opened, step.formula, step.worked = True, pretty(node.formula), view.worked(node)
+        if at:
+            opened = self._choose(node, known, at)
+        else:
+            opened = self._opened.get(node) or self._opened.setdefault(node, self._choose(node, known, None))
+        step.opened, step.formula, step.worked = True, pretty(node.formula), opened.worked
+        step.omitted += opened.omitted
         if node.choices:
             step.choices = _choices(view.choices(node), view, known)
-        if at:
-            shown, omitted = self._choose(node, known, at)
-        else:
-            shown, omitted = self._chosen.get(node) or self._chosen.setdefault(node, self._choose(node, known, None))
-        step.omitted += omitted
-        return shown
+        return opened.shown
 
-    def _choose(self, node: Node, known: Row, at: str | None) -> tuple[list[_Shown], list[str]]:
-        """The inputs to show, and what is said of the others."""
+    def _choose(self, node: Node, known: Row, at: str | None) -> _Opened:
         view, least = self._view, 1e-9 if self._options.everything else 0
-        shown, omitted = [], []
-        for terms in view.terms(node):
-            values = values_of(terms)
-            matches = [_match(t.node.about, known, at, view.zone) for t in terms] if at and len(terms) > 1 else []
-            shares = {p: 1.0 for p, match in enumerate(matches) if match} or _weighed(values, self._options.all_terms)
+        reads, shown, omitted = view.sight.reads(node), list[_Shown](), []
+        for terms in reads.values():
+            if type(terms) is LongSum:
+                values, node_at = terms.values, terms.node
+            elif len(terms) == 1:
+                if (below := terms[0].node).kind != "missing":
+                    share = 0.9 if below.value or isinstance(below.value, bool) else 0.1
+                    shown.append((*self._followed(below), share, False))
+                continue
+            else:
+                values, node_at = [item.node.value for item in terms], [item.node for item in terms].__getitem__
+            matches = [_match(term.node.about, known, at, view.zone) for term in terms] if at else []
+            if any(matches):
+                shares = {position: 1.0 for position, match in enumerate(matches) if match}
+            else:
+                shares = _weighed(values, self._options.all_terms)
             for position, share in shares.items():
-                is_found = bool(matches) and matches[position] == "exact"
-                shown.append(_Shown(*self._followed(terms[position].node), share or least, is_found))
+                below, about = self._followed(node_at(position))
+                shown.append((below, about, share or least, bool(matches) and matches[position] == "exact"))
             if len(shares) < len(values):
-                rest = [value for position, value in enumerate(values) if position not in shares]
+                rest = list(values)
+                for position in reversed(shares):
+                    del rest[position]
                 sums = f", which add up to {show(float(sum(rest)))}" if any(rest) else ", all 0"
-                omitted.append(f"{len(rest)} more of {terms[0].node.name}{sums}")
-        return shown, omitted
+                omitted.append(f"{len(rest)} more of {node_at(position).name}{sums}")
+        return _Opened(with_values(node.formula, reads), shown, omitted)
 
     def _followed(self, node: Node) -> tuple[Node, Row]:
         """Past the steps that only take one value from another row, with all that is said about their rows."""
         view, about = self._view, node.about
-        while node.kind == "rule" and _is_one_value(node.formula) and not node.caveats:
+        while _is_one_value(node.formula) and not node.caveats:
             if len(inputs := view.inputs(node)) != 1 or view.choices(node):
                 break
             node = inputs[0].node
@@ -167,13 +193,11 @@ class Outliner:
 
 @cache
 def _is_one_value(formula: str) -> bool:
-    return (ref := ref_of(parse(formula))) is not None and ref.mode in ("own", "lookup")
+    return bool(formula) and (ref := ref_of(parse(formula))) is not None and ref.mode in ("own", "lookup")
 
 
 def _weighed(values: Sequence[Any], all_terms: bool) -> dict[int, float]:
     """The weight of each term to show, by its position."""
-    if len(values) == 1:
-        return {0: 0.9 if values[0] or isinstance(values[0], bool) else 0.1}
     sizes = list(map(abs, map(float, values)))
     ranked = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True)
     kept = (

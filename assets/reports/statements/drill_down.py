@@ -1,9 +1,11 @@
 """A line's outline as nested HTML. A page has thousands of steps, which a template's macros take twice as long over."""
 
 from functools import lru_cache
+from typing import Any
 
 from markupsafe import Markup, escape
 
+from assets.determinants.wording import with_unit
 from assets.reports.explain.outline import Step
 from assets.reports.explain.terminal import origin
 
@@ -12,6 +14,11 @@ from assets.reports.explain.terminal import origin
 def _text(text: str) -> str:
     """Everything that is not a tag goes through this."""
     return str(escape(text))
+
+
+@lru_cache(maxsize=2**14, typed=True)
+def _heading(name: str, value: Any, unit: str) -> str:
+    return f"{_text(name)} = <b>{_text(with_unit(value, unit))}</b>"
 
 
 def drill_down(step: Step) -> Markup:
@@ -28,7 +35,7 @@ def _write(step: Step, parts: list[str]) -> None:
     parts += [f'<div class="choice">{_text(choice)}</div>\n' for choice in step.choices]
     for below in step.inputs:
         where = f' <span class="where">{_text(below.where)}</span>' if below.where else ""
-        heading = f"{_text(below.node.name)} = <b>{_text(below.value)}</b>{where}"
+        heading = _heading((node := below.node).name, node.value, node.unit) + where
         if below.opened:
             parts.append(f"<details><summary>{heading}</summary>")
             _write(below, parts)

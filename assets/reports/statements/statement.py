@@ -9,7 +9,7 @@ import polars as pl
 from assets.billing.balances import issued_lines, lines_of, standing_invoices
 from assets.common.figures import Figure, figure_of
 from assets.determinants.caveats import Caveats
-from assets.determinants.lineage import Lineage
+from assets.determinants.lineage import Lineage, Node
 from assets.determinants.sheet import Sheet
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, Invoice, Run, Version
@@ -98,20 +98,21 @@ class Statement:
         _ = self.outlines, self.caveats, self.figures
 
     @cached_property
+    def _tops(self) -> dict[tuple[str, str], Node]:
+        """Each line's own step."""
+        lines = self.lines.select("subject", "charge").rows()
+        return {line: node for line in lines if (node := self.lineage.line(self.party, *line))}
+
+    @cached_property
     def outlines(self) -> dict[tuple[str, str], Step]:
         budget = min(max(_PAGE_STEPS // max(self.lines.height, 1), _LINE_STEPS[0]), _LINE_STEPS[1])
         outliner = Outliner(self.view, Options(budget))
-        return {
-            (subject, charge): outliner.outline(node)
-            for subject, charge in self.lines.select("subject", "charge").iter_rows()
-            if (node := self.lineage.line(self.party, subject, charge))
-        }
+        return {line: outliner.outline(node) for line, node in self._tops.items()}
 
     @cached_property
     def caveats(self) -> list[str]:
         """Every reading and unconfirmed rule that the lines rest on."""
-        nodes = (self.lineage.line(self.party, *line) for line in self.lines.select("subject", "charge").rows())
-        return self._caveats.below(filter(None, nodes), self.view.terms)
+        return self._caveats.below(self._tops.values(), self.view.sight.is_foreign)
 
 
 class MonthOfProgram:
