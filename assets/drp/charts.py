@@ -1,6 +1,7 @@
 """The charts on a DRP statement: baseline against metered load in each curtailment."""
 
 from collections.abc import Iterator
+from math import nan
 
 import polars as pl
 from matplotlib.axes import Axes
@@ -42,20 +43,18 @@ def charts(statement: Statement) -> Iterator[Chart]:
 
         def draw(axes: Axes, rows: pl.DataFrame = rows) -> None:
             labels, places = rows["hour"].dt.strftime("%H:%M").to_list(), range(rows.height)
-            axes.bar(places, rows["metered_mw"], width=0.6, color=BLUE, label="Metered", tick_label=labels)
+            # One outline for all the bars is drawn in a fraction of the time.
+            heights = [height for mw in rows["metered_mw"] for height in (0, mw)][1:]
+            edges = [place + side for place in places for side in (-0.3, 0.3)]
+            axes.stairs(heights, edges, fill=True, color=BLUE, linewidth=0, label="Metered")
+            axes.set_xticks(places, labels)
+            ends = [place + side for place in places for side in (-0.42, 0.42, nan)]
             for column, label, color, style in (
                 ("baseline_mw", "Baseline", ORANGE, "-"),
                 ("target_mw", "Less nominations", "#222b35", ":"),
             ):
-                axes.hlines(
-                    rows[column],
-                    [p - 0.42 for p in places],
-                    [p + 0.42 for p in places],
-                    color,
-                    linestyle=style,
-                    label=label,
-                    linewidth=2,
-                )
+                levels = rows[column].to_numpy().repeat(3)
+                axes.plot(ends, levels, style, color=color, label=label, linewidth=2, solid_capstyle="butt")
             axes.set(xlabel="Hour starting", ylabel="MW")
             axes.grid(axis="x", visible=False)
 

@@ -1,4 +1,5 @@
 import re
+from xml.etree import ElementTree
 
 from assets.reports.statements.charts import drawn
 
@@ -28,3 +29,12 @@ def test_an_axis_shows_just_its_own_labels_whether_they_are_few_or_many():
         labels = [f"{hour:02}:00" for hour in range(count)]
         chart = drawn("", lambda axes, labels=labels: axes.bar(labels, 1, label="MW"), wide=True)
         assert [text for text in texts(chart) if ":" in text] == labels
+
+
+def test_each_chart_is_well_formed_and_has_its_own_legend_once():
+    def falling(axes):
+        axes.plot([0, 1], [1, 0], label="<Falling>")
+
+    for draw, label in [(rising, "Rising"), (falling, "<Falling>"), (rising, "Rising")]:
+        shown = [text.text for text in ElementTree.fromstring(drawn("", draw).svg).iter("text")]
+        assert [text for text in shown if "ing" in text] == [label]
