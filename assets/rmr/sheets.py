@@ -107,17 +107,24 @@ def _by_utility(book: Book, by_facility: pl.DataFrame) -> None:
         )
 
 
+def _of_units(table: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """A table holds every party's units, and is far quicker to filter than to join."""
+    return table.filter(pl.col("resource_id").is_in(rows["resource_id"].unique().implode()))
+
+
 def _with(rows: pl.DataFrame, more: pl.DataFrame | None, key: list[str], columns: str) -> pl.DataFrame:
     """Schedule O leaves no quantity blank. A row that a sparse table lacks had none of these."""
     if more is None:
         return rows
     present = [column for column in columns.split() if column in more.columns]
-    return rows.join(more.select(*key, *present), on=key, how="left").with_columns(pl.col(present).fill_null(0))
+    return rows.join(_of_units(more, rows).select(*key, *present), on=key, how="left").with_columns(
+        pl.col(present).fill_null(0)
+    )
 
 
 def _hours(frames: Mapping[str, pl.DataFrame], units: pl.DataFrame) -> pl.DataFrame:
     key = ["resource_id", "hour"]
-    hours = frames["hour"].join(units, on="resource_id", how="semi").select(key)
+    hours = _of_units(frames["hour"], units).select(key)
     for table, columns in _LEVEL_3.items():
         hours = _with(hours, frames.get(table), key, columns)
     # A price of 0 would be wrong, so an hour that needed none has none here, and the sheet says so.

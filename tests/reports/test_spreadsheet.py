@@ -1,9 +1,11 @@
 """A long sheet is written at once and a short one cell by cell. A reader must find the same in both."""
 
 import io
+import re
 from datetime import date, datetime
 from decimal import Decimal
 from types import SimpleNamespace
+from zipfile import ZipFile
 from zoneinfo import ZoneInfo
 
 import openpyxl
@@ -31,12 +33,16 @@ CELLS = [
 ]
 
 
-def written(rows):
+def written(rows, totals=()):
     run = SimpleNamespace(run=1, started_at=datetime(2016, 3, 1))
     version = SimpleNamespace(program="rmr", month="2016-02", version=1)
     book = Book(SimpleNamespace(run=run, version=version, party="P", state="settled"))
-    book.sheet("Hours", "hours", ["Row", "Cell"], rows)
-    return openpyxl.load_workbook(io.BytesIO(book.close()))["Hours"]
+    book.sheet("Hours", "hours", ["Row", "Cell"], rows, totals)
+    data = io.BytesIO(book.close())
+    # openpyxl would forgive rows out of order, which a spreadsheet takes for damage.
+    numbers = list(map(int, re.findall(rb'<row r="(\d+)"', ZipFile(data).read("xl/worksheets/sheet1.xml"))))
+    assert numbers == sorted(set(numbers))
+    return openpyxl.load_workbook(data)["Hours"]
 
 
 @pytest.mark.parametrize("times", [1, 20])
@@ -49,6 +55,13 @@ def test_each_kind_of_cell(times):
 
 def test_a_formula_far_down_a_long_sheet_stays_one():
     assert written([(1, 1)] * 200 + [(1, Formula("=A5+1", 2.0))]).cell(FIRST_ROW + 201, 2).value == "=A5+1"
+
+
+@pytest.mark.parametrize("count", [3, 200])
+def test_a_total_comes_after_the_last_row(count):
+    sheet = written([("line", Decimal("0.25"))] * count, totals=[1])
+    rows = list(sheet.iter_rows(min_row=FIRST_ROW, values_only=True))
+    assert rows == [("Row", "Cell"), *[("line", 0.25)] * count, ("Total", f"=SUM(B5:B{4 + count})")]
 
 
 def test_what_is_not_a_number_is_not_written():

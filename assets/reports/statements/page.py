@@ -1,6 +1,8 @@
 """Self-contained HTML pages. They have no script, and fetch nothing."""
 
 from functools import cache
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +52,7 @@ def _statement_page(statement: Statement, files: list[dict[str, str]] | None) ->
         s=statement,
         is_evidence=files is not None,
         by_charge=statement.lines.group_by("charge", maintain_order=True).agg(pl.col("amount").sum()).rows(),
-        by_subject=statement.lines.partition_by("subject", maintain_order=True),
+        by_subject=[list(lines) for _, lines in groupby(statement.lines.to_dicts(), itemgetter("subject"))],
         charts=charts(statement),
         files=shown if files is None else [(file["file"], file["sha256"]) for file in files],
     )

@@ -18,10 +18,13 @@ from assets.reports.statements.party_files import Files, making, mark_of
 from assets.reports.status import month_statuses
 from assets.reports.text import file_name
 from assets.settlement.pending import month_states
+from assets.threads import overlapped
 from assets.workspace import write_atomically
 
 # Lists the files that were written for a month, and from what.
 _RECORD = ".written.json"
+# Each file waits for the disk, and several can wait at once.
+_WRITERS = 4
 
 
 def _folder(out: Path, month: str, program: str) -> Path:
@@ -71,8 +74,7 @@ def _month_reports(ledger: Ledger, version: Version) -> Files:
 
 def _write(folder: Path, mark: str, files: Files, is_whole: bool) -> None:
     record = _record(folder)
-    for name, data in files.items():
-        write_atomically(folder / name, data)
+    overlapped(lambda name: write_atomically(folder / name, files[name]), files, _WRITERS)
     # A statement of an older version must not be sent by mistake.
     kept = set(record["files"]) if record["mark"] == mark else set()
     for name in set(record["files"]) - kept - set(files):

@@ -75,8 +75,8 @@ class Book:
             sheet.write_string(FIRST_ROW - 1, column, header, self._styles["header_right" if numeric else "header"])
             longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
             sheet.set_column(column, column, min(max(longest + 2, len(header) + 3, 17), 110))
-        if len(body) > _LONG and not totals and Formula not in map(type, chain(*body)):
-            sheet.end_with(FIRST_ROW, body, self._held)
+        if len(body) > _LONG and Formula not in map(type, chain(*body)):
+            sheet.write_table(FIRST_ROW, body, self._held)
         else:
             for number, row in enumerate(body, FIRST_ROW):
                 for column, cell in enumerate(row):
