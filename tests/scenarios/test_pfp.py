@@ -78,6 +78,14 @@ def test_every_tree_recomputes_and_a_statement_charts_each_event(settled):
     assert settled("verify", settled("dispute", "2023-10", "pfp", "OUT").out.strip()).status == 0
 
 
+def test_an_earlier_month_s_obligation_cites_its_row_and_so_does_what_rests_on_it(settled):
+    # June's row for OUT is the file's first, under its header. July's stop-loss reads it, and June's own does too.
+    said = settled("explain", "2023-07", "pfp", "OUT", "stop_loss_relief", "--depth", "6").out
+    obligations = [line for line in said.splitlines() if " cso_mw = 10 MW" in line]
+    assert any("[2023-06]" in line and line.endswith("row 2") for line in obligations)
+    assert all("pfp_obligations" in line for line in obligations)
+
+
 def test_what_is_provided_above_the_obligation_does_not_count_toward_the_stop_loss(desk):
     out, over = (
         five_minutes("2023-06-10 12:00", "2023-06-10 17:00"),

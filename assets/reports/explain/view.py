@@ -41,18 +41,17 @@ class View:
         return [place for place in node.choices if not self.sight.is_foreign(place.row.get(PARTY))]
 
     def is_small(self, node: Node) -> bool:
-        return self.sources_if_small(node) is not None
+        return not node.carried and self.sources_if_small(node) is not None
 
     def sources_below(self, node: Node) -> list[Source]:
         own = [node.source] if node.source else []
         return own + [source for item in self.inputs(node) for source in self.sources_below(item.node)]
 
     def sources_if_small(self, node: Node) -> list[Source] | None:
-        if node.carried:
-            return None
+        """The rows below a step. None if it rests on too many values, or was worked out in another month."""
         if node.kind != "rule":
             return [node.source] if node.source else []
-        return found[1] if (found := self._tally.of_rule(node)) else None
+        return found[1] if not node.carried and (found := self._tally.of_rule(node)) else None
 
     def cite(self, sources: list[Source]) -> str:
         """Many steps rest on the same rows, so each text is made once."""
