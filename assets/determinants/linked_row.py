@@ -13,7 +13,7 @@ from assets.determinants.rulebook import PARTY, SHEET, Determinant, Table
 if TYPE_CHECKING:
     from assets.determinants.lineage import Lineage
 
-_HOUR = timedelta(hours=1)
+HOUR = timedelta(hours=1)
 # A running total is shown in blocks, or a month of hours would have 744 × 744 ÷ 2 inputs.
 _BLOCK = 24
 # A sum of more terms than this makes no node for a term until it must.
@@ -63,17 +63,16 @@ class LinkedRow:
         other = self.lineage.tables[ref.table]
         return other.rows.find(self.table.key, self.key) if ref.mode == "group" else other.spans_in(self.row)
 
-    def formula(self, stored: str) -> str:
-        return specialised(stored, self.parent) if "exists" in stored else stored
+    def formula(self, declared: str) -> str:
+        return specialised(declared, self.parent) if "exists" in declared else declared
 
     def branch(self, column: str) -> Branch:
         """What a rule reads for this row."""
-        formula = self.table.determinants[column].formula
-        branch = trunk(specialised(formula, self.parent) if "exists" in formula else formula)
-        return branch.taken(self._stored) if branch.question else branch
+        branch = trunk(self.formula(self.table.determinants[column].formula))
+        return branch.taken(self.stored) if branch.question else branch
 
-    def _stored(self, ref: Ref) -> Stored:
-        """It makes no node where none is needed."""
+    def stored(self, ref: Ref) -> Stored:
+        """The values that `fetch` would give, with no node made where none is needed."""
         if ref.mode == "own":
             return (self.row[ref.column],)
         if ref.mode == "lookup":
@@ -124,7 +123,7 @@ class LinkedRow:
     def _seconds_in(self, span: Row) -> int:
         """How much of this row's hour a span covers."""
         start: datetime = self.row["hour"]
-        return round((min(span["span_end"], start + _HOUR) - max(span["span_start"], start)).total_seconds())
+        return round((min(span["span_end"], start + HOUR) - max(span["span_start"], start)).total_seconds())
 
     def _among(self, columns: tuple[str, ...]) -> tuple[list[Row], int]:
         """The rows of its table that agree with it in these columns, and its position among them."""
@@ -189,7 +188,7 @@ class RowNode(Node):
         if self.kind != "rule":
             return {}
         linked = self.linked
-        return {ref.text: linked.fetch(ref) for ref in trunk(self.formula).taken(linked._stored).refs}
+        return {ref.text: linked.fetch(ref) for ref in trunk(self.formula).taken(linked.stored).refs}
 
     @once
     def inputs(self) -> list[Input]:

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from assets.determinants.linked_row import LinkedRow
+from assets.determinants.linked_row import HOUR, LinkedRow
 from assets.determinants.row_index import Positions, Row
 from assets.determinants.rulebook import PARTY
 
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from assets.determinants.lineage import Lineage
 
 _Key = tuple[Any, ...]
-_HOUR = timedelta(hours=1)
 
 
 class LinkedTables(dict[str, "LinkedTable"]):
@@ -58,7 +57,8 @@ class LinkedTable(dict[int, LinkedRow]):
         if (spans := self._spans.get(owner := self._owner_of(row))) is None:
             found = self.rows.find(self._table.key[:-1], owner)
             starts, ends = (self.rows.values(edge, found) if found else [] for edge in ("span_start", "span_end"))
-            spans = self._spans[owner] = found, [start - _HOUR for start in starts], ends
+            spans = self._spans[owner] = found, [start - HOUR for start in starts], ends
+        # A span overlaps each hour that starts before its end, and later than an hour before its start.
         found, hour_before, ends = spans
         return found[bisect_right(ends, row["hour"]) : bisect_left(hour_before, row["hour"])]
 

@@ -82,7 +82,6 @@ def describe(about: Row, zone: str, named: bool = False) -> str:
     return ", ".join(parts)
 
 
-@lru_cache(maxsize=2**12)
 def pretty(formula: str) -> str:
     for plain, symbol in _SYMBOLS:
         formula = formula.replace(plain, symbol)

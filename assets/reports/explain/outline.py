@@ -17,6 +17,7 @@ from assets.reports.explain.view import View
 # A sum with no more terms than this shows them all: a year's months, or a baseline's days.
 _ALL_TERMS = 12
 _LARGEST_TERMS = 8
+_pretty = cache(pretty)
 
 
 @dataclass(eq=False, slots=True)
@@ -145,7 +146,7 @@ class Outliner:
             opened = self._choose(node, known, at)
         else:
             opened = self._opened.get(node) or self._opened.setdefault(node, self._choose(node, known, None))
-        step.opened, step.formula, step.worked = True, pretty(node.formula), opened.worked
+        step.opened, step.formula, step.worked = True, _pretty(node.formula), opened.worked
         step.omitted += opened.omitted
         if node.choices:
             step.choices = _choices(view.choices(node), view, known)
@@ -184,9 +185,10 @@ class Outliner:
         """Past the steps that only take one value from another row, with all that is said about their rows."""
         view, about = self._view, node.about
         while _is_one_value(node.formula) and not node.caveats:
-            if len(inputs := view.inputs(node)) != 1 or view.choices(node):
+            (terms,) = view.sight.reads(node).values()
+            if terms[0].node.kind == "missing" or (node.choices and view.choices(node)):
                 break
-            node = inputs[0].node
+            node = terms[0].node
             about = about | node.about
         return node, about
 

@@ -64,7 +64,7 @@ def _blank(wide: bool) -> bytes:
     # Each axis's title has a fixed place, which spares measuring the tick labels.
     axes.xaxis.set_label_coords(0.5, -0.135)
     axes.yaxis.set_label_coords(_TITLE_INCHES / figure.get_figwidth(), 0.525, figure.transFigure)
-    axes.locator_params("y", nbins=_TICKS - 2)
+    axes.locator_params("y", nbins=_TICKS - 1)
     axes.xaxis.get_major_ticks(_TICKS)
     axes.yaxis.get_major_ticks(_TICKS)
     return pickle.dumps(figure)
