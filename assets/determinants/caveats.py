@@ -25,7 +25,7 @@ class Caveats:
     def through(self, sheet: Sheet, name: str, ref: Ref) -> frozenset[str]:
         if ref.mode in ("parameter", "exists"):
             return frozenset()
-        return self._reach(sheet, ref.table if ref.mode in ("lookup", "group", "hourly") else name, ref.column)
+        return self._reach(sheet, ref.table_read(name), ref.column)
 
     def _reach(self, sheet: Sheet, name: str, column: str) -> frozenset[str]:
         """The caveats in any branch below a determinant."""

@@ -26,6 +26,10 @@ class Ref:
     # The column that completes a parameter's name, as in `cpm.availability_factor[point]`.
     index: str = ""
 
+    def table_read(self, own: str) -> str:
+        """The table whose `column` it reads, from a formula of the table `own`. A split reads its own table's."""
+        return self.table if self.mode in ("lookup", "group", "hourly") else own
+
 
 @cache
 def parse(formula: str) -> ast.expr:

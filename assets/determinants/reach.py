@@ -109,8 +109,9 @@ class Reach:
                 return None
             given = self.sheet.frames[PARAMETERS].filter(marks, pl.col("name").str.starts_with(ref.column))
             return _among(self._stored.parameters_named(table, ref), given, ("name", "day")) if given.height else None
-        is_own = ref.mode in ("own", "before", "smaller", "larger")
-        marks = self.marks(table.name if is_own else ref.table, ref.column)
+        if ref.mode == "larger":
+            return None  # "smaller", which always comes with it, marks all the rows of a split.
+        marks = self.marks(ref.table_read(table.name), ref.column)
         if marks is None or ref.mode == "own":
             return marks
         frame = self.sheet.frames[table.name]
@@ -118,7 +119,7 @@ class Reach:
             earlier = pl.col("_marked").shift(fill_value=False).cum_max()
             return frame.select(*table.key, _marked=marks).select(earlier.over(table.key[:-1])).to_series()
         other = self.sheet.tables[ref.table]
-        if ref.mode in ("smaller", "larger"):
+        if ref.mode == "smaller":
             return _among(frame, frame.filter(marks), other.key)
         if ref.mode == "lookup":
             return _among(frame, self.sheet.frames[other.name].filter(marks), other.key)

@@ -69,7 +69,7 @@ class TableRows:
 
     def row(self, position: int) -> Row:
         if (row := self._rows.get(position)) is None:
-            row = dict(zip(self.columns, self._frame.row(position)))  # noqa: B905  (`strict` would add a tenth)
+            row = dict(zip(self.columns, self._frame.row(position), strict=True))
             for name, convert in self._times.items():
                 row[name] = convert(row[name])
             self._rows[position] = row

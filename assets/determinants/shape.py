@@ -42,7 +42,7 @@ class Shapes(dict[tuple[Table, Branch], Shape]):
         return self.setdefault(key, Shape(rules, tuple(ends.values())))
 
     def _end(self, table: Table, ref: Ref) -> End:
-        other = self._sheet.tables[ref.table] if ref.mode in ("lookup", "group", "hourly") else table
+        other = self._sheet.tables[ref.table_read(table.name)]
         if other.carries:
             return End(ref, CARRIED, 1)
         if (shape := self._fixed(other, ref.column)) is None:

@@ -4,12 +4,11 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from assets.determinants.formula import parse, ref_of
-from assets.determinants.node import LongSum, Node, Place, Source
+from assets.determinants.node import LongSum, Node, Place, Source, values_of
 from assets.determinants.row_index import Row
 from assets.determinants.wording import pretty, quantity, show, with_values
 from assets.reports.explain.view import View
@@ -18,6 +17,7 @@ from assets.reports.explain.view import View
 _ALL_TERMS = 12
 _LARGEST_TERMS = 8
 _pretty = cache(pretty)
+_file_of = attrgetter("file_id")
 
 
 @dataclass(eq=False, slots=True)
@@ -81,11 +81,9 @@ def outline(root: Node, view: View, options: Options) -> Step:
 
 def files_cited(tops: Iterable[Step], view: View) -> list[tuple[str, str]]:
     """The name and SHA-256 of each file that these outlines cite, for a value or for a choice."""
-    steps = list(tops)
-    for step in steps:
-        steps += step.inputs
-    ids = set(map(attrgetter("file_id"), chain.from_iterable([step.sources for step in steps])))
-    for step in steps:
+    ids = set[int]()
+    for step in (step for top in tops for step in top.walk()):
+        ids.update(map(_file_of, step.sources))
         if step.choices:
             ids.update([source.file_id for place in view.choices(step.node) if (source := place.source)])
     return sorted({(file.name, file.sha256) for file in map(view.file, ids)})
@@ -156,15 +154,13 @@ class Outliner:
         view, least = self._view, 1e-9 if self._options.everything else 0
         reads, shown, omitted = view.sight.reads(node), list[_Shown](), []
         for terms in reads.values():
-            if type(terms) is LongSum:
-                values, node_at = terms.values, terms.node
-            elif len(terms) == 1:
+            if len(terms) == 1:
                 if (below := terms[0].node).kind != "missing":
                     share = 0.9 if below.value or isinstance(below.value, bool) else 0.1
                     shown.append((*self._followed(below), share, False))
                 continue
-            else:
-                values, node_at = [item.node.value for item in terms], [item.node for item in terms].__getitem__
+            values = values_of(terms)
+            node_at = terms.node if type(terms) is LongSum else [item.node for item in terms].__getitem__
             matches = [_match(term.node.about, known, at, view.zone) for term in terms] if at else []
             if any(matches):
                 shares = {position: 1.0 for position, match in enumerate(matches) if match}
@@ -178,7 +174,7 @@ class Outliner:
                 for position in reversed(shares):
                     del rest[position]
                 sums = f", which add up to {show(float(sum(rest)))}" if any(rest) else ", all 0"
-                omitted.append(f"{len(rest)} more of {node_at(position).name}{sums}")
+                omitted.append(f"{len(rest)} more of {node_at(min(shares)).name}{sums}")
         return _Opened(with_values(node.formula, reads), shown, omitted)
 
     def _followed(self, node: Node) -> tuple[Node, Row]:
