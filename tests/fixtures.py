@@ -3,6 +3,7 @@
 import gc
 import inspect
 import subprocess
+from importlib.util import find_spec
 
 import pytest
 from _pytest import runner
@@ -23,7 +24,7 @@ collect_garbage_rarely()
 allow_hiding()
 roomy(runner.runtestprotocol)
 # dbt asks for the module of each frame on the stack. A worker's first frames have none, and all would be searched.
-inspect.modulesbyfile["<string>"] = "__main__"
+inspect.modulesbyfile.update(dict.fromkeys(("<string>", find_spec("xdist.remote").origin), "__main__"))
 
 
 def pytest_collection_finish():

@@ -20,6 +20,13 @@ from tests import attachment
 
 # DuckDB clears, sums and writes whole blocks, however few the rows. This is its smallest.
 _BLOCK_BYTES = 2**14
+# As dbt's `by_month` does, or the whole calendar would be cut into hours.
+_IN_METERED_MONTHS = """
+    set variable month_start = (select min(month_start) from int_meter_months);
+    set variable month_end = (select max(month_end) from int_meter_months);
+    {};
+    reset variable month_start; reset variable month_end
+"""
 REAL_DBT, _READ_FILE = staging.invoke, read.read_file
 
 
@@ -59,7 +66,8 @@ def compiled_dbt(built):
                     continue
                 if name in models:
                     kind = "view" if models[name].is_view else "table"
-                    connection.execute(f"create or replace {kind} {name} as ({sql[name]}\n)")
+                    build = f"create or replace {kind} {name} as ({sql[name]}\n)"
+                    connection.execute(_IN_METERED_MONTHS.format(build) if name == "int_meter_days" else build)
                 elif name not in constant:
                     assert connection.execute(sql[name]).fetchall() == [], f"the data test {name} failed"
         nodes = (SimpleNamespace(name=name, unique_id=name) for name in names)
