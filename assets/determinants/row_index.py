@@ -114,13 +114,13 @@ class TableRows:
 
     def _runs_of(self, column: str) -> dict[Any, list[range]] | None:
         """Where each value's rows are. None if they are too scattered for that to pay."""
-        lengths, runs, start = self._series[column].rle(), dict[Any, list[range]](), 0
-        for length, value in lengths.struct.unnest().rows() if len(lengths) <= _RUNS else ():
-            runs.setdefault(self._times[column](value) if column in self._times else value, []).append(
-                range(start, start + length)
-            )
+        found, runs, start = self._series[column].rle().struct.unnest(), dict[Any, list[range]](), 0
+        if found.height > _RUNS:
+            return None
+        for length, value in zip(found["len"], self._converted(column, found["value"].to_list()), strict=True):
+            runs.setdefault(value, []).append(range(start, start + length))
             start += length
-        return runs or None
+        return runs
 
 
 @lru_cache(maxsize=2**16)

@@ -98,5 +98,8 @@ def compare(workspace):
     ours = parts.total()
     result = f"{ours:.1f} s; pandas takes {theirs:.1f} s"
     yield Row(f"{len(expected):,} DRP baselines", result, theirs / ours, 25, is_floor=True)
-    floor = f"{core_seconds:.1f} core-seconds. With no core ever idle, {theirs / (core_seconds / CORES):.3g}×"
+    floor = (
+        f"{core_seconds:.1f} core-seconds. With no core ever idle, {theirs / (core_seconds / CORES):.3g}×. "
+        f"With nothing but the fetching, {theirs / parts[FETCH]:.3g}×"
+    )
     yield Profile("Baselines", parts, floor)
