@@ -1,6 +1,7 @@
 """Works on two things at once within a step. Polars and DuckDB leave a core idle whenever Python is at work."""
 
 import os
+import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -11,6 +12,20 @@ T = TypeVar("T")
 R = TypeVar("R")
 # More would only wait for Python's own lock, and each takes memory.
 THREADS = min(2, os.cpu_count() or 1)
+
+
+class Turns:
+    """Lets in a few threads at a time. With a bare semaphore, one that leaves gets back in before those that wait."""
+
+    def __init__(self, places: int) -> None:
+        self._places, self._next = threading.Semaphore(places), threading.Lock()
+
+    def __enter__(self) -> None:
+        with self._next:
+            self._places.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self._places.release()
 
 
 def side_by_side(

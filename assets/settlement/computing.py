@@ -21,13 +21,13 @@ from assets.settlement.programs import PROGRAMS, compute
 from assets.settlement.session import Session
 from assets.settlement.staging import OwnInputs, staged_inputs
 from assets.settlement.upgrades import upgrade_between
-from assets.threads import THREADS, side_by_side
+from assets.threads import THREADS, Turns, side_by_side
 from assets.version import rules_version
 from assets.warehouse.inputs import Read, WarehouseInputs
 
 Compute = Callable[[Session, str, list[str]], None]
 # Each month or part under way takes memory, however many programs are being computed.
-_UNDER_WAY = threading.Semaphore(THREADS)
+_UNDER_WAY = Turns(THREADS)
 
 
 def compute_months(session: Session, program: str, months: Iterable[str], own: OwnInputs | None = None) -> None:

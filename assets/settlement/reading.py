@@ -6,6 +6,7 @@ What it finds is left in `store/work/readings/`, named by the file's id and the 
 import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,7 +23,7 @@ from assets.settlement.session import Session, scratch_folder
 from assets.threads import side_by_side
 from assets.version import staging_version
 from assets.warehouse.raw import Piece
-from assets.workspace import Workspace, replacing, write_atomically
+from assets.workspace import Workspace, replacing, sync_file, write_atomically
 
 _CANNOT_OPEN = "it cannot be opened; close the program that has it, or check its permissions"
 _PROPOSED = "`capsettle check` on the file proposes a layout.toml"
@@ -65,9 +66,12 @@ class Reading:
         """Read a private copy, so that what is archived is just what was read."""
         file = self.file
         try:
-            with replacing(self.path("source")) as copy:
+            with replacing(self.path("source")) as copy, ThreadPoolExecutor(1) as pool:
                 copy_to(copy)
+                # The disk takes the copy while it is read, or a core would stand idle for that afterwards.
+                syncing = pool.submit(sync_file, copy)
                 summary = self._accept(copy)
+                syncing.result()
         except Refusal as refusal:
             problems = refusal.problems + [_PROPOSED] * isinstance(refusal, UnknownLayout)
             summary = records.Refused(file.name, file.file_id, refusal.datasets, problems)._asdict()

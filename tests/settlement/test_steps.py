@@ -2,13 +2,15 @@
 
 import os
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
 
 from assets import threads
-from assets.settlement import computing
+from assets.errors import UserError
+from assets.settlement import computing, reading
 from assets.settlement.lock import writer_lock
 from assets.settlement.pending import Scope
 from assets.settlement.session import Session
@@ -16,6 +18,7 @@ from assets.settlement.steps import open_steps
 from assets.warehouse.raw import Warehouse
 from assets.workspace import write_atomically
 from tests.desk import Desk
+from tests.faults import disk_full
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted, states
 from tests.settlement.stepping import STEPS, take
 
@@ -119,6 +122,32 @@ def test_a_write_syncs_the_file_and_each_folder_that_gains_a_name(tmp_path, monk
     monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append((os.fstat(descriptor).st_ino, path.exists())))
     write_atomically(path, b"x")
     assert synced == [(tmp_path.stat().st_ino, False), (path.stat().st_ino, False), (path.parent.stat().st_ino, True)]
+
+
+def test_a_copy_that_the_disk_fails_to_take_is_not_put_in_force(started, monkeypatch):
+    # A system tells of a failed write once, so a later sync of the same file succeeds.
+    with monkeypatch.context() as patch, pytest.raises(UserError, match="disk is full"):
+        patch.setattr(reading, "sync_file", lambda _: disk_full())
+        started.put("adjustments/later.csv", amounts(A=5)).run()
+    assert posted(started) == {"A": 1, "B": 2}
+    assert started.run() == [JANUARY] and posted(started) == {"A": 5, "B": 2}
+
+
+def test_a_thread_that_waits_for_a_turn_has_it_before_one_that_comes_back():
+    turns, order = threads.Turns(1), []
+
+    def take_turn(name):
+        with turns:
+            order.append(name)
+
+    with ThreadPoolExecutor(1) as pool:
+        with turns:
+            waiting = pool.submit(take_turn, "waited")
+            while not (turns._next.locked() or waiting.done()):
+                time.sleep(0.001)
+            assert order == []
+        take_turn("came back")
+    assert order == ["waited", "came back"]
 
 
 def test_the_ledgers_storage_version_is_ours_to_choose(desk, monkeypatch):
