@@ -219,7 +219,7 @@ class Conformance:
         if ref.mode == "parameter":
             self._parameter(step, spot, ref, items, given)
             return
-        table = spot.book.tables[ref.table] if ref.mode in ("lookup", "group", "hourly") else spot.table
+        table = spot.book.tables[ref.table_read(spot.table.name)]
         below = spot.moved(table, {name: spot.row[name] for name in _shared(spot, table, ref) if name in spot.row})
         if ref.mode == "lookup" and "day" in table.key and spot.table.day == "day" and spot.where.day:
             below.row.setdefault("day", spot.where.day.isoformat())
