@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -37,6 +37,11 @@ def connect(path: Path, read_only: bool = False, **config: str | int) -> duckdb.
 
 def literal(value: object) -> str:
     return "'" + str(value).replace("'", "''") + "'"
+
+
+def text_rows(rows: Iterable[Iterable[str]]) -> str:
+    """A few rows as SQL, which DuckDB plans several times as fast as lists or a frame."""
+    return "values " + ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ their declared spelling and canceled rows are left out.
 """
 
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import groupby
 from operator import itemgetter
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import duckdb
 import polars as pl
 
-from assets.database import connect, in_words, opened
+from assets.database import connect, in_words, opened, text_rows
 from assets.ingest.spill import without_empty_columns
 from assets.ledger.ledger import Standing
 from assets.threads import one_ahead
@@ -262,22 +262,19 @@ class Warehouse:
         return dict(self.connection.execute("select model, stamp from raw.built where digest != ''").fetchall())
 
     def set_built(self, digests: dict[str, str]) -> None:
-        if digests:
-            self.connection.execute(
-                "insert or replace into raw.built select unnest(?::varchar[]), unnest(?::varchar[]), ?",
-                [list(digests), list(digests.values()), uuid.uuid4().hex],
-            )
+        stamp = uuid.uuid4().hex
+        self._replace_rows("built", [(model, digest, stamp) for model, digest in digests.items()])
 
     def staged(self) -> dict[str, str]:
         """For each dataset, the digest of its files when dbt last built without fault. If empty, it builds again."""
         return dict(self.connection.execute("from raw.staged").fetchall())
 
     def set_staged(self, digests: dict[str, str]) -> None:
-        if digests:
-            self.connection.execute(
-                "insert or replace into raw.staged select unnest(?::varchar[]), unnest(?::varchar[])",
-                [list(digests), list(digests.values())],
-            )
+        self._replace_rows("staged", digests.items())
+
+    def _replace_rows(self, table: str, rows: Collection[tuple[str, ...]]) -> None:
+        if rows:
+            self.connection.execute(f"insert or replace into raw.{table} {text_rows(rows)}")
 
 
 def _schema() -> str:

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import duckdb
 import polars as pl
 
+from assets.database import text_rows
 from validations.declare import Column, Dataset
 from validations.ids import declarers, folded, id_columns, is_master
 from validations.parameters import built_in, catalogue
@@ -57,18 +59,19 @@ def ids_in(dataset: Dataset, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         yield found.with_columns(dataset=pl.lit(dataset.name), folded=folded(pl.col("id"))).collect(engine="in-memory")
 
 
+@cache
+def _default_ids() -> str:
+    """A query for the ids that the built-in parameters give."""
+    given = [(p.declares, p.value) for p in built_in() if p.declares and p.value]
+    rows = pl.DataFrame(given, schema=["column", "id"], orient="row").with_columns(folded=folded(pl.col("id"))).rows()
+    return f"""
+        select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence
+        from ({text_rows(rows)}) as defaults("column", id, folded)"""
+
+
 def _contested(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, str], list[_Use]]:
     """By dataset and column, and in order of arrival, the uses of those ids that have several spellings."""
-    defaults = pl.DataFrame(
-        [(p.declares, p.value) for p in built_in() if p.declares and p.value],
-        schema={"column": pl.String, "id": pl.String},
-        orient="row",
-    )
-    connection.register("defaults", defaults.with_columns(folded=folded(pl.col("id"))))
-    ids = f"""(
-        select * from written.ids join raw.files on src_file = file_id
-        union all by name
-        select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence from defaults)"""
+    ids = f"(select * from written.ids join raw.files on src_file = file_id union all by name {_default_ids()})"
     # Every outage has an id, so few are compared: those of new files, and those that had several spellings last time.
     to_compare = f"""
         select hash(folded) from {ids}
@@ -82,7 +85,6 @@ def _contested(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, str], l
         where hash(folded) in (select unnest(?::ubigint[])) order by precedence, src_part, src_row, id"""
     hashes = [value for (value,) in connection.execute(contested).fetchall()]
     found = connection.execute(uses_of, [hashes]).fetchall() if hashes else []
-    connection.unregister("defaults")
     connection.execute(
         """update raw.compared set contested = ?,
            file_ids = array(select file_id from raw.files semi join raw.loaded using (file_id))""",

@@ -10,9 +10,9 @@ from assets.ingest.cells.stamps import parse_stamps
 from assets.ingest.problems import ROW, Report
 
 
-def parsed(texts):
+def parsed(texts, kind="instant"):
     cells = pl.DataFrame({"when": texts}).with_row_index(ROW, offset=2)
-    return parse_stamps(cells, "when", "instant", "mdy", Report(None, cells, {}, [])).rows()
+    return parse_stamps(cells, "when", kind, "mdy", Report(None, cells, {}, [])).rows()
 
 
 @pytest.mark.parametrize(
@@ -37,3 +37,10 @@ def test_a_weekday_in_front_sends_a_stamp_the_long_way_to_the_same_time():
     zones = ("", "Z", "-07:00", "+00:00", "-00:30", "+14:45", "-07:60", "-07", "-0700")
     texts = ["".join(parts) for parts in product(days, times, zones)]
     assert parsed(texts) == parsed([f"Mon {text}" for text in texts])
+
+
+def test_a_month_alone_is_its_first_day_by_either_way_and_is_no_date():
+    texts = ["2015-01", "2016-12", "2015-13", "2015-00", "1899-12", "2015-02-28", "2015-02-27"]
+    days = [datetime(2015, 1, 1), datetime(2016, 12, 1), None, None, None, datetime(2015, 2, 28), None]
+    assert parsed(texts, "month") == parsed([f"Mon {text}" for text in texts], "month") == [(day, None) for day in days]
+    assert parsed(texts[:2], "date") == parsed(texts[:2]) == [(None, None)] * 2

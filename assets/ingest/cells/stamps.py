@@ -39,6 +39,7 @@ _ISO = (
     r"^(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}"
     r"([T ]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?(Z|[-+][0-9]{2}:[0-5][0-9])?)?$"
 )
+_ISO_OR_MONTH = _ISO + r"|^(19|20)[0-9]{2}-[0-9]{2}$"
 _SERIAL = r"^\d{5}([.,]\d+)?$"
 # Seconds or milliseconds since 1970.
 _EPOCH = r"^\d{9,10}(\d{3})?$"
@@ -92,6 +93,7 @@ def date_order(cells: pl.DataFrame, columns: list[str], european: bool, us: bool
     return "mdy"
 
 
+@cache
 def _clock_time(order: str) -> pl.Expr:
     year = _number("y")
     year = (
@@ -113,6 +115,7 @@ def _clock_time(order: str) -> pl.Expr:
     return pl.when(valid).then(date + pl.duration(seconds=seconds))
 
 
+@cache
 def _offset_minutes() -> pl.Expr:
     written = (_number("oh") * 60 + _number("om").fill_null(0)) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
     return pl.coalesce(written, pl.col("zone").replace_strict(_ZONE_HOURS, default=None, return_dtype=pl.Int64) * 60)
@@ -135,7 +138,8 @@ def _from_iso() -> dict[str, pl.Expr]:
         return text.str.slice(start, 2).cast(pl.Int64, strict=False).fill_null(0)
 
     seconds = digits(11) * 3600 + digits(14) * 60 + pl.when(text.str.slice(16, 1) == ":").then(digits(17)).otherwise(0)
-    day = text.str.head(10).str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
+    # A month alone stands for its first day.
+    day = (text + "-01").str.head(10).str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
     sign, minutes = pl.when(text.str.len_bytes() > 20).then(text.str.slice(-6, 1)), digits(-5) * 60 + digits(-2)
     offset = pl.when(sign == "+").then(minutes).when(sign == "-").then(-minutes).when(text.str.ends_with("Z")).then(0)
     return {"clock": day + pl.duration(seconds=seconds), "offset": offset.cast(pl.Int64)}
@@ -162,7 +166,7 @@ def parse_stamps(
     """`clock` and `offset` (minutes east of UTC) for each row. Each distinct text is parsed once."""
     text = cells[column]
     distinct = text.drop_nulls().unique()
-    is_iso = distinct.str.contains(_ISO)
+    is_iso = distinct.str.contains(_ISO_OR_MONTH if kind == "month" else _ISO)
     parsed = distinct.filter(is_iso).to_frame("text").with_columns(**_from_iso())
     if not is_iso.all():
         others, counts = _from_any_form(distinct.filter(~is_iso), kind == "month", order, epoch)
