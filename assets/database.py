@@ -39,9 +39,10 @@ def literal(value: object) -> str:
     return "'" + str(value).replace("'", "''") + "'"
 
 
-def text_rows(rows: Iterable[Iterable[str]]) -> str:
+def as_values(rows: Iterable[Iterable[str | int]]) -> str:
     """A few rows as SQL, which DuckDB plans several times as fast as lists or a frame."""
-    return "values " + ", ".join(f"({', '.join(map(literal, row))})" for row in rows)
+    written = (", ".join(literal(cell) if isinstance(cell, str) else f"{cell:d}" for cell in row) for row in rows)
+    return "values " + ", ".join(f"({row})" for row in written)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from assets.common.periods import shift
-from assets.database import literal
+from assets.database import as_values
 from assets.determinants.ordering import run_starts
 from assets.determinants.sheet import Sheet
 from assets.determinants.store import SheetStore
@@ -265,14 +265,10 @@ class Ledger:
         none = pl.DataFrame(schema=LINE_SCHEMA)
         if unread := [key for key in keys if key not in self.uncommitted and key not in self._lines]:
             # Written out, since handing DuckDB a frame or a list would import Arrow or NumPy for every command.
-            wanted = ", ".join(
-                f"({literal(program)}, {literal(month)}, {number:d})" for program, month, number in unread
-            )
+            wanted = as_values(unread)
             by = "program, month, version"
             with storage.reading(self.workspace.ledger) as connection:
-                query = (
-                    f"select {', '.join(LINE_SCHEMA)} from lines semi join (values {wanted}) as v({by}) using ({by})"
-                )
+                query = f"select {', '.join(LINE_SCHEMA)} from lines semi join ({wanted}) as v({by}) using ({by})"
                 found = _by_version(pl.DataFrame(connection.sql(query)).rechunk())
             self._lines.update({key: found.get(key, none) for key in unread})
         frames = (self.uncommitted[key] if key in self.uncommitted else self._lines[key] for key in dict.fromkeys(keys))

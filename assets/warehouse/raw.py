@@ -15,7 +15,7 @@ from typing import NamedTuple
 import duckdb
 import polars as pl
 
-from assets.database import connect, in_words, opened, text_rows
+from assets.database import as_values, connect, in_words, opened
 from assets.ingest.spill import without_empty_columns
 from assets.ledger.ledger import Standing
 from assets.threads import one_ahead
@@ -274,7 +274,7 @@ class Warehouse:
 
     def _replace_rows(self, table: str, rows: Collection[tuple[str, ...]]) -> None:
         if rows:
-            self.connection.execute(f"insert or replace into raw.{table} {text_rows(rows)}")
+            self.connection.execute(f"insert or replace into raw.{table} {as_values(rows)}")
 
 
 def _schema() -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import duckdb
 import polars as pl
 
-from assets.database import text_rows
+from assets.database import as_values
 from validations.declare import Column, Dataset
 from validations.ids import declarers, folded, id_columns, is_master
 from validations.parameters import built_in, catalogue
@@ -66,7 +66,7 @@ def _default_ids() -> str:
     rows = pl.DataFrame(given, schema=["column", "id"], orient="row").with_columns(folded=folded(pl.col("id"))).rows()
     return f"""
         select *, '{_PARAMETERS}' as dataset, '' as program, id as cell, -1 as precedence
-        from ({text_rows(rows)}) as defaults("column", id, folded)"""
+        from ({as_values(rows)}) as defaults("column", id, folded)"""
 
 
 def _contested(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, str], list[_Use]]:
