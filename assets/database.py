@@ -8,12 +8,16 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import duckdb
 
 from assets.errors import UserError
 from assets.workspace import replacing
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -43,6 +47,12 @@ def as_values(rows: Iterable[Iterable[str | int]]) -> str:
     """A few rows as SQL, which DuckDB plans several times as fast as lists or a frame."""
     written = (", ".join(literal(cell) if isinstance(cell, str) else f"{cell:d}" for cell in row) for row in rows)
     return "values " + ", ".join(f"({row})" for row in written)
+
+
+def insert_frame(connection: duckdb.DuckDBPyConnection, table: str, new_rows: "pl.DataFrame", also: str = "") -> None:
+    """Columns are matched by name, and `also` is SQL for more of them."""
+    # DuckDB finds the frame among this function's variables, in half the time that it takes to register one.
+    connection.execute(f"insert into {table} by name select *, {also} from new_rows")
 
 
 @contextmanager

@@ -55,9 +55,9 @@ def rules(dataset: Dataset) -> list[RowRule]:
     return [rule for column in dataset.columns for rule in _column_rules(column)] + list(dataset.rules)
 
 
-def _check(dataset: Dataset) -> Callable[[pa.PolarsData], pl.LazyFrame]:
+def _check(dataset: Dataset) -> Callable[[pa.PolarsData], bool]:
     holds = pl.all_horizontal(rule.holds.fill_null(True).all() for rule in rules(dataset))
-    return lambda data: data.lazyframe.select(holds)
+    return lambda data: data.lazyframe.select(holds).collect(engine="in-memory").item()
 
 
 @cache

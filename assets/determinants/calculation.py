@@ -21,6 +21,7 @@ from assets.determinants.sheet import Notice, Sheet
 
 _PARAMETER_TABLE = Table(PARAMETERS, ("name", "day"), dataset=PARAMETERS)
 _NO_PERIODS = pl.DataFrame(schema=["name", "from_date", "to_date", "value"])
+_ROUNDING = {"cents": money.rough_cents(pl.col("amount")), "near": money.is_doubtful(pl.col("amount"))}
 
 
 class Calculation:
@@ -152,8 +153,7 @@ class Calculation:
         return self._rounded(table, rule, values) if function_of(parse(rule.formula)) == "cents" else values
 
     def _rounded(self, table: Table, rule: Determinant, amounts: pl.Series) -> pl.Series:
-        amount = pl.col("amount")
-        frame = amounts.to_frame("amount").select(cents=money.rough_cents(amount), near=money.is_doubtful(amount))
+        frame = amounts.to_frame("amount").select(**_ROUNDING)
         doubtful = frame["near"].arg_true()
         if doubtful.is_empty():
             return frame["cents"]

@@ -9,6 +9,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from assets.database import insert_frame
 from assets.determinants.sheet import Sheet
 from assets.ledger import records, storage
 from assets.ledger.ledger import LINE_SCHEMA, MONEY, TABLES, Ledger
@@ -166,8 +167,7 @@ class Posting:
                 elif name not in _REPLACED:
                     _insert(connection, name, rows[len(self._committed[name]) :])
             if self.ledger.uncommitted:
-                connection.register("new_rows", pl.concat(self.ledger.uncommitted.values()))
-                connection.execute("insert into lines by name from new_rows")
+                insert_frame(connection, "lines", pl.concat(self.ledger.uncommitted.values()))
         self._committed, self.ledger.uncommitted, self.ledger.format = tables, {}, FORMAT_VERSION
         self.ledger.remember()
 

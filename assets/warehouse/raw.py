@@ -15,7 +15,7 @@ from typing import NamedTuple
 import duckdb
 import polars as pl
 
-from assets.database import as_values, connect, in_words, opened
+from assets.database import as_values, connect, in_words, insert_frame, opened
 from assets.ingest.spill import without_empty_columns
 from assets.ledger.ledger import Standing
 from assets.threads import one_ahead
@@ -178,19 +178,19 @@ class Warehouse:
         """DuckDB keeps a transaction in memory, so each piece has its own. The file is `loaded` only with the last."""
         connection = self.connection
         connection.execute("begin")
+        is_loading = file_id in self._listed("loading")
         # What a load that was cut short has left.
-        for name in ("meter_data", *_BESIDE) if file_id in self._listed("loading") else ():
+        for name in ("meter_data", *_BESIDE) if is_loading else ():
             connection.execute(f"delete from written.{name} where src_file = {file_id}")
         for number, piece in enumerate(pieces):
             if number:
                 connection.execute(f"insert into raw.loading values ({file_id}); commit; begin")
+                is_loading = True
             for name, rows in piece.items():
-                connection.register("new_rows", rows)
-                connection.execute(f"insert into written.{name} by name select *, {file_id} as src_file from new_rows")
-                connection.unregister("new_rows")
-        connection.execute(
-            f"delete from raw.loading where file_id = {file_id}; insert into raw.loaded values ({file_id}); commit"
-        )
+                insert_frame(connection, f"written.{name}", rows, f"{file_id} as src_file")
+        if is_loading:
+            connection.execute(f"delete from raw.loading where file_id = {file_id}")
+        connection.execute(f"insert into raw.loaded values ({file_id}); commit")
 
     def drop(self, datasets: Mapping[int, Iterable[str]]) -> None:
         """Take out the rows of these files, given by their ids. They can be loaded again from the archive."""
@@ -245,9 +245,8 @@ class Warehouse:
         )
         if not outdated(set()) and self.query("from raw.files order by precedence").equals(files):
             return []
-        self.connection.register("new_rows", files)
-        self.connection.execute("begin; truncate raw.files; insert into raw.files by name from new_rows")
-        self.connection.unregister("new_rows")
+        self.connection.execute("begin; truncate raw.files")
+        insert_frame(self.connection, "raw.files", files)
         models = outdated(amendments.apply(self.connection, in_use))
         self.set_built(dict.fromkeys(models, ""))
         self.connection.commit()
