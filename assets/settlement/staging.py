@@ -56,7 +56,8 @@ def programs_in_use(ledger: Ledger, warehouse: Warehouse) -> list[str]:
     in_use = ledger.in_use()
     used = programs_with_files(in_use) | {program for _, program in (*ledger.states(), *ledger.current())}
     if ids := [standing.file.file_id for standing in in_use if "adjustments" in standing.file.datasets]:
-        used |= set(warehouse.query("select program from written.adjustments where src_file in ?", ids)["program"])
+        named = warehouse.records(f"select program from written.adjustments where src_file in {ids}")
+        used |= {program for (program,) in named}
     return [program for program in PROGRAMS if program in used]
 
 

@@ -85,7 +85,7 @@ class Digests:
 
     @cached_property
     def _names(self) -> dict[int, str]:
-        return dict(self._warehouse.query("select file_id, name from raw.files").rows())
+        return dict(self._warehouse.records("select file_id, name from raw.files"))
 
     @cached_property
     def _file_factor(self) -> pl.Expr:

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 import polars as pl
@@ -124,6 +124,10 @@ class Warehouse:
         frame = pl.DataFrame(self.connection.sql(sql, params=parameters or None)).rechunk()
         return _in_zone(frame, "UTC")
 
+    def records(self, sql: str) -> list[tuple[Any, ...]]:
+        """For a few rows. DuckDB plans the query once, where for a frame it does so twice."""
+        return self.connection.execute(sql).fetchall()
+
     def _opened(self) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
         return opened(self.path, _NAME, self._read_only, memory_limit=memory_limit(self.path))
 
@@ -156,7 +160,7 @@ class Warehouse:
         return self._listed("loaded")
 
     def _listed(self, table: str) -> set[int]:
-        return {file_id for (file_id,) in self.connection.execute(f"select file_id from raw.{table}").fetchall()}
+        return {file_id for (file_id,) in self.records(f"select file_id from raw.{table}")}
 
     def load(
         self,
@@ -254,11 +258,11 @@ class Warehouse:
 
     def built(self) -> dict[str, str]:
         """For each model that exists, the digest of the files from which it was built and tested; empty if outdated."""
-        return dict(self.connection.execute("select model, digest from raw.built").fetchall())
+        return dict(self.records("select model, digest from raw.built"))
 
     def stamps(self) -> dict[str, str]:
         """For each model that is up to date, a random text that changes whenever its rows may have."""
-        return dict(self.connection.execute("select model, stamp from raw.built where digest != ''").fetchall())
+        return dict(self.records("select model, stamp from raw.built where digest != ''"))
 
     def set_built(self, digests: dict[str, str]) -> None:
         stamp = uuid.uuid4().hex
@@ -266,7 +270,7 @@ class Warehouse:
 
     def staged(self) -> dict[str, str]:
         """For each dataset, the digest of its files when dbt last built without fault. If empty, it builds again."""
-        return dict(self.connection.execute("from raw.staged").fetchall())
+        return dict(self.records("from raw.staged"))
 
     def set_staged(self, digests: dict[str, str]) -> None:
         self._replace_rows("staged", digests.items())
