@@ -37,9 +37,13 @@ def build_with_dbt(workspace):
     models = staging.models_of(workspace)
     with mock.patch.object(raw, "opened", partial(opened, block_bytes=_BLOCK_BYTES)):
         stage_models(Session(workspace, "test", print), again=list(models))
-    with opened(workspace.warehouse, "warehouse", read_only=True) as connection:
+    with opened(workspace.warehouse, "warehouse") as connection:
         for model in (model for model in models.values() if not model.datasets and not model.is_view):
             connection.table(model.name).write_parquet(str(workspace.state / "dbt" / f"{model.name}.parquet"))
+        # Every view is parsed each time that the file is attached, and a run makes those that it needs.
+        parents = {name for model in models.values() for name in model.ancestors}
+        for model in (model for model in models.values() if model.is_plain and model.name not in parents):
+            connection.execute(f"drop view {model.name}; delete from raw.built where model = '{model.name}'")
 
 
 def repack(workspace):
