@@ -142,6 +142,9 @@ class _Computer:
         due = list(filter(self.is_due, months))
         large = [m for m in due if self.count(m) > 1 and not any(f.reasons for f in self._built_on(m))]
         self.parts([(month, number) for month in large for number in range(self.count(month))])
+        # Each month is compared with its last version. Reading those together opens the ledger only once.
+        posted = self._ledger.current(self._name).values()
+        self._ledger.unsorted_lines([last for last in posted if last.month in due])
         for outcome in side_by_side(self._outcome, due, lambda month: self._say(f"Settling {self._name} {month}")):
             self._found.put(outcome, self._built_on(outcome.fingerprint.month))
             gc.collect(0)  # A lineage refers to itself, and would keep the month's frames alive.

@@ -10,6 +10,7 @@ import pytest
 
 from assets import threads
 from assets.errors import UserError
+from assets.ledger import storage
 from assets.settlement import computing, reading
 from assets.settlement.lock import writer_lock
 from assets.settlement.pending import Scope
@@ -175,3 +176,13 @@ def test_a_program_is_handed_on_while_a_later_one_is_still_being_computed(desk, 
     due = {program: ["2016-01"] for program in ("cpm", "rmr", "drp", "per")}
     failures = computing.compute_programs(Session(desk.workspace, "test", print), due, then=then)
     assert handed == list(due) and list(failures) == ["rmr"]
+
+
+def test_months_that_are_computed_together_open_the_ledger_once_for_their_last_lines(started, monkeypatch):
+    take(started.put("adjustments/later.csv", amounts(A=5, B=6)), "read", "record", "stage", "check")
+    opened, read = [], storage.reading
+    monkeypatch.setattr(storage, "reading", lambda path: opened.append(path) or read(path))
+    take(started, "compute")
+    assert opened == [started.workspace.ledger]
+    take(started, "post")
+    assert posted(started) == {"A": 5, "B": 6}
