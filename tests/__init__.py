@@ -23,4 +23,4 @@ def prepare_for_workers():
     # Each time that it opens a file it makes, and then frees, thousands of small objects and some large ones.
     tunables = {"tcache_count": 30000, "mxfast": 0, "mmap_max": 0, "trim_threshold": 2**29, "hugetlb": 1}
     os.environ.setdefault("GLIBC_TUNABLES", ":".join(f"glibc.malloc.{name}={to}" for name, to in tunables.items()))
-    keep_freed_memory()
+    keep_freed_memory()  # Polars has an allocator of its own.

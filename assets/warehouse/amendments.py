@@ -7,6 +7,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from assets.database import insert_frame
 from assets.ledger.ledger import Standing
 from assets.warehouse.spelling import Spelling, respell
 from validations.datasets import DATASETS
@@ -46,9 +47,10 @@ def _replace(connection: duckdb.DuckDBPyConnection, table: str, rows: Sequence[t
     if differing:
         connection.execute(f"truncate {table}")
     if differing and rows:
-        connection.register("new_rows", pl.DataFrame(list(map(tuple, rows)), orient="row", infer_schema_length=None))
-        connection.execute(f"insert into {table} from new_rows")
-        connection.unregister("new_rows")
+        names = connection.table(table).columns
+        insert_frame(
+            connection, table, pl.DataFrame(list(map(tuple, rows)), names, orient="row", infer_schema_length=None)
+        )
     return {row[0] for row in differing}
 
 

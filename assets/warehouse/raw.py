@@ -182,19 +182,17 @@ class Warehouse:
         """DuckDB keeps a transaction in memory, so each piece has its own. The file is `loaded` only with the last."""
         connection = self.connection
         connection.execute("begin")
-        is_loading = file_id in self._listed("loading")
         # What a load that was cut short has left.
-        for name in ("meter_data", *_BESIDE) if is_loading else ():
+        for name in ("meter_data", *_BESIDE) if file_id in self._listed("loading") else ():
             connection.execute(f"delete from written.{name} where src_file = {file_id}")
         for number, piece in enumerate(pieces):
             if number:
                 connection.execute(f"insert into raw.loading values ({file_id}); commit; begin")
-                is_loading = True
             for name, rows in piece.items():
                 insert_frame(connection, f"written.{name}", rows, f"{file_id} as src_file")
-        if is_loading:
-            connection.execute(f"delete from raw.loading where file_id = {file_id}")
-        connection.execute(f"insert into raw.loaded values ({file_id}); commit")
+        connection.execute(
+            f"delete from raw.loading where file_id = {file_id}; insert into raw.loaded values ({file_id}); commit"
+        )
 
     def drop(self, datasets: Mapping[int, Iterable[str]]) -> None:
         """Take out the rows of these files, given by their ids. They can be loaded again from the archive."""

@@ -38,10 +38,15 @@ def books(tmp_path, designated):
 @pytest.fixture
 def asked(monkeypatch):
     """The SQL of each query that reaches DuckDB. No result is kept in memory, as in a new process."""
-    queries, query = [], Warehouse.query
+    queries = []
+
+    def noting(ask):
+        return lambda self, sql, *more: queries.append(sql) or ask(self, sql, *more)
+
     monkeypatch.setattr(recall, "_in_memory", {})
     monkeypatch.setattr(recall, "_BYTES_IN_MEMORY", 0)
-    monkeypatch.setattr(Warehouse, "query", lambda self, sql, *more: queries.append(sql) or query(self, sql, *more))
+    for name in ("query", "records"):
+        monkeypatch.setattr(Warehouse, name, noting(getattr(Warehouse, name)))
     return queries
 
 
