@@ -8,7 +8,7 @@ from pathlib import Path
 from dbt_project import project_digest, source_digest
 from validations.programs import PROFILES
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 _ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -26,8 +26,8 @@ def staging_version() -> str:
 @cache
 def rules_version(program: str) -> str:
     """Identifies all that turns files into a program's lines. When it changes, its months are computed again."""
-    folders = [_ROOT / "assets" / name for name in ("determinants", "common", program)]
-    return staging_version() + source_digest(*folders, _ROOT / "assets/settlement/programs.py")
+    folders = [_ROOT / "assets" / name for name in ("determinants", "programs/common", f"programs/{program}")]
+    return staging_version() + source_digest(*folders, _ROOT / "assets/programs/registry.py")
 
 
 @cache

@@ -1,5 +1,5 @@
 """`python -m capsettle` is the `capsettle` command."""
 
-from orchestration.launch import main
+from capsettle.launch import main
 
 main()

@@ -2,8 +2,8 @@
 
 from datetime import date, datetime
 
-from assets.common.periods import is_month
 from assets.errors import UsageError
+from assets.programs.common.periods import is_month
 from validations.declare import PROGRAMS
 
 Day = date | str

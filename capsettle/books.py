@@ -9,10 +9,10 @@ import polars as pl
 from assets.billing.listing import invoice_table
 from assets.database import machine_faults
 from assets.errors import UsageError, UserError
+from assets.ledger.pending import Scope
 from assets.ledger.records import HELD
 from assets.reports.lookup import not_found
 from assets.reports.review import reviewed
-from assets.settlement.pending import Scope
 from capsettle import results
 from capsettle.arguments import Day, checked_day, checked_month, chosen
 from capsettle.reading import Reader
@@ -20,8 +20,8 @@ from capsettle.reading import Reader
 if TYPE_CHECKING:
     from assets.billing.issuing import Issued
     from assets.ledger.ledger import Ledger
-    from assets.settlement.estimating import ProgramEstimate
-    from assets.settlement.session import Session
+    from assets.ledger.session import Session
+    from assets.pipeline.estimating import ProgramEstimate
 
 _TRIGGER = "Python module"
 
@@ -46,7 +46,7 @@ class Books(Reader):
 
     @contextmanager
     def _session(self) -> Iterator["Session"]:
-        from assets.settlement.session import open_session
+        from assets.ledger.session import open_session
 
         with open_session(self.workspace, _TRIGGER, self._say) as session:
             yield session
@@ -73,8 +73,8 @@ class Books(Reader):
 
     def dry_run(self, first: str | None = None, last: str | None = None, program: str | None = None) -> pl.DataFrame:
         """The lines that `run` would change, and the rows behind them."""
+        from assets.pipeline.steps import open_steps
         from assets.reports.differences import changes
-        from assets.settlement.steps import open_steps
 
         scope = _scope(first, last, program)
         with self._quietly() as progress, open_steps(self.workspace, "dry run", progress, dry=True) as steps:
@@ -88,7 +88,7 @@ class Books(Reader):
 
     def accept(self, findings: str | Iterable[str], reason: str, by: str | None = None) -> None:
         """Record that the findings with these ids are no slips."""
-        from assets.settlement.acceptance import accept
+        from assets.ledger.acceptance import accept
 
         with self._session() as session:
             accept(session, [findings] if isinstance(findings, str) else findings, reason, by)
@@ -128,7 +128,7 @@ class Books(Reader):
 
     def estimates(self, month: str, program: str | None = None, through: Day | None = None) -> list["ProgramEstimate"]:
         """Each program's estimate, with the day that it is through, what it assumed, or why it is held."""
-        from assets.settlement.estimating import estimate
+        from assets.pipeline.estimating import estimate
 
         with self._quietly() as progress:
             return estimate(
@@ -137,7 +137,7 @@ class Books(Reader):
 
     def estimate(self, month: str, program: str | None = None, through: Day | None = None) -> pl.DataFrame:
         """The month's lines if nothing more happens. It raises rather than leave out a program that is held."""
-        from assets.settlement.estimating import all_lines
+        from assets.pipeline.estimating import all_lines
 
         found = self.estimates(month, program, through)
         if held := [f"{one.program} {month} cannot be estimated: {'; '.join(one.held)}" for one in found if one.held]:
@@ -152,14 +152,14 @@ class Books(Reader):
 
     def withdraw(self, file: str) -> None:
         """Stop using a file, from the next run."""
-        from assets.settlement.withdrawal import withdraw
+        from assets.pipeline.withdrawal import withdraw
 
         with self._session() as session:
             self._say(withdraw(session, file))
 
     def cancel(self, file: str, *rows: int, part: str | None = None) -> None:
         """Stop using these rows of a file, from the next run."""
-        from assets.settlement.canceling import cancel
+        from assets.pipeline.canceling import cancel
 
         if not rows:
             raise UsageError("Name the rows to cancel. To stop using a whole file, withdraw it.")
@@ -168,7 +168,7 @@ class Books(Reader):
 
     def restore(self, file: str, *rows: int, part: str | None = None, as_of: int | None = None) -> None:
         """Use a withdrawn file, canceled rows, or the content that a file had after a run, from the next run."""
-        from assets.settlement import canceling, withdrawal
+        from assets.pipeline import canceling, withdrawal
 
         if rows and as_of is not None:
             raise UsageError("Give rows or as_of, not both.")
@@ -184,9 +184,9 @@ class Books(Reader):
         """A program's own command, with the command line's arguments: `calculate("rmr bids", "2015-03-10")`."""
         import click
 
-        from assets.common.calculator import calculators_of
+        from assets.pipeline.steps import rehearsed_inputs
+        from assets.programs.common.calculator import calculators_of
         from assets.reports.calculated import result_table, write_files
-        from assets.settlement.steps import rehearsed_inputs
 
         known = {f"{name} {one.name}": (name, one) for name in Scope().programs for one in calculators_of(name)}
         known |= {one.name: (name, one) for name, one in known.values() if one.is_top_level}

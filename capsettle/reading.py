@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from assets.billing import listing
-from assets.billing.balances import issued_lines
 from assets.database import machine_faults
 from assets.errors import UsageError
 from assets.ingest.inbox import scan
+from assets.ledger.balances import issued_lines
 from assets.ledger.ledger import MONEY, Ledger
+from assets.ledger.pending import month_states, waiting_files
 from assets.ledger.records import SETTLED
 from assets.reports import status
 from assets.reports.lookup import not_found
 from assets.reports.review import party_totals, reviewed
-from assets.settlement.pending import month_states, waiting_files
 from assets.workspace import Workspace
 from capsettle import results
 from capsettle.arguments import Day, checked_day, checked_month, checked_program, chosen
@@ -141,8 +141,8 @@ class Reader:
         as_of: int | None = None,
     ) -> pl.DataFrame:
         """The lines that depend on a file, or on one row of it."""
+        from assets.pipeline.withdrawal import find_file
         from assets.reports.explain.uses import lines_using
-        from assets.settlement.withdrawal import find_file
 
         ledger = self._ledger(as_of)
         return lines_using(ledger, find_file(ledger, file).file, row, *chosen(month, program))
@@ -166,7 +166,7 @@ class Reader:
         if interest is None:
             return table
         from assets.reports.interest import DATASETS, interest_on, quarters
-        from assets.settlement.steps import rehearsed_inputs
+        from orchestration.dry_runs import rehearsed_inputs
 
         first, last = map(checked_day, interest)
         if not (first and last and first <= last):
@@ -278,8 +278,8 @@ class Reader:
         files: FilePath | None = None,
     ) -> "Verdict":
         """Recompute the ledger, or an evidence pack. All is well if the result has no `problems`."""
+        from assets.pipeline.verify_workspace import verify_workspace
         from assets.reports.evidence.verify_pack import verify_pack
-        from assets.reports.evidence.verify_workspace import verify_workspace
 
         month, program = chosen(month, program)
         with self._quietly() as progress:

@@ -8,10 +8,10 @@ import json
 import sys
 from contextlib import suppress
 
+from assets.ledger.session import Session
+from assets.pipeline.computing import compute_months
 from assets.process import tune
-from assets.settlement.computing import compute_months
-from assets.settlement.programs import PROGRAMS
-from assets.settlement.session import Session
+from assets.programs.registry import PROGRAMS
 from assets.threads import THREADS
 from assets.workspace import Workspace
 from validations.helper import Helper, HelperError, listening

@@ -10,14 +10,14 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 
-from assets.common.periods import month_of, shift
 from assets.ingest.inbox import scan
+from assets.ledger import pending
 from assets.ledger.ledger import Ledger
-from assets.settlement import pending
-from assets.settlement.held_session import HeldSession
-from assets.settlement.lock import if_idle
-from assets.settlement.session import open_session
-from assets.settlement.steps import Steps
+from assets.ledger.session import open_session
+from assets.locks import if_idle
+from assets.pipeline.held_session import HeldSession
+from assets.pipeline.steps import Steps
+from assets.programs.common.periods import month_of, shift
 from assets.workspace import Workspace
 from orchestration.books import TRIGGER, Books, StepsOnDemand, token_of, trigger_of
 from orchestration.events import STATEMENTS, ledger_key, settlement_key

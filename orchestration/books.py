@@ -8,11 +8,11 @@ from functools import cached_property
 import dagster as dg
 
 from assets.errors import UsageError, UserError
-from assets.settlement.held_session import HeldSession
-from assets.settlement.lock import working
-from assets.settlement.pending import Scope
-from assets.settlement.session import Session
-from assets.settlement.steps import Steps
+from assets.ledger.pending import Scope
+from assets.ledger.session import Session
+from assets.locks import working
+from assets.pipeline.held_session import HeldSession
+from assets.pipeline.steps import Steps
 from assets.version import findings_version, rules_version, short_digest
 from assets.workspace import Workspace
 from orchestration.quiet import wait_until_quiet

@@ -5,19 +5,18 @@ from typing import Any
 
 import dagster as dg
 
-from assets.common.periods import FIRST_MONTH
-from assets.ledger import records
+from assets.ledger import pending, records
 from assets.ledger.ledger import Ledger
+from assets.ledger.session import Session
+from assets.locks import working, writer_lock
+from assets.pipeline.checking import check_months
+from assets.pipeline.intake import record_files
+from assets.pipeline.outcomes import due_months
+from assets.pipeline.plausibility import inspect_inputs
+from assets.pipeline.staging import stage_models
+from assets.programs.common.periods import FIRST_MONTH
 from assets.reports.review import in_words, reviewed
 from assets.reports.status import paid_and_charged
-from assets.settlement import pending
-from assets.settlement.checking import check_months
-from assets.settlement.intake import record_files
-from assets.settlement.lock import working, writer_lock
-from assets.settlement.outcomes import due_months
-from assets.settlement.plausibility import inspect_inputs
-from assets.settlement.session import Session
-from assets.settlement.staging import stage_models
 from assets.warehouse.raw import files_digest
 from assets.warehouse.staging import Result
 from validations.datasets import DATASETS

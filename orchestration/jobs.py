@@ -14,12 +14,13 @@ from typing import Any
 import dagster as dg
 
 from assets.ingest.inbox import inbox_paths, size_of
-from assets.settlement import programs, reading
-from assets.settlement.computing import compute_months, compute_part, compute_programs, count_parts
-from assets.settlement.lock import tidy
-from assets.settlement.outcomes import due_months
-from assets.settlement.posting import post_months
-from assets.settlement.session import Session
+from assets.ledger.session import Session
+from assets.locks import tidy
+from assets.pipeline import reading
+from assets.pipeline.computing import compute_months, compute_part, compute_programs, count_parts
+from assets.pipeline.outcomes import due_months
+from assets.pipeline.posting import post_months
+from assets.programs import registry as programs
 from orchestration import aside, events
 from orchestration.books import SPREAD, TRIGGER, Reach, scope_of, session_of, wait_for_inbox
 from validations.declare import PROGRAMS

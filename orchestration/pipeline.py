@@ -13,9 +13,9 @@ import dagster as dg
 from assets.database import in_words
 from assets.errors import UsageError, UserError
 from assets.ledger.ledger import Ledger
-from assets.settlement.lock import Say
-from assets.settlement.pending import Scope
-from assets.settlement.steps import Steps
+from assets.ledger.pending import Scope
+from assets.locks import Say
+from assets.pipeline.steps import Steps
 from assets.workspace import Rehearsal, Workspace
 from orchestration.books import PROGRESS, TRIGGER, WORKSPACE, Books, scope_tags
 from orchestration.graph.settlement import HeldMonths, range_tags, settlement_assets, shown_wrongly

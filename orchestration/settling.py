@@ -6,11 +6,11 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from assets.ingest.inbox import scan
+from assets.ledger import pending
 from assets.ledger.ledger import Ledger
+from assets.ledger.session import Session
+from assets.locks import Say, tidy, turn, working
 from assets.process import garbage_kept
-from assets.settlement import pending
-from assets.settlement.lock import Say, tidy, turn, working
-from assets.settlement.session import Session
 from assets.threads import THREADS
 from assets.warehouse import dbt_ahead
 from assets.workspace import Workspace

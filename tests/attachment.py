@@ -10,7 +10,7 @@ from unittest import mock
 
 from assets import threads
 from assets.database import opened
-from assets.settlement import session
+from assets.ledger import session
 from assets.warehouse import raw
 
 # Whether `Desk.run` may share one.

@@ -4,19 +4,23 @@ import json
 import re
 import shutil
 import sys
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from io import StringIO
 from pathlib import Path
 from textwrap import dedent
+from unittest import mock
 from zoneinfo import ZoneInfo
 
-from assets.common.figures import figure_of
 from assets.determinants.lineage import Lineage
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import Scope
 from assets.ledger.records import CHECKS_NOT_RUN
+from assets.pipeline.plausibility import inspect_inputs
+from assets.pipeline.steps import open_steps
+from assets.programs.common.figures import figure_of
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.own_copies import OwnCopies
 from assets.reports.evidence.recompute import Recomputation
@@ -24,11 +28,8 @@ from assets.reports.evidence.releases import current
 from assets.reports.explain.tree import TreeWriter
 from assets.reports.explain.view import View
 from assets.reports.review import reviewed
-from assets.settlement.pending import Scope
-from assets.settlement.plausibility import inspect_inputs
-from assets.settlement.steps import open_steps
 from assets.workspace import Workspace
-from orchestration import cli
+from capsettle import cli
 from tests import attachment
 from validations.declare import PACIFIC, PROGRAMS
 
@@ -80,6 +81,11 @@ def capsettle(*arguments):
     return Said(status, out.getvalue(), err.getvalue())
 
 
+def without_findings():
+    """Leaves each program's findings as they are, since looking for them takes longer than most runs."""
+    return mock.patch("assets.pipeline.plausibility.find", lambda _, ledger, program: ledger.findings_of(program))
+
+
 class Desk:
     def __init__(self, folder, like=None):
         if like:
@@ -105,9 +111,11 @@ class Desk:
     def run(self, scope=None, plausibility=False):
         """Returns the programs and months that got a version."""
         before, scope, self.said = len(self.ledger.versions), scope or Scope(), []
-        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run(self.workspace):
-            if not plausibility:
-                steps.session.plausibility = None
+        with (
+            open_steps(self.workspace, "test", self.said.append) as steps,
+            attachment.one_for_the_run(self.workspace),
+            nullcontext() if plausibility else without_findings(),
+        ):
             for program in Scope().programs:
                 steps.settle(program, scope)
         return [(version.program, version.month) for version in self.ledger.versions[before:]]
@@ -120,6 +128,12 @@ class Desk:
                     posting.set_mark(f"inspected {program}", "")
             inspect_inputs(steps.session, programs)
         return self.findings()
+
+    @contextmanager
+    def inputs(self):
+        """The rows in force of every model."""
+        with open_steps(self.workspace, "test", print, dry=True) as steps:
+            yield steps.inputs()
 
     def findings(self):
         findings = reviewed(self.ledger)

@@ -12,8 +12,8 @@ from unittest import mock
 from assets import database
 from assets.database import literal, opened
 from assets.ingest import pieces, read
-from assets.settlement.session import Session
-from assets.settlement.staging import stage_models
+from assets.ledger.session import Session
+from assets.pipeline.staging import stage_models
 from assets.warehouse import raw, staging
 from orchestration.instance import open_instance
 from tests import attachment

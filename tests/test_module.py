@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import capsettle
-from orchestration.cli import cli
+from capsettle.cli import cli
 from validations.declare import PROGRAMS
 
 

@@ -11,7 +11,7 @@ from dbt_project import PROJECT_DIR
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 from validations.parameters import Parameter
-from validations.programs import ASSETS_DIR, PROFILES
+from validations.programs import PROFILES, PROGRAMS_DIR
 
 FOLDER = Path("dbt_project/models/staging/generated")
 SEED = Path("dbt_project/seeds/tariff_parameters.csv")
@@ -40,7 +40,7 @@ union all
 
 def _seed() -> str:
     """Every folder's `parameters.csv`, under one header."""
-    paths = [ASSETS_DIR / folder / "parameters.csv" for folder in (*PROFILES, "common")]
+    paths = [PROGRAMS_DIR / folder / "parameters.csv" for folder in (*PROFILES, "common")]
     seed = io.StringIO()
     writer = csv.DictWriter(seed, [field.name for field in fields(Parameter)], lineterminator="\n")
     writer.writeheader()

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from assets.common.calculator import calculators_of
 from assets.determinants.rulebook import Determinant, RuleBook
 from assets.determinants.wording import pretty
 from assets.findings import CHECKS
+from assets.programs.common.calculator import calculators_of
+from assets.programs.registry import PROGRAMS
 from assets.reports import interest
 from assets.reports.statements.statement import PROGRAM_NAMES
 from assets.samples.templates import described
-from assets.settlement.programs import PROGRAMS
 from validations.datasets import DATASETS
 from validations.parameters import built_in
 from validations.suspicions import SUSPICIONS

@@ -1,4 +1,4 @@
-"""Finds the programs. Each is a folder under `assets/` that has a `program.toml`.
+"""Finds the programs. Each is a folder under `assets/programs/` that has a `program.toml`.
 
 That file holds what the core must know of a program without importing its rules, so that commands start quickly.
 """
@@ -7,7 +7,7 @@ import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-ASSETS_DIR = Path(__file__).resolve().parent.parent / "assets"
+PROGRAMS_DIR = Path(__file__).resolve().parent.parent / "assets" / "programs"
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Profile:
 def _discover() -> dict[str, Profile]:
     found = [
         Profile(path.parent.name, **tomllib.loads(path.read_text(encoding="utf-8")))
-        for path in ASSETS_DIR.glob("*/program.toml")
+        for path in PROGRAMS_DIR.glob("*/program.toml")
     ]
     return {profile.name: profile for profile in sorted(found, key=lambda profile: (profile.order, profile.name))}
 

@@ -9,7 +9,7 @@ import importlib
 import re
 from dataclasses import dataclass
 
-from validations.programs import ASSETS_DIR, PROFILES
+from validations.programs import PROFILES, PROGRAMS_DIR
 
 PLACE = "{'src_file': src_file, 'src_part': src_part, 'src_row': src_row}"
 MONTHS = "(select unnest($months) as month)"
@@ -171,8 +171,8 @@ def outage_suspicions(program: str) -> tuple[Suspicion, ...]:
 
 
 def suspicions_of(program: str) -> list[Suspicion]:
-    has_checks = (ASSETS_DIR / program / "checks.py").exists()
-    return list(importlib.import_module(f"assets.{program}.checks").SUSPICIONS) if has_checks else []
+    has_checks = (PROGRAMS_DIR / program / "checks.py").exists()
+    return list(importlib.import_module(f"assets.programs.{program}.checks").SUSPICIONS) if has_checks else []
 
 
 def __getattr__(name: str) -> tuple[Suspicion, ...]:

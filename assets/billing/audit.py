@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from assets.billing.balances import ZERO, account_of, lines_moved, moves
 from assets.billing.drafting import periods_of
+from assets.ledger.balances import ZERO, account_of, lines_moved, moves
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import VOID
 from assets.reports.interest import interest_on

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from assets.billing import typesetting
-from assets.billing.balances import Move, lines_moved, moves, side_by_side
 from assets.billing.drafting import periods_of
 from assets.billing.listing import COLUMNS
 from assets.billing.recipients import Recipient
 from assets.billing.settings import Settings
-from assets.common.figures import Figure
+from assets.ledger.balances import Move, lines_moved, moves, side_by_side
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, TRUE_UP, VOID, Invoice
+from assets.programs.common.figures import Figure
 from assets.reports.interest import CAVEAT
 from assets.reports.statements.page import statement_page
 from assets.reports.statements.statement import MonthOfProgram, Statement
 from assets.reports.statements.workbook import workbook
-from assets.reports.text import csv_text, money, month_title, some, words
+from assets.text import csv_text, money, month_title, some, words
 from validations.programs import PROFILES
 
 _TITLES = {INITIAL: "Invoice", TRUE_UP: "True-up invoice", VOID: "Reversal of invoice"}

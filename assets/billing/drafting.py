@@ -7,8 +7,8 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
-from assets.billing.balances import ZERO, balances, standing_invoices
 from assets.errors import UsageError
+from assets.ledger.balances import ZERO, balances, standing_invoices
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, TRUE_UP, VOID, Invoice
 from assets.reports.explain.view import View

@@ -9,24 +9,24 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
 
-from assets.billing import documents, files, sources
-from assets.billing.balances import account_of, standing_invoices
+from assets.billing import documents, sources
 from assets.billing.drafting import Terms, drafts, reversal
 from assets.billing.readiness import obstacles
 from assets.billing.recipients import Directory, Recipient
 from assets.billing.settings import Settings, read_settings
 from assets.errors import UsageError, UserError
 from assets.ingest.inbox import scan
+from assets.ledger import invoice_files as files
+from assets.ledger.acceptance import who, why
+from assets.ledger.balances import account_of, standing_invoices
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import waiting_files
 from assets.ledger.records import VOID, Invoice
+from assets.ledger.session import Session, open_session
+from assets.locks import Say
 from assets.reports import interest
 from assets.reports.lookup import not_found
-from assets.reports.text import some
-from assets.settlement.acceptance import who, why
-from assets.settlement.held_session import HeldSession
-from assets.settlement.lock import Say
-from assets.settlement.pending import waiting_files
-from assets.settlement.session import open_session
+from assets.text import some
 from assets.workspace import Workspace
 from validations.declare import PROGRAMS
 
@@ -100,7 +100,7 @@ def issue(
         return _entered(session, Issued(invoices, warnings), settings, dry)
 
 
-def _require_ready(session: HeldSession, month: str, programs: list[str], party: str | None) -> None:
+def _require_ready(session: Session, month: str, programs: list[str], party: str | None) -> None:
     ledger = session.ledger
     if reasons := obstacles(ledger, waiting_files(ledger, scan(session.workspace)), month, programs, party):
         raise NotReady(reasons)
@@ -144,7 +144,7 @@ def _reversible(ledger: Ledger, number: str) -> Invoice:
     return invoice
 
 
-def _recipients(session: HeldSession, invoices: list[Invoice]) -> tuple[dict[str, Recipient], list[str]]:
+def _recipients(session: Session, invoices: list[Invoice]) -> tuple[dict[str, Recipient], list[str]]:
     parties, ledger = [invoice.party for invoice in invoices], session.ledger
     if (rows := sources.party_rows(session)) is None:
         return {party: Recipient(party) for party in parties}, []
@@ -154,7 +154,7 @@ def _recipients(session: HeldSession, invoices: list[Invoice]) -> tuple[dict[str
     return found, [f"parties gives no address for {some(bare)}."] if bare else []
 
 
-def _entered(session: HeldSession, drafted: Issued, settings: Settings, dry: bool = False) -> Issued:
+def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = False) -> Issued:
     workspace, invoices, warnings = session.workspace, drafted.invoices, drafted.warnings
     if not settings.name:
         warnings.append(f"No issuer is named. Give its name under [issuer] in {workspace.settings}.")

@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from assets.billing.balances import ZERO, account_of, lines_moved, moves
 from assets.billing.settings import Settings, read_settings, unknown_key
 from assets.errors import UsageError, UserError
+from assets.ledger.balances import ZERO, account_of, lines_moved, moves
 from assets.ledger.ledger import MONEY, Ledger
 from assets.ledger.records import VOID, Invoice
-from assets.reports.text import words
+from assets.text import words
 
 COLUMNS: dict[str, Any] = {
     "date": pl.Date,
@@ -65,7 +65,7 @@ def _entries(invoice: Invoice, changes: dict[str, Decimal], settings: Settings) 
 def _require_known_charges(ledger: Ledger, settings: Settings) -> None:
     """A mistyped charge would be booked to the default account without a word."""
     for program, accounts in settings.charge_accounts.items():
-        from assets.settlement.programs import PROGRAMS
+        from assets.programs.registry import PROGRAMS
 
         rules = (rule for table in PROGRAMS[program].rules.tables.values() for rule in table.determinants.values())
         known = ("default", *(rule.name for rule in rules if rule.charge))

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from assets.billing.files import hashes_of
+from assets.ledger.invoice_files import hashes_of
 from assets.ledger.ledger import MONEY, Ledger
 from assets.ledger.records import Invoice
 

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from assets.billing.balances import unbilled_lines
-from assets.common.periods import last_ended_month, month_ranges
+from assets.ledger import pending
+from assets.ledger.balances import unbilled_lines
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import HELD, SETTLED
+from assets.programs.common.periods import last_ended_month, month_ranges
+from assets.programs.registry import earlier_months
 from assets.reports.review import in_words, reviewed
-from assets.settlement import pending
-from assets.settlement.programs import earlier_months
 
 
 def obstacles(

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from assets.common.program import Inputs
 from assets.errors import UserError
 from assets.ingest.inbox import folder_of, scan
+from assets.ledger import pending
 from assets.ledger.ledger import Ledger
-from assets.settlement import pending
-from assets.settlement.held_session import HeldSession
+from assets.pipeline.held_session import HeldSession
+from assets.programs.common.program import Inputs
 
 _OWN = ("parties", "interest_rates", "prime_rates")
 
@@ -17,7 +17,7 @@ def take_in_waiting(session: HeldSession) -> None:
     ledger, inbox = session.ledger, scan(session.workspace)
     removed = {refusal.name for refusal in ledger.refusals} - {file.name for file in inbox}
     if any(folder_of(name) in _OWN for name in (*pending.waiting_files(ledger, inbox), *removed)):
-        from assets.settlement.steps import Steps
+        from assets.pipeline.steps import Steps
 
         Steps(session).take_in()
 
@@ -30,7 +30,7 @@ def _require_unrefused(ledger: Ledger, datasets: tuple[str, ...]) -> None:
 
 def staged(session: HeldSession, datasets: tuple[str, ...], models: tuple[str, ...]) -> Inputs:
     """The rows in force. The caller holds the lock."""
-    from assets.settlement.staging import inputs_of, stage_models
+    from assets.pipeline.staging import inputs_of, stage_models
 
     _require_unrefused(session.ledger, datasets)
     stage_models(session, models)

@@ -3,8 +3,8 @@
 import html
 import threading
 
-from assets.common.periods import month_ranges
 from assets.ledger.records import Finding
+from assets.programs.common.periods import month_ranges
 from assets.workspace import Workspace, write_atomically
 from validations.programs import PROFILES
 

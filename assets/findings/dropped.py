@@ -6,12 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from assets.common.periods import month_of, months_between, shift
 from assets.findings.inspection import Inspection, cite, names_subject, quoted, told
 from assets.findings.oddity import Oddity
-from assets.ledger import records
-from assets.reports.text import some
-from assets.settlement import pending
+from assets.ledger import pending, records
+from assets.programs.common.periods import month_of, months_between, shift
+from assets.text import some
 from assets.warehouse.amendments import canceled_rows
 from validations.declare import Column, Dataset
 from validations.ids import declarers, folded_sql

@@ -8,12 +8,12 @@ from typing import Any
 
 import polars as pl
 
-from assets.common.periods import LAST_MONTH, shift
 from assets.determinants.wording import show
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import datasets_of, datasets_to_inspect
 from assets.ledger.records import SETTLED
-from assets.reports.text import row_ranges
-from assets.settlement.pending import datasets_of, datasets_to_inspect
+from assets.programs.common.periods import LAST_MONTH, shift
+from assets.text import row_ranges
 from assets.version import short_digest
 from assets.warehouse.raw import Warehouse
 from assets.warehouse.recall import Recall, models_in

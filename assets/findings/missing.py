@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from assets.common.periods import month_ranges, shift
 from assets.findings import CHECKS, years
 from assets.findings.inspection import FIRST_PLACE, Inspection, cite, names_subject, quoted
 from assets.findings.oddity import Oddity, Question
-from assets.reports.text import some
+from assets.programs.common.periods import month_ranges, shift
+from assets.text import some
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 from validations.ids import declarers

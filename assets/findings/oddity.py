@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from assets.ledger.records import Finding
-from assets.reports.text import some
+from assets.text import some
 from assets.version import short_digest
 
 # More oddities than this in one group have one cause, and are one finding.

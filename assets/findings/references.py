@@ -11,7 +11,7 @@ import polars as pl
 from assets.findings import CHECKS
 from assets.findings.inspection import Inspection, Row, cite
 from assets.findings.oddity import Oddity, Question
-from assets.reports.text import some
+from assets.text import some
 from validations.datasets import DATASETS
 from validations.declare import Column, Dataset
 from validations.ids import declaring_parameters, folded_sql, is_misspelling, lost_a_letter, nearest, with_a_letter_less

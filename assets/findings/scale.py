@@ -8,7 +8,7 @@ import polars as pl
 from assets.findings import CHECKS, years
 from assets.findings.inspection import FIRST_PLACE, Inspection, cite, quoted
 from assets.findings.oddity import Oddity, Question
-from assets.reports.text import money
+from assets.text import money
 from validations.datasets import DATASETS
 from validations.declare import Column, Dataset
 

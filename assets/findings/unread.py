@@ -6,13 +6,13 @@ from functools import partial
 
 import polars as pl
 
-from assets.common.periods import month_ranges, shift
 from assets.determinants.sheet import Notice, Sheet
 from assets.findings import CHECKS, years
 from assets.findings.inspection import Inspection, cite, quoted, told
 from assets.findings.oddity import Oddity, Question
-from assets.reports.text import some
-from assets.settlement.pending import current_check
+from assets.ledger.pending import current_check
+from assets.programs.common.periods import month_ranges, shift
+from assets.text import some
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 from validations.ids import declarers

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from assets.common.periods import shift
 from assets.database import as_values
 from assets.determinants.ordering import run_starts
 from assets.determinants.sheet import Sheet
@@ -20,6 +19,7 @@ from assets.errors import UsageError, UserError
 from assets.ingest.inbox import correction_order
 from assets.ledger import records, storage
 from assets.ledger.records import File, FileEvent, Finding, MonthState, Version
+from assets.programs.common.periods import shift
 from assets.version import short_digest
 from assets.workspace import FORMAT_VERSION, Workspace
 from validations.programs import PROFILES

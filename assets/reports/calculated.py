@@ -4,9 +4,9 @@ from pathlib import Path
 
 import polars as pl
 
-from assets.common.calculator import Calculator
-from assets.common.parts import declared
 from assets.determinants.sheet import Sheet
+from assets.programs.common.calculator import Calculator
+from assets.programs.common.parts import declared
 from assets.workspace import Workspace, write_atomically
 
 RESULT = "result"

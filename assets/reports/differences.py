@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from assets.billing.balances import side_by_side
 from assets.determinants.lineage import Lineage, Node, Place, Source
 from assets.determinants.rulebook import PARAMETERS
 from assets.determinants.sheet import Sheet
 from assets.determinants.store import with_carried
 from assets.determinants.wording import describe, show
+from assets.ledger.balances import side_by_side
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import Version
 from assets.reports.explain.view import View

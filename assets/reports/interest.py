@@ -5,12 +5,12 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import Any
 
-from assets.common.periods import month_of, shift
-from assets.common.program import Inputs
 from assets.determinants import money
 from assets.determinants.lineage import Source
 from assets.determinants.parameters import Parameters
 from assets.errors import UserError
+from assets.programs.common.periods import month_of, shift
+from assets.programs.common.program import Inputs
 
 CAVEAT = "Unconfirmed: interest compounds each calendar quarter."
 DATASETS = ("interest_rates", "prime_rates", "parameters")

@@ -8,8 +8,8 @@ import polars as pl
 from assets.errors import UsageError
 from assets.ledger import records
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import month_states
 from assets.ledger.records import Version
-from assets.settlement.pending import month_states
 
 _LISTED = 12
 

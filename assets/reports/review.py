@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import polars as pl
 
-from assets.billing.balances import Balance, balances
-from assets.common.periods import month_ranges, shift
+from assets.ledger.balances import Balance, balances
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import Finding
+from assets.programs.common.periods import month_ranges, shift
 from validations.declare import PROGRAMS
 
 _ZERO = Decimal("0.00")

@@ -7,11 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from assets.billing.balances import Balance, balances, standing_invoices
-from assets.ledger import records
+from assets.ledger import pending, records
+from assets.ledger.balances import Balance, balances, standing_invoices
 from assets.ledger.ledger import Ledger
-from assets.settlement import pending
-from assets.settlement.pending import waiting_files as waiting_files
+from assets.ledger.pending import waiting_files as waiting_files
 from validations.declare import PROGRAMS
 
 _ZERO = Decimal("0.00")

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
 
-from assets.billing.balances import standing_invoices
+from assets.ledger.balances import standing_invoices
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import Version
 from assets.reports.differences import Change, changes
-from assets.reports.text import some
+from assets.text import some
 
 
 @dataclass

@@ -4,9 +4,9 @@ from importlib.resources import files
 
 from assets.errors import UsageError
 from assets.ingest.inbox import inbox_paths
-from assets.reports.text import csv_text
 from assets.samples import today
 from assets.samples.series import all_series
+from assets.text import csv_text
 from assets.workspace import Workspace
 
 NEXT_STEPS = (

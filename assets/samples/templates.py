@@ -4,7 +4,7 @@ from pathlib import Path
 
 from assets.billing.settings import TEMPLATE
 from assets.ingest.inbox import PUBLISHED
-from assets.reports.text import csv_text
+from assets.text import csv_text
 from assets.workspace import Workspace
 from validations.datasets import DATASETS
 from validations.declare import PROGRAMS, Column, Dataset

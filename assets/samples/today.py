@@ -4,7 +4,7 @@ import math
 import random
 from datetime import datetime, timedelta
 
-from assets.reports.text import csv_text
+from assets.text import csv_text
 
 NEXT_STEPS = (
     "lines --month 2025-07",

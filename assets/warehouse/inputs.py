@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from assets.common.periods import Period
 from assets.determinants.parameters import Parameters
 from assets.determinants.sheet import Sheet
 from assets.determinants.store import SheetStore
+from assets.programs.common.periods import Period
 from assets.warehouse.digests import PARAMETERS, ROW_HASH, Digests
 from assets.warehouse.raw import Warehouse, without_zone
 from assets.warehouse.reads import Read, WideRead, bounds, time_column, within

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from assets.common.periods import Period, month_of
+from assets.programs.common.periods import Period, month_of
 
 # The first of these that a model has is the column that places its rows in time.
 _TIME_COLUMNS = ("month", "day", "interval_start", "hour", "start", "year", "date", "start_date", "from_month")

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import dagster as dg
 from dagster_celery import celery_executor
 
-from assets.settlement.lock import Say
-from assets.settlement.pending import Scope
+from assets.ledger.pending import Scope
+from assets.locks import Say
 from assets.workspace import Workspace
 from orchestration.books import CODE, SPREAD, TRIGGER, WORKSPACE, code_digest, scope_tags
 from orchestration.cluster import REDIS, services

@@ -6,7 +6,7 @@ import socket
 
 from dagster_celery.app import app
 
-from assets.settlement.lock import Say
+from assets.locks import Say
 from orchestration.cluster import REDIS
 from orchestration.cluster.services import require_services
 from orchestration.pipeline import showing_progress

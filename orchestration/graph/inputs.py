@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from assets.settlement import pending
-from assets.settlement.programs import PROGRAMS
+from assets.ledger import pending
+from assets.programs.registry import PROGRAMS
 from assets.warehouse.inputs import ALWAYS_READ
 from orchestration import events
 from orchestration.books import Reach, context_now

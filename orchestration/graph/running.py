@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import dagster as dg
 
-from assets.settlement import reading
-from assets.settlement.lock import tidy
-from assets.settlement.session import Session
+from assets.ledger.session import Session
+from assets.locks import tidy
+from assets.pipeline import reading
 from orchestration import events
 from orchestration.books import Reach, session_of, wait_for_inbox
 

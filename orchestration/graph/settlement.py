@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from assets.common.periods import FIRST_MONTH
-from assets.ledger import records
+from assets.ledger import pending, records
 from assets.ledger.ledger import Ledger
-from assets.settlement import pending
-from assets.settlement.computing import compute_months
-from assets.settlement.outcomes import due_months
-from assets.settlement.posting import post_months
-from assets.settlement.programs import PROGRAMS
+from assets.pipeline.computing import compute_months
+from assets.pipeline.outcomes import due_months
+from assets.pipeline.posting import post_months
+from assets.programs.common.periods import FIRST_MONTH
+from assets.programs.registry import PROGRAMS
 from orchestration import events
 from orchestration.books import Reach
 from orchestration.events import inputs_key, ledger_key, settlement_key

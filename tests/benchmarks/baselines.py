@@ -7,12 +7,12 @@ import holidays
 import pandas as pd
 import polars as pl
 
-from assets import drp
-from assets.common.periods import Period
-from assets.common.program import Month, new_calculation
-from assets.drp import baseline, charges, events, metering
-from assets.drp.tables import event_hour
-from assets.settlement.steps import open_steps
+from assets.pipeline.steps import open_steps
+from assets.programs import drp
+from assets.programs.common.periods import Period
+from assets.programs.common.program import Month, new_calculation
+from assets.programs.drp import baseline, charges, events, metering
+from assets.programs.drp.tables import event_hour
 from tests.benchmarks.large_year import MONTHS, YEAR
 from tests.benchmarks.profiles import CORES, Profile, Stopwatch
 from tests.benchmarks.timing import Row

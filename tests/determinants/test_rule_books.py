@@ -2,9 +2,9 @@ import ast
 
 import pytest
 
-from assets.common.calculator import calculators_of
 from assets.determinants.formula import parse, refs
-from assets.settlement.programs import PROGRAMS, RULE_BOOKS
+from assets.programs.common.calculator import calculators_of
+from assets.programs.registry import PROGRAMS, RULE_BOOKS
 from validations.parameters import catalogue
 
 BOOKS = list(dict.fromkeys([*RULE_BOOKS, *(one.rules for name in PROGRAMS for one in calculators_of(name))]))

@@ -1,6 +1,6 @@
 import getpass
 
-from assets.common.periods import last_ended_month, shift
+from assets.programs.common.periods import last_ended_month, shift
 from tests.findings.conftest import DESIGNATIONS, FULL, OUTAGE, OUTAGES, found
 from validations.declare import PACIFIC
 

@@ -5,8 +5,8 @@ import sys
 import psutil
 import pytest
 
-from assets.settlement import computing
-from assets.settlement.session import Session
+from assets.ledger.session import Session
+from assets.pipeline import computing
 from assets.workspace import Rehearsal
 from orchestration import aside
 from tests.settlement.amounts import amounts, posted

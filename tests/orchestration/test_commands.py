@@ -90,7 +90,7 @@ def test_check_tries_a_file_without_taking_it_in(tmp_path):
 def test_reading_imports_none_of_the_heavy_libraries(settled_demo):
     script = """
 import sys
-from orchestration.cli import run
+from capsettle.cli import run
 for words in ("run", "status", "lines", "history", "explain 2015-09 per MILL_CT per_adjustment"):
     assert run([*words.split(), "--workspace", sys.argv[1]]) == 0
 sys.exit(", ".join({"dagster", "dbt", "pandera", "great_expectations", "pandas", "matplotlib"} & set(sys.modules)) or 0)

@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 import dagster as dg
 import pytest
 
+from assets.ledger.pending import datasets_of
+from assets.programs.registry import PROGRAMS as RULES
 from assets.samples.demo import inbox_files
-from assets.settlement.pending import datasets_of
-from assets.settlement.programs import PROGRAMS as RULES
 from orchestration import automation
 from orchestration.definitions import definitions_for
 from orchestration.instance import open_instance

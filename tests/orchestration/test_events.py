@@ -4,7 +4,8 @@ import dagster as dg
 import duckdb
 import pytest
 
-from assets.settlement import computing, programs
+from assets.pipeline import computing
+from assets.programs import registry as programs
 from orchestration.definitions import definitions_for
 from orchestration.graph.settlement import MONTHS
 from orchestration.instance import open_instance

@@ -3,9 +3,9 @@
 import dagster as dg
 import pytest
 
-from assets.settlement import pending
-from assets.settlement.lock import working
-from assets.settlement.steps import open_steps
+from assets.ledger import pending
+from assets.locks import working
+from assets.pipeline.steps import open_steps
 from orchestration import automation
 from orchestration.books import Books
 from orchestration.definitions import definitions_for

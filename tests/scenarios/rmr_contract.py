@@ -4,7 +4,7 @@ Target Available Hours are 8,760 − 760 = 8,000, so an AFRR of $8,000,000 is $1
 100 MWh takes 1,020 MMBtu. Gas is 1.02 × 5 + 0.90 = $6. A start-up burns 100 MMBtu and 2 MWh at $50: $700.
 """
 
-from assets.common.periods import shift
+from assets.programs.common.periods import shift
 from tests.desk import hours, table
 
 TERMS = {

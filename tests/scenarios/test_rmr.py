@@ -6,12 +6,11 @@ from datetime import date
 import polars as pl
 import pytest
 
-from assets import rmr
-from assets.common.computing import compute
-from assets.common.periods import Period
-from assets.common.program import new_calculation
 from assets.determinants.rulebook import RuleBook
-from assets.settlement.steps import open_steps
+from assets.programs import rmr
+from assets.programs.common.computing import compute
+from assets.programs.common.periods import Period
+from assets.programs.common.program import new_calculation
 from tests.desk import table
 from tests.scenarios.rmr_contract import contract
 
@@ -188,8 +187,8 @@ def test_the_schedules_can_be_put_together_as_in_the_first_release(settled):
         rmr.c_fuel_prices.put_prices(calculation, month, pl.concat(days))
         rmr.c_emissions.put_emissions(calculation, month)
 
-    with open_steps(settled.workspace, "test", print, dry=True) as steps:
-        lines = compute(replace(rmr.PROGRAM, calculate=calculate), steps.inputs(), "2015-01", {}).lines()
+    with settled.inputs() as inputs:
+        lines = compute(replace(rmr.PROGRAM, calculate=calculate), inputs, "2015-01", {}).lines()
     found = {(row["subject"], row["charge"]): f"{row['cents'] / 100:.2f}" for row in lines.to_dicts() if row["cents"]}
     assert [(unit, charge, found.get((unit, charge))) for unit, charge, _ in WORKED] == WORKED
 
@@ -200,8 +199,7 @@ def test_oil_and_the_steam_minimum_can_be_declared_in_a_book_of_ones_own(settled
     facility, field = map(book.add_like, (rmr.tables.facility, rmr.c_geothermal.steam_field))
     prices.declare_oil_prices(oil_day, diesel, jet)
     rmr.c_geothermal.declare_minimum(facility, field)
-    with open_steps(settled.workspace, "test", print, dry=True) as steps:
-        inputs = steps.inputs()
+    with settled.inputs() as inputs:
         calculation = new_calculation(book, inputs, Period.of_month("2015-01", "UTC"))
         calculation.put(field, inputs.rows("stg_rmr_steam_fields"))
         calculation.put(facility, inputs.rows("stg_rmr_facilities").filter(facility_id="STEAM"))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from assets.common.periods import months_between
+from assets.programs.common.periods import months_between
 from tests.desk import hours, table
 from tests.scenarios.rmr_contract import contract
 from tests.scenarios.test_rmr import CONDITION_1, EMISSIONS

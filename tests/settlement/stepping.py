@@ -1,13 +1,13 @@
 """Takes the steps of a run one at a time."""
 
-from assets.settlement.checking import check_months
-from assets.settlement.computing import compute_months
-from assets.settlement.intake import record_files
-from assets.settlement.pending import Scope
-from assets.settlement.posting import post_months
-from assets.settlement.reading import read_files, unread_files
-from assets.settlement.session import Session
-from assets.settlement.staging import stage_models
+from assets.ledger.pending import Scope
+from assets.ledger.session import Session
+from assets.pipeline.checking import check_months
+from assets.pipeline.computing import compute_months
+from assets.pipeline.intake import record_files
+from assets.pipeline.posting import post_months
+from assets.pipeline.reading import read_files, unread_files
+from assets.pipeline.staging import stage_models
 
 STEPS = {
     "read": lambda session: read_files(session, unread_files(session)),

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from assets.settlement.pending import Scope
+from assets.ledger.pending import Scope
 from tests.desk import Desk, table
 from tests.scenarios.rmr_contract import contract
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted

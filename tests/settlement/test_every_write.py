@@ -8,7 +8,7 @@ import pytest
 
 from assets.errors import UserError
 from assets.ledger import storage
-from assets.settlement.lock import writer_lock
+from assets.locks import writer_lock
 from tests.desk import Desk
 from tests.faults import at_each_write, at_write, disk_full, killed_run
 from tests.settlement.amounts import amounts, assert_status_is_true, posted, states

@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 
-from assets.settlement.lock import writer_lock
+from assets.locks import writer_lock
 from tests.desk import CAPSETTLE, Desk
 from tests.faults import killed_run
 

@@ -7,7 +7,7 @@ import pytest
 
 from assets.ingest import inbox
 from assets.ingest.spill import read_rows, write_rows
-from assets.settlement.steps import open_steps
+from assets.pipeline.steps import open_steps
 from assets.warehouse import inputs, raw, recall
 from tests.settlement.amounts import amounts
 

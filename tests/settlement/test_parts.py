@@ -3,7 +3,7 @@
 import pytest
 from polars.testing import assert_frame_equal
 
-from assets.drp import charges
+from assets.programs.drp import charges
 from assets.samples.demo import inbox_files
 
 MORE = {

@@ -7,7 +7,7 @@ from itertools import count
 
 import pytest
 
-from assets.settlement.pending import Scope
+from assets.ledger.pending import Scope
 from tests.desk import Desk
 from tests.faults import at_write
 from tests.settlement.amounts import PLACES, amounts, assert_status_is_true, posted, states

@@ -11,11 +11,11 @@ import pytest
 from assets import threads
 from assets.errors import UserError
 from assets.ledger import storage
-from assets.settlement import computing, reading
-from assets.settlement.lock import writer_lock
-from assets.settlement.pending import Scope
-from assets.settlement.session import Session
-from assets.settlement.steps import open_steps
+from assets.ledger.pending import Scope
+from assets.ledger.session import Session
+from assets.locks import writer_lock
+from assets.pipeline import computing, reading
+from assets.pipeline.steps import open_steps
 from assets.warehouse.raw import Warehouse
 from assets.workspace import write_atomically
 from tests.desk import Desk

@@ -9,8 +9,8 @@ import holidays
 import pytest
 
 from assets import version
-from assets.settlement import supplied
-from assets.settlement.programs import PROGRAMS
+from assets.ledger import supplied
+from assets.programs.registry import PROGRAMS
 from tests.desk import Desk
 from tests.faults import killed_run
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted, states

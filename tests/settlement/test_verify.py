@@ -6,7 +6,7 @@ import shutil
 import duckdb
 import pytest
 
-from assets.settlement import checking
+from assets.pipeline import checking
 from tests.settlement.amounts import JANUARY, amounts, posted, states
 
 

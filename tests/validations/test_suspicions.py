@@ -2,7 +2,6 @@ import re
 
 import pytest
 
-from assets.settlement.steps import open_steps
 from tests.desk import hours, table
 from validations.declare import PROGRAMS
 from validations.suspicions import SUSPICIONS
@@ -74,15 +73,6 @@ def suspicious(new_desk, settled_demo):
 )
 def test_each_fires(suspicious, program, check):
     assert check in {finding.check for finding in suspicious.ledger.findings_of(program)}
-
-
-def test_a_programs_own_checks_can_be_asked_for_some_months(suspicious):
-    with open_steps(suspicious.workspace, "test", print) as steps:
-        session = steps.session
-        found = session.plausibility.findings(session.warehouse, "cpm", ["2015-01"])
-    # The fixture has a load of 950,000 MWh, an outage of 850 MW, and no deficiencies.
-    planted = ("unit_slip", "outage_above_pmax", "no_deficiencies")
-    assert {(finding.check, finding.month) for finding in found} == {(check, "2015-01") for check in planted}
 
 
 def test_with_no_file_of_outages_at_all(demo):

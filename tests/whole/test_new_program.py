@@ -10,19 +10,19 @@ from pathlib import Path
 from tests.desk import ROOT, Desk
 
 PROGRAM = {
-    "assets/toll/program.toml": """
+    "assets/programs/toll/program.toml": """
 title = "Toll"
 subject = "Line"
 time_zone = "America/New_York"
 year_starts = 6
 """,
-    "assets/toll/parameters.csv": """
+    "assets/programs/toll/parameters.csv": """
 name,from_date,to_date,value,kind,unit,clause,description
 toll.rate,,,2.5,number,$/MW-month,Invented tariff 1,The toll
 """,
-    "assets/toll/__init__.py": """
-from assets.common.adjustments import declare_adjustments
-from assets.common.program import Program
+    "assets/programs/toll/__init__.py": """
+from assets.programs.common.adjustments import declare_adjustments
+from assets.programs.common.program import Program
 from assets.determinants.rulebook import RuleBook, Table
 from validations.programs import PROFILES
 

@@ -144,7 +144,7 @@ def test_ids_in_another_case_change_nothing(demo, settled_demo):
 def test_the_lines_are_unchanged_or_the_month_says_why(kind, name, demo, settled_demo, monkeypatch):
     if kind != "saved_over":
         # The slip may have been in the file from the start, so it must be found with no earlier content to compare.
-        monkeypatch.setattr("assets.settlement.pending.displacing_events", lambda *_: [])
+        monkeypatch.setattr("assets.ledger.pending.displacing_events", lambda *_: [])
     dataset = DATASETS[name.partition("/")[0]]
     for file, text in SLIPS[kind, name].items():
         demo.put(file, text)

@@ -3,9 +3,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from orchestration.workbench.app import create_app
-from orchestration.workbench.bench import Bench
-from orchestration.workbench.server import Server
+from capsettle.workbench.app import create_app
+from capsettle.workbench.bench import Bench
+from capsettle.workbench.server import Server
 
 HOME = "http://127.0.0.1:8000"
 

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from orchestration.workbench.search import Search
+from capsettle.workbench.search import Search
 from tests.browser import new_page
 
 # Text that would run, or break a page, if it were not kept as text.

@@ -10,7 +10,7 @@ from http.cookiejar import CookieJar
 import pytest
 
 from assets.ingest.files import limits
-from orchestration.workbench.app import create_app
+from capsettle.workbench.app import create_app
 from tests.desk import capsettle
 from tests.workbench.conftest import HOME
 

@@ -11,7 +11,7 @@ import pytest
 from assets.errors import UserError
 from assets.reports.explain import uses
 from assets.reports.waterfall import starting_versions, waterfall
-from orchestration.workbench.search import Search
+from capsettle.workbench.search import Search
 from tests.settlement.amounts import amounts
 
 

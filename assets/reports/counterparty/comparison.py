@@ -9,7 +9,7 @@ from assets.errors import UserError
 from assets.ledger.ledger import LINE_KEY, MONEY, Ledger
 from assets.reports.counterparty.mapping import NAMED, Mapping, folded
 from assets.reports.lookup import not_found
-from assets.reports.text import some
+from assets.text import some
 from validations.programs import PROFILES
 
 # Stands in a key for every name, where their statement gives only a total.
@@ -92,7 +92,7 @@ def _check_names(mapping: Mapping, ledger: Ledger, months: set[str]) -> None:
     versions = [version for version in ledger.current().values() if version.month in months]
     known = {charge for version in versions for _, charges in ledger.sheet(version).charges() for charge in charges}
     for charge in (charge for ours in mapping.charges.values() for charge in ours if known and charge not in known):
-        from assets.settlement.programs import RULE_BOOKS
+        from assets.programs.registry import RULE_BOOKS
 
         rules = (rule for book in RULE_BOOKS for table in book.tables.values() for rule in table.determinants.values())
         if charge not in (every := {rule.name for rule in rules if rule.charge}):

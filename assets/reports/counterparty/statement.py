@@ -15,7 +15,7 @@ from assets.ingest.profile import DATE, NUMBER, Seen, columns_seen
 from assets.ingest.read import grids_of, read_table_file
 from assets.ledger.ledger import LINE_KEY, MONEY
 from assets.reports.counterparty.mapping import Mapping, as_toml
-from assets.reports.text import unguarded
+from assets.text import unguarded
 from validations.declare import MONTH, Dataset, amount, identifier
 
 # It may lack any column but the amount, and is then compared by totals.

@@ -8,13 +8,13 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from assets.common.evidence import Evidence, Where
-from assets.common.parts import declared
 from assets.determinants.formula import Ref, refs, specialised
 from assets.determinants.node import Input, Node, by_ref, decimals_of
 from assets.determinants.rulebook import PARTY, Determinant, RuleBook, Table
 from assets.determinants.scalar import as_value, evaluate
 from assets.determinants.wording import show, with_values
+from assets.programs.common.evidence import Evidence, Where
+from assets.programs.common.parts import declared
 from assets.reports.evidence.parameters import parameter_problem
 from assets.reports.evidence.releases import Release
 from assets.reports.explain.tree import Json

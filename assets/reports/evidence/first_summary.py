@@ -9,7 +9,7 @@ from assets.determinants.lineage import Node
 from assets.determinants.wording import quantity
 from assets.reports.evidence.recompute import steps
 from assets.reports.explain.tree import Json
-from assets.reports.text import money
+from assets.text import money
 
 # Of the style sheet that every such page has. Another could hide the true amounts and show false ones.
 _STYLE_SHA256 = "ee9dd27410831044b15c48303b6a186a5d891e0527a97b07f0812ec58d55940f"

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from assets.common.evidence import Evidence
 from assets.determinants.rulebook import PARAMETERS
 from assets.ingest import read
 from assets.ingest.files.containers import is_data
 from assets.ingest.inbox import layout_beside, sha256_of
 from assets.ingest.problems import PART, ROW, Refusal
+from assets.programs.common.evidence import Evidence
 from assets.reports.evidence.conformance import Spot
 from assets.reports.explain.tree import Json
 from validations.datasets import DATASETS

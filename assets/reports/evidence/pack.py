@@ -20,7 +20,7 @@ from assets.reports.evidence.summary import summary_page
 from assets.reports.explain.tree import Json, TreeWriter
 from assets.reports.explain.view import View
 from assets.reports.lookup import standing_note, subject_lines, version_of
-from assets.reports.text import csv_text, file_name
+from assets.text import csv_text, file_name
 from assets.version import VERSION
 from assets.workspace import write_atomically
 

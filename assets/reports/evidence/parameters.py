@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from assets.common.evidence import Where
 from assets.determinants.scalar import as_value
+from assets.programs.common.evidence import Where
 from assets.reports.evidence.releases import Release
 from assets.reports.explain.tree import Json
 from validations.parameters import NUMERIC_KINDS, Parameter

@@ -57,7 +57,7 @@ def release_of(version: str, books: dict[str, Iterable[RuleBook]], parameters: I
 
 
 def current() -> Release:
-    from assets.settlement.programs import PROGRAMS
+    from assets.programs.registry import PROGRAMS
 
     return release_of(VERSION, {name: (p.rules, *p.carried_rules) for name, p in PROGRAMS.items()}, built_in())
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from assets.determinants.lineage import Lineage, Node
 from assets.errors import UsageError
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import month_states
 from assets.ledger.records import SETTLED
 from assets.reports.explain.view import View
 from assets.reports.lookup import subject_lines, version_of
-from assets.settlement.pending import month_states
 
 
 class Explained(NamedTuple):

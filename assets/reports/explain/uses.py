@@ -7,9 +7,9 @@ import polars as pl
 from assets.determinants.reach import Reach, cites
 from assets.determinants.reach import Targets as Targets
 from assets.determinants.rulebook import PARTY
+from assets.ledger.archive import read_again
 from assets.ledger.ledger import LINE_KEY, Ledger
 from assets.ledger.records import File, Version
-from assets.settlement.archive import read_again
 from validations.datasets import DATASETS
 
 

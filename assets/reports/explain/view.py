@@ -15,7 +15,7 @@ from assets.reports.explain.sight import SEALED as SEALED
 from assets.reports.explain.sight import Sight
 from assets.reports.explain.tally import SMALL as SMALL
 from assets.reports.explain.tally import Tally
-from assets.reports.text import row_ranges
+from assets.text import row_ranges
 
 
 @dataclass

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 
-from assets.common.parts import declared
+from assets.programs.common.parts import declared
 from assets.reports.statements.statement import Statement
 
 BLUE, ORANGE, GREY = "#1f5f9e", "#c85a12", "#7a8591"

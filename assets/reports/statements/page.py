@@ -9,13 +9,13 @@ from typing import Any
 import jinja2
 import polars as pl
 
-from assets.common.figures import number
+from assets.programs.common.figures import number
 from assets.reports.explain.outline import files_cited
 from assets.reports.statements.drill_down import drill_down
 from assets.reports.statements.statement import PROGRAM_NAMES, SUBJECT_NAMES, Statement
-from assets.reports.text import money, month_title, some, words
+from assets.text import money, month_title, some, words
 from assets.version import VERSION
-from validations.programs import ASSETS_DIR
+from validations.programs import PROGRAMS_DIR
 
 
 def charge_title(charge: str) -> str:
@@ -25,7 +25,7 @@ def charge_title(charge: str) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([Path(__file__).with_name("templates"), ASSETS_DIR]),
+        loader=jinja2.FileSystemLoader([Path(__file__).with_name("templates"), PROGRAMS_DIR]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -39,7 +39,7 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: Any) -> str:
-    """A program's own template is named by its path under `assets/`."""
+    """A program's own template is named by its path under `assets/programs/`."""
     return _environment().get_template(template).render(**values)
 
 

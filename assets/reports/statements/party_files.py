@@ -18,13 +18,13 @@ from typing import IO
 import polars as pl
 
 from assets.ledger.ledger import LINE_SCHEMA, Ledger
+from assets.ledger.pending import month_states
 from assets.ledger.records import Version
 from assets.process import garbage_kept, tune
 from assets.reports.statements.page import statement_page
 from assets.reports.statements.statement import MonthOfProgram
 from assets.reports.statements.workbook import workbook
-from assets.reports.text import csv_text, file_name
-from assets.settlement.pending import month_states
+from assets.text import csv_text, file_name
 from assets.version import VERSION
 from assets.workspace import Workspace
 from validations.stack import running

@@ -8,16 +8,16 @@ from typing import Any
 
 import polars as pl
 
-from assets.billing.files import copy_out
-from assets.common.parts import declared
+from assets.ledger.invoice_files import copy_out
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import month_states
 from assets.ledger.records import Version
+from assets.programs.common.parts import declared
 from assets.reports.review import party_totals, reviewed
 from assets.reports.statements.page import render
 from assets.reports.statements.party_files import Files, making, mark_of
 from assets.reports.status import month_statuses
-from assets.reports.text import file_name
-from assets.settlement.pending import month_states
+from assets.text import file_name
 from assets.threads import overlapped
 from assets.workspace import write_atomically
 

@@ -6,17 +6,17 @@ from functools import cached_property
 
 import polars as pl
 
-from assets.billing.balances import issued_lines, lines_of, standing_invoices
-from assets.common.figures import Figure, figure_of
 from assets.determinants.caveats import Caveats
 from assets.determinants.lineage import Lineage, Node
 from assets.determinants.sheet import Sheet
+from assets.ledger.balances import issued_lines, lines_of, standing_invoices
 from assets.ledger.ledger import Ledger
+from assets.ledger.pending import month_states
 from assets.ledger.records import INITIAL, Invoice, Run, Version
+from assets.programs.common.figures import Figure, figure_of
 from assets.reports.differences import changed_lines
 from assets.reports.explain.outline import Options, Outliner, Step
 from assets.reports.explain.view import View
-from assets.settlement.pending import month_states
 from validations.programs import PROFILES
 
 PROGRAM_NAMES = {name: profile.title for name, profile in PROFILES.items()}

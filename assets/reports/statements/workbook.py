@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from assets.common.parts import declared
+from assets.programs.common.parts import declared
 from assets.reports.statements.spreadsheet import FIRST_ROW, Book, Formula, sum_of_rows
 from assets.reports.statements.statement import SUBJECT_NAMES, Billing, Statement
-from assets.reports.text import words
+from assets.text import words
 
 FIGURE_HEADINGS = ["Quantity", "Quantity in", "Rate", "Rate in", "Basis"]
 

@@ -1,0 +1,41 @@
+"""Records a person's word that findings are no slips."""
+
+import getpass
+from collections.abc import Iterable
+
+from assets.errors import UsageError
+from assets.ledger.records import Acceptance
+from assets.ledger.session import Session
+from validations.declare import PROGRAMS
+
+
+def who(given: str | None) -> str:
+    """The name to record: the one given, or else the login name."""
+    try:
+        name = given if given is not None else getpass.getuser()
+    except (OSError, KeyError):
+        name = ""
+    if not name.strip():
+        raise UsageError("Say who you are, with --by NAME.")
+    return name.strip()
+
+
+def why(reason: str) -> str:
+    if not reason.strip():
+        raise UsageError("The reason is empty. It is kept in the ledger, for whoever asks later.")
+    return reason.strip()
+
+
+def accept(session: Session, ids: Iterable[str], reason: str, by: str | None = None) -> list[Acceptance]:
+    """Accepts all of the findings or none. Returns the new entries: one that is already accepted needs none."""
+    wanted, reason, by = list(dict.fromkeys(name.strip().lower() for name in ids)), why(reason), who(by)
+    with session.entering() as posting:
+        ledger = posting.ledger
+        findings = {finding.id: finding for program in PROGRAMS for finding in ledger.findings_of(program)}
+        if unknown := [name for name in wanted if name not in findings]:
+            raise UsageError(
+                f"There is no finding {', '.join(unknown)}, so nothing was accepted. A finding gets a new id when "
+                "its facts change; `capsettle review` lists them."
+            )
+        accepted = ledger.accepted()
+        return [posting.accept(findings[name], by, reason) for name in wanted if name not in accepted]

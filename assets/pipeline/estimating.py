@@ -1,0 +1,132 @@
+"""Works out what a month comes to if nothing more happens after some day. It posts nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from assets.determinants.sheet import Sheet
+from assets.errors import UsageError
+from assets.ledger import pending
+from assets.ledger.ledger import LINE_KEY, LINE_SCHEMA
+from assets.ledger.posting import posted_lines
+from assets.ledger.records import SETTLED
+from assets.locks import Say
+from assets.pipeline.staging import inputs_of, programs_in_use
+from assets.pipeline.steps import Steps, open_steps
+from assets.programs.common.outlook import Outlook
+from assets.programs.common.parts import declared
+from assets.programs.common.periods import DAY, FIRST_MONTH, LAST_MONTH, Period, month_of, shift
+from assets.programs.common.program import Held, Inputs
+from assets.programs.registry import PROGRAMS, compute, earlier_months, months_of
+from assets.workspace import Workspace
+
+COLUMNS: dict[str, Any] = {name: dtype for name, dtype in LINE_SCHEMA.items() if name != "version"}
+
+
+@dataclass(frozen=True)
+class ProgramEstimate:
+    program: str
+    # None if it could not be estimated, for the reasons in `held`.
+    through: date | None = None
+    lines: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=COLUMNS))
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    held: list[str] = field(default_factory=list)
+
+
+def estimate(
+    workspace: Workspace, say: Say, month: str, program: str | None = None, through: date | None = None
+) -> list[ProgramEstimate]:
+    """For each program that has the month. It reads the inbox as it stands."""
+    if not FIRST_MONTH <= month <= LAST_MONTH:
+        raise UsageError(f"Capsettle settles months from {FIRST_MONTH} to {LAST_MONTH}.")
+    if through and month not in (month_of(through), month_of(through + DAY)):
+        raise UsageError(f"--through {through} must be a day of {month}, or the day before it.")
+    with open_steps(workspace, "estimate", say, dry=True) as steps:
+        steps.stage()
+        in_use = programs_in_use(steps.ledger, steps.session.reader)
+        wanted = [name for name in PROGRAMS if program in (None, name)]
+        return [found for name in wanted for found in _of_program(steps, name, month, through, name in in_use)]
+
+
+def all_lines(estimates: list[ProgramEstimate]) -> pl.DataFrame:
+    return pl.concat([pl.DataFrame(schema=COLUMNS), *(estimate.lines for estimate in estimates)]).sort(LINE_KEY)
+
+
+def _of_program(steps: Steps, name: str, month: str, through: date | None, in_use: bool) -> Iterator[ProgramEstimate]:
+    refusals = pending.refusals_for(steps.ledger, name)
+    if refusals and (in_use or any(refusal.datasets for refusal in refusals)):
+        yield ProgramEstimate(name, held=[f"{r.name} is refused: {'; '.join(r.problems)}" for r in refusals])
+    elif in_use:
+        try:
+            found = _Estimator(steps, name, month).estimate(through)
+        except Held as hold:
+            found = ProgramEstimate(name, held=hold.reasons)
+        if found.held or found.lines.height:
+            yield found
+
+
+class _Estimator:
+    def __init__(self, steps: Steps, name: str, month: str) -> None:
+        self._name, self._program, self._say = name, PROGRAMS[name], steps.say
+        self._period = Period.of_month(month, self._program.rules.time_zone)
+        self._earlier = self._settled_before(steps)
+        self._inputs = inputs_of(steps.ledger, steps.session.reader, self._program.models)
+
+    def _settled_before(self, steps: Steps) -> dict[str, Sheet]:
+        """The sheets that the month builds on, from the inbox as it stands."""
+        name, month = self._name, self._period.month
+        if not self._program.cumulative:
+            return {}
+        given = months_of(self._program, inputs_of(steps.ledger, steps.session.reader, self._program.models))
+        if not (wanted := earlier_months(name, month, sorted(given))) or max(given) < shift(month, -1):
+            return {}
+        steps.settle(name, pending.Scope([name], wanted[0], wanted[-1]))
+        ledger = steps.ledger
+        states, fingerprints = ledger.states(), ledger.fingerprints_of(name)
+        for earlier in wanted:
+            if (state := states.get((earlier, name))) is None:
+                raise Held(f"it builds on {earlier}, which has not ended")
+            if state.state != SETTLED:
+                raise Held(f"it builds on {earlier}, which is {state.state}: {'; '.join(state.reasons)}")
+        return {m: ledger.store.open(sheet) for m in wanted if (sheet := fingerprints[m].sheet)}
+
+    def _work(self, inputs: Inputs) -> Sheet:
+        return compute(self._program, inputs, self._period.month, self._earlier)
+
+    def _through(self, day: date) -> ProgramEstimate:
+        month = self._period.month
+        self._say(f"Estimating {self._name} {month} through {day}")
+        outlook = Outlook(self._inputs, self._period, day, self._work)
+        declared(self._name, "estimate", "assume", lambda _: None)(outlook)
+        sheet = outlook.sheet()
+        lines = posted_lines(sheet).with_columns(month=pl.lit(month), program=pl.lit(self._name))
+        warnings = list(dict.fromkeys(notice.text for notice in sheet.warnings))
+        return ProgramEstimate(self._name, day, lines.select(list(COLUMNS)), outlook.assumptions, warnings)
+
+    def estimate(self, through: date | None) -> ProgramEstimate:
+        """With no day given, finds by halving the last one through which nothing that the month needs is missing."""
+        if through:
+            return self._through(through)
+        period = self._period
+        yesterday = datetime.now(ZoneInfo(period.zone)).date() - DAY
+        last_given = declared(self._name, "estimate", "last_day", lambda *_: None)(self._inputs, period)
+        good = period.first_day - DAY
+        bad = max(good, min(period.last_day, yesterday, last_given or period.last_day))
+        try:
+            return self._through(bad)
+        except Held as hold:
+            lacking, best = hold.reasons, None
+        while bad - good > DAY:
+            middle = good + (bad - good).days // 2 * DAY
+            try:
+                best, good = self._through(middle), middle
+            except Held as hold:
+                lacking, bad = hold.reasons, middle
+        best = best or self._through(good)
+        best.assumptions.append(f"It stops there because the data of {bad} is incomplete: {lacking[0]}.")
+        return best

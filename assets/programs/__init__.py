@@ -1,0 +1,1 @@
+"""The settlement programs, a folder each, and in `common` what they share."""

@@ -1,0 +1,25 @@
+"""Meter readings, for RMR and DRP."""
+
+import polars as pl
+
+from assets.determinants.rulebook import RuleBook, Table
+from assets.programs.common.program import hold, missing_hours
+from validations.declare import PACIFIC
+
+
+def declare_readings(book: RuleBook, clause: str, name: str = "reading") -> Table:
+    """Rows come from `int_rmr_readings` or `int_drp_readings`, and carry the `hour` that they fall in."""
+    reading = book.add(Table(name, ("meter_id", "interval_start"), dataset="meter_data"))
+    reading.input("quantity", "", "The reading, as the file gives it")
+    reading.input("per_mwh", "", "Readings of this unit and interval length that make one MWh")
+    reading.rule("energy_mwh", "MWh", clause, "Energy in the interval", "quantity / per_mwh")
+    return reading
+
+
+def require_complete(wanted: pl.DataFrame, readings: pl.DataFrame, sentence: str) -> None:
+    """Hold the month unless the `readings` of the wanted meters and hours fill every one of them."""
+    # Readings in force never overlap, so the total is enough to tell.
+    if readings["interval_minutes"].cast(pl.Int64).sum() != 60 * wanted.height:
+        whole = readings.group_by("meter_id", "hour").agg(pl.col("interval_minutes").sum())
+        lacking = wanted.join(whole.filter(pl.col("interval_minutes") == 60), on=["meter_id", "hour"], how="anti")
+        hold(missing_hours(lacking, ["meter_id"], PACIFIC, sentence + "; add them under inbox/meter_data/"))

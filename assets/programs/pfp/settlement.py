@@ -1,0 +1,95 @@
+"""Gives the rules a month's rows, and says what is missing or doubtful in them."""
+
+import polars as pl
+
+from assets.determinants.calculation import Calculation
+from assets.determinants.rulebook import SHEET
+from assets.determinants.wording import show
+from assets.programs.common.periods import month_ranges, months_between, shift
+from assets.programs.common.program import Held, Inputs, Month, hold
+from assets.programs.pfp.rules import earlier, interval, obligation, performance, scarcity
+from validations.declare import EASTERN
+from validations.programs import PROFILES
+
+_CARRIED = ("cso_mw", "borne")
+
+
+def months(inputs: Inputs) -> list[str]:
+    return inputs.rows("stg_pfp_obligations")["month"].unique().to_list()
+
+
+def calculate(calculation: Calculation, month: Month) -> None:
+    obligations = month.rows("stg_pfp_obligations").rename({"owner": "party"})
+    if obligations.is_empty():
+        return
+    if calculation.parameters.value("pfp.applies", month.period.first_day) != "yes":
+        raise Held(
+            "Pay-for-Performance applies from June 2018 (the parameter pfp.applies); "
+            f"remove the rows for {month.period.month} from pfp_obligations"
+        )
+    scarce = month.rows("stg_pfp_scarcity").join(obligations, on="capacity_zone", how="semi")
+    scarce = scarce.with_columns(day=pl.col("interval_start").dt.convert_time_zone(EASTERN).dt.date())
+    intervals = obligations.select("resource_id", "capacity_zone").join(
+        scarce.select(*scarcity.key, "day"), on="capacity_zone"
+    )
+    provided = month.rows("stg_pfp_performance").join(intervals, on=interval.key, how="semi")
+    _require_performance(intervals.join(provided, on=interval.key, how="anti"))
+    calculation.put(obligation, obligations)
+    calculation.put(scarcity, scarce)
+    calculation.put(interval, intervals)
+    calculation.put(performance, provided)
+    _put_earlier(calculation, month, obligations)
+    # Later months carry these, though no charge of this one may read them.
+    calculation.get(obligation, *_CARRIED)
+    _warn_of_uncapped(calculation, scarce, obligations)
+    _warn_of_unknown_months(calculation, month)
+
+
+def _require_performance(lacking: pl.DataFrame) -> None:
+    first = pl.col("interval_start").min()
+    hold(
+        [
+            f"pfp_performance has no row for {name} in {count:,} scarcity interval(s), from {show(start, EASTERN)}; "
+            "add them under inbox/pfp_performance/, with 0 where it provided nothing"
+            for name, count, start in lacking.group_by("resource_id").agg(pl.len(), first).sort("resource_id").rows()
+        ]
+    )
+
+
+def _put_earlier(calculation: Calculation, month: Month, obligations: pl.DataFrame) -> None:
+    rows = [
+        sheet.frames[obligation.name].select(
+            "resource_id", *_CARRIED, pl.lit(sheet.digest).alias(SHEET), month=pl.lit(name)
+        )
+        for name, sheet in month.earlier.items()
+        if obligation.name in sheet.frames
+    ]
+    if rows:
+        calculation.put(earlier, pl.concat(rows).join(obligations, on="resource_id", how="semi"))
+
+
+def _warn_of_uncapped(calculation: Calculation, scarce: pl.DataFrame, obligations: pl.DataFrame) -> None:
+    cap, ordered = (
+        calculation.parameters.on(f"pfp.{n}", scarce["day"]) for n in ("balancing_ratio_cap", "cap_ordered")
+    )
+    above = scarce.filter(pl.col("balancing_ratio") > 1, cap.is_null() & (ordered == "yes").fill_null(False))
+    if above.height:
+        calculation.note(
+            f"the balancing ratio is above 1 in {above.height:,} interval(s), from "
+            f"{show(above['interval_start'].min(), EASTERN)}, and was not capped; FERC ordered a cap of 1 on "
+            "2026-01-22, so give pfp.balancing_ratio_cap from the day on which that took effect",
+            obligations.join(above, on="capacity_zone", how="semi")["party"].unique(),
+        )
+
+
+def _warn_of_unknown_months(calculation: Calculation, month: Month) -> None:
+    name = month.period.month
+    before = months_between(f"{PROFILES['pfp'].year_of(name)}-06", shift(name, -1))
+    unknown = [other for other in before if other not in month.earlier]
+    charged = calculation.get(obligation, "limited").filter(pl.col("limited") < 0)
+    if unknown and charged.height:
+        calculation.note(
+            f"pfp_obligations has no rows for {month_ranges(unknown)}, so the annual stop-loss counts nothing as "
+            "borne then; if there were obligations, add those months",
+            charged["party"].unique(),
+        )

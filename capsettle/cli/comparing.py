@@ -1,0 +1,236 @@
+"""`diff` and `reconcile`."""
+
+import shlex
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from assets.errors import UsageError
+from assets.ledger.ledger import LINE_KEY, Ledger
+from assets.text import money
+from assets.workspace import Workspace
+from capsettle.cli import options
+from capsettle.cli.calculators import inbox_inputs
+from capsettle.cli.output import listing, print_frame, print_json, print_rows, say, table
+from capsettle.cli.reading import flag_unsettled
+
+if TYPE_CHECKING:
+    from assets.reports.differences import Change, Side
+    from assets.reports.interest import Quarter
+
+_CAUSES_LISTED = 40
+
+
+def _side(side: "Side | None", ledger: Ledger) -> dict[str, Any] | None:
+    if side is None or side.source is None:
+        return side and {"value": side.value}
+    file = ledger.file(side.source.file_id)
+    return {
+        "value": side.value,
+        "file": file.name,
+        "sha256": file.sha256,
+        "part": side.source.part,
+        "rows": list(side.source.rows),
+    }
+
+
+def print_changes(changes: list["Change"], ledger: Ledger, form: str, quarters: list["Quarter"] | None = None) -> None:
+    from assets.reports.differences import cause_in_words
+    from assets.reports.interest import interest_on
+
+    columns = [*LINE_KEY, "old", "new", "difference", *["interest"] * (quarters is not None)]
+    rows: list[list[Any]] = [
+        [
+            c.month,
+            c.program,
+            c.party,
+            c.subject,
+            c.charge,
+            c.old,
+            c.new,
+            c.difference,
+            *([] if quarters is None else [interest_on(c.difference, quarters)]),
+        ]
+        for c in changes
+    ]
+    if form == "json":
+        causes = [
+            [cause._asdict() | {"old": _side(cause.old, ledger), "new": _side(cause.new, ledger)} for cause in c.causes]
+            for c in changes
+        ]
+        print_json(
+            [
+                dict(zip(columns, row, strict=True)) | {"causes": why, "note": c.note}
+                for row, why, c in zip(rows, causes, changes, strict=True)
+            ]
+        )
+        return
+    words = {cause: cause_in_words(cause, ledger) for change in changes for cause in change.causes}
+    if form == "csv":
+        print_rows(
+            form,
+            [*columns, "causes"],
+            [[*row, [words[cause] for cause in c.causes] or c.note] for row, c in zip(rows, changes, strict=True)],
+        )
+    elif not changes:
+        say("No line changes.")
+    else:
+        numbers = {cause: number for number, cause in enumerate(words, 1)}
+        cited = [
+            ", ".join(str(numbers[cause]) for cause in c.causes[:5]) + ", …" * (len(c.causes) > 5) or c.note
+            for c in changes
+        ]
+        # A payment and its allocation cancel in the total, so each side has its own too.
+        paid = [row for row in rows if (row[6] or row[5]) > 0]
+        sides = (
+            {"paid": paid, "charged": [row for row in rows if (row[6] or row[5]) < 0]}
+            if 0 < len(paid) < len(rows)
+            else {}
+        )
+        totals = [
+            [name, *[None] * 6, *(sum(row[column] for row in summed) for column in range(7, len(columns))), None]
+            for name, summed in (sides | {"total": rows}).items()
+        ]
+        table([*columns, "causes"], [*([*row, why] for row, why in zip(rows, cited, strict=True)), *totals])
+        more = [f"and {len(words) - _CAUSES_LISTED:,} more: --format json has them all"] * (len(words) > _CAUSES_LISTED)
+        listing(
+            "Causes, old → new",
+            [f"{numbers[cause]}. {text}" for cause, text in list(words.items())[:_CAUSES_LISTED]] + more,
+            None,
+            err=False,
+        )
+
+
+@click.command()
+@click.argument("run_a", type=int)
+@click.argument("run_b", type=int)
+@options.month
+@options.program
+@options.party
+@click.option("--interest-from", type=options.DAY, metavar="DAY", help="Add 18 CFR 35.19a interest from this day...")
+@click.option("--interest-to", type=options.DAY, metavar="DAY", help="...up to this one, which earns none.")
+@options.output_format
+@options.workspace()
+def diff(
+    workspace: Workspace,
+    run_a: int,
+    run_b: int,
+    month: str | None,
+    program: str | None,
+    party: str | None,
+    interest_from: datetime | None,
+    interest_to: datetime | None,
+    form: str,
+) -> int:
+    """The lines that changed between two runs, and the input rows behind them. Exits 1 if there are any."""
+    from assets.reports import interest
+    from assets.reports.differences import changes
+
+    if bool(interest_from) != bool(interest_to) or (interest_from and interest_to and interest_to < interest_from):
+        raise UsageError("Give both --interest-from and --interest-to, in that order of time.")
+    ledger = Ledger.read(workspace)
+    before, after = ledger.as_of(run_a), ledger.as_of(run_b)
+    quarters = None
+    if interest_from and interest_to:
+        with inbox_inputs(workspace, *interest.DATASETS) as (inputs, _):
+            quarters = interest.quarters(inputs, interest_from.date(), interest_to.date())
+    found = [change for change in changes(before, after, program, month) if party in (None, change.party)]
+    print_changes(found, ledger, form, quarters)
+    if quarters:
+        rates = [f"quarter from {q.start}: {q.days} days at {q.rate:.2f}% ({q.basis})" for q in quarters]
+        listing("Interest under 18 CFR 35.19a", [*rates, interest.CAVEAT], None)
+    flag_unsettled(after, program, month)
+    return 1 if found else 0
+
+
+def _amount(_: click.Context, __: click.Parameter, text: str) -> Decimal:
+    try:
+        if 0 <= (amount := Decimal(text)) < 10**15:
+            return amount
+    except InvalidOperation:
+        pass
+    raise click.BadParameter(f"{text!r} is not an amount of 0 or more, like 0.05.")
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--tolerance",
+    default="0.00",
+    show_default=True,
+    callback=_amount,
+    metavar="DOLLARS",
+    help="Ignore differences up to this.",
+)
+@click.option(
+    "--layout",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Else the layout.toml beside the file.",
+)
+@click.option("--mapping", metavar="NAME", help="A saved mapping, or its file; else the mapping.toml beside the file.")
+@click.option("--propose", is_flag=True, help="Print a mapping, worked out from the amounts that agree.")
+@click.option("--save", metavar="NAME", help="Propose a mapping, and save it in the workspace under this name.")
+@click.option("--month", type=options.MONTH, help="For a statement with no such column.")
+@click.option("--program", type=options.PROGRAM, help="For a statement with no such column.")
+@click.option("--party", help="Compare only this party's lines, as is done anyway for a file with one party.")
+@click.option("--all-parties", is_flag=True, help="Compare every party's lines, even for a file with one.")
+@options.as_of
+@options.output_format
+@options.workspace()
+def reconcile(
+    workspace: Workspace,
+    file: Path,
+    tolerance: Decimal,
+    layout: Path | None,
+    party: str | None,
+    all_parties: bool,
+    as_of: int | None,
+    form: str,
+    mapping: str | None = None,
+    propose: bool = False,
+    save: str | None = None,
+    month: str | None = None,
+    program: str | None = None,
+) -> int:
+    """Compare a counterparty's statement with ours, for the months and programs in it. Exits 1 if they differ."""
+    from assets.reports.counterparty.mapping import save_mapping
+    from assets.reports.counterparty.matching import propose_mapping
+    from assets.reports.reconcile import mapping_for, reconciled
+
+    if layout and mapping:
+        raise UsageError("Give --mapping or --layout, not both. A mapping may have a layout's sections in it.")
+    ledger = Ledger.read(workspace).as_of(as_of)
+    chosen = mapping_for(workspace, file, mapping or layout, month, program)
+    if propose or save:
+        chosen = propose_mapping(ledger, file, chosen)
+        click.echo(chosen.toml(), nl=False)
+        left = reconciled(ledger, file, chosen, party, all_parties)[0].differences(tolerance).height
+        say(f"\nUnder this proposal, {left:,} line(s) would disagree.")
+        if save:
+            say(f"Saved as {save_mapping(workspace, save, chosen)}. Check it, then add --mapping {shlex.quote(save)}")
+        else:
+            say("To keep it, add --save NAME.")
+        return 0
+    comparison, warnings = reconciled(ledger, file, chosen, party, all_parties)
+    found, party = comparison.differences(tolerance), comparison.party
+    if found.height or form != "table":
+        print_frame(form, found)
+    listing("Warnings", warnings + comparison.notes, None)
+    for when, name in sorted(set(comparison.lines.select("month", "program").rows())):
+        flag_unsettled(ledger, name, when)
+    if "extra" in found["finding"] and "missing" in found["finding"] and not mapping:
+        say("If they have other names for things, --propose works out a mapping from the amounts that agree.")
+    if found.is_empty():
+        say(f"The lines of {party or 'all parties'} agree{f' within {tolerance}' if tolerance else ''}.")
+        return 0
+    say(
+        f"{found.height:,} line(s) disagree. Theirs less ours is {money(found['difference'].sum())}. "
+        f"A missing line is ours alone, and an extra one theirs alone."
+    )
+    return 1
+
+
+COMMANDS = (diff, reconcile)

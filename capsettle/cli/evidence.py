@@ -1,0 +1,112 @@
+"""`report`, `dispute` and `verify`."""
+
+import hashlib
+from pathlib import Path
+
+import click
+
+from assets.errors import UsageError
+from assets.ledger.ledger import Ledger
+from assets.workspace import Workspace
+from capsettle.cli import options
+from capsettle.cli.logs import logging_to_file
+from capsettle.cli.output import listing, print_rows, progress, say
+from capsettle.cli.reading import flag_unsettled
+
+
+@click.command()
+@options.month
+@options.program
+@options.party
+@options.as_of
+@options.workspace()
+def report(workspace: Workspace, month: str | None, program: str | None, party: str | None, as_of: int | None) -> None:
+    """Write each party's statements to out/, or to out/run-N/ for an earlier run."""
+    from assets.reports.statements.publish import publish
+
+    ledger = Ledger.read(workspace).as_of(as_of)
+    out = workspace.out / f"run-{as_of}" if as_of else workspace.out
+    count = publish(ledger, progress, program, month, party, out=out)
+    progress("")
+    flag_unsettled(ledger, program, month)
+    if not count and (month or program or party):
+        raise UsageError("Nothing is posted for that. `capsettle lines` shows what is.")
+    say(f"Wrote {count:,} statement(s), each as a page, a workbook and CSV. Open:")
+    click.echo(out / "index.html")
+
+
+@click.command()
+@click.argument("month", type=options.MONTH)
+@click.argument("program", type=options.PROGRAM, metavar="PROGRAM")
+@click.argument("subject")
+@click.option("--party", help="Whose lines; else those of the subject's owner.")
+@options.as_of
+@click.option(
+    "--output", type=click.Path(dir_okay=False, path_type=Path), help="Where to write it; else under out/disputes/."
+)
+@options.workspace()
+def dispute(
+    workspace: Workspace,
+    month: str,
+    program: str,
+    subject: str,
+    party: str | None,
+    as_of: int | None,
+    output: Path | None,
+) -> None:
+    """Write an evidence pack for one subject's lines, which the other side can check with `verify`."""
+    from assets.reports.evidence.pack import save_pack
+
+    ledger = Ledger.read(workspace).as_of(as_of)
+    pack, path = save_pack(ledger, month, program, subject, party, output)
+    flag_unsettled(ledger, program, month)
+    say(f"Wrote the evidence for {pack.party}, with SHA-256 {hashlib.sha256(pack.data).hexdigest()}:")
+    click.echo(path)
+
+
+@click.command()
+@click.argument("pack", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--files",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="With a pack: find each value that it cites in your own copies of the files, in this folder.",
+)
+@options.month
+@options.program
+@options.output_format
+@options.workspace(check=False)
+def verify(
+    workspace: Workspace,
+    pack: Path | None,
+    month: str | None,
+    program: str | None,
+    form: str,
+    files: Path | None = None,
+) -> int:
+    """Recompute the posted versions from the archive, or an evidence pack from itself. Exits 1 on any damage."""
+    if files and not pack:
+        raise UsageError("--files is for checking a pack, so name one.")
+    if pack:
+        from assets.reports.evidence.verify_pack import verify_pack
+
+        verdict = verify_pack(pack, files)
+    else:
+        from assets.pipeline.verify_workspace import verify_workspace
+
+        with logging_to_file(workspace.check()) as show:
+            verdict = verify_workspace(workspace, show, program, month)
+    if form != "table":
+        results = {"problem": verdict.problems, "rules changed": verdict.rules_changed, "confirmed": verdict.confirmed}
+        results["taken as stated"] = verdict.taken
+        print_rows(form, ["result", "detail"], [(kind, text) for kind, texts in results.items() for text in texts])
+    else:
+        if verdict.problems:
+            listing(f"NOT verified: {len(verdict.problems):,} problem(s)", verdict.problems[:40], None, err=False)
+        else:
+            listing("Verified", verdict.confirmed, None, err=False)
+            listing("Taken as the pack states it", verdict.taken, None, err=False)
+        listing("The rules have changed since these were posted", verdict.rules_changed, None, err=False)
+    return 1 if verdict.problems else 0
+
+
+COMMANDS = (report, dispute, verify)

@@ -1,0 +1,61 @@
+"""Puts the workbench's pages together, and says in words whatever stops one."""
+
+from typing import Any
+
+import jinja2
+from flask import Flask, render_template, request
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from assets.database import machine_faults
+from assets.errors import UsageError, UserError
+from assets.ingest.files import limits
+from assets.programs.common.figures import number as figure
+from assets.text import money, month_title, row_ranges, some, words
+from assets.version import VERSION
+from capsettle.workbench import guard, links
+from capsettle.workbench.bench import Bench
+from capsettle.workbench.jobs import defect
+from capsettle.workbench.pages import changes, dispute, inbox, invoices, line, months, review, rows, work
+from orchestration.logs import libraries_logged
+from validations.programs import PROFILES
+
+
+def create_app(bench: Bench) -> Flask:
+    app = Flask(__name__)
+    app.extensions["bench"] = bench
+    app.config.update(
+        SECRET_KEY=bench.secret,
+        SESSION_COOKIE_NAME=f"capsettle_said_{bench.form_token[:8]}",
+        SESSION_COOKIE_SAMESITE="Strict",
+        MAX_CONTENT_LENGTH=limits.FILE_BYTES + limits.MIB,
+        MAX_FORM_PARTS=limits.ARCHIVE_MEMBERS,
+    )
+    app.jinja_options = {"undefined": jinja2.StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.filters.update(money=money, month=month_title, words=words, some=some, figure=figure, rows=row_ranges)
+    app.jinja_env.globals.update(bench=bench, programs=PROFILES, version=VERSION, link=links.link, here=links.here)
+    app.before_request(guard.admit)
+    app.after_request(guard.protect)
+    for module in (months, inbox, work, review, invoices, line, rows, changes, dispute):
+        app.register_blueprint(module.pages)
+    app.register_error_handler(Exception, lambda error: _problem(error, bench))
+    return app
+
+
+def _problem(error: Exception, bench: Bench) -> Any:
+    if isinstance(error, HTTPException) and error.response is not None:
+        return error.response
+    if isinstance(error, RequestEntityTooLarge):
+        status, text = 413, f"That is more than {limits.FILE_BYTES // limits.MIB:,} MiB at once. Split it by month."
+    elif isinstance(error, HTTPException):
+        status = error.code or 400
+        text = "There is no such page." if status == 404 else "The address or the form lacks something that it needs."
+    else:
+        try:
+            with machine_faults():
+                raise error
+        except UserError as known:
+            status, text = 404 if isinstance(known, UsageError) and request.method == "GET" else 400, str(known)
+        except Exception:
+            with libraries_logged(bench.workspace):
+                status, text = 500, defect(error, bench.workspace)
+    return render_template("problem.html", text=text), status

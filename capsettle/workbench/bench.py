@@ -1,0 +1,74 @@
+"""What the pages share: the workspace, the secret, the work under way, and what has been worked out already."""
+
+import secrets
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from flask import current_app, request
+
+from assets.errors import UsageError
+from assets.ingest.inbox import scan
+from assets.ledger.ledger import Ledger
+from assets.ledger.pending import waiting_files
+from assets.ledger.session import Session, open_session
+from assets.workspace import Workspace
+from capsettle.workbench.jobs import Jobs
+
+TRIGGER = "workbench"
+T = TypeVar("T")
+# A month's lineage or a file's cells can take hundreds of megabytes.
+_KEPT = {"lineage": 3, "grids": 2, "contents": 2}
+
+
+class Bench:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.port = workspace, 0
+        # The first lets a browser in. The second is in each form, and shows that a change comes from our own page.
+        self.secret, self.form_token = secrets.token_urlsafe(24), secrets.token_urlsafe(24)
+        self.jobs = Jobs(workspace)
+        self._kept: dict[str, OrderedDict[Hashable, Any]] = {}
+        self._lock = threading.Lock()
+
+    def kept(self, kind: str, key: Hashable, work: Callable[[], T]) -> T:
+        """`work`'s result, for a key that names all that it rests on. The latest few of each kind are kept."""
+        with self._lock:
+            found = self._kept.setdefault(kind, OrderedDict())
+            if key in found:
+                found.move_to_end(key)
+                return found[key]
+        result = work()
+        with self._lock:
+            found[key] = result
+            while len(found) > _KEPT.get(kind, 24):
+                found.popitem(last=False)
+        return result
+
+    def ledger(self) -> Ledger:
+        """As of the run that the address names, or else as it stands."""
+        return Ledger.read(self.workspace.check()).as_of(number("run"))
+
+    def waiting(self, ledger: Ledger) -> list[str]:
+        return [] if ledger.is_past else waiting_files(ledger, scan(self.workspace))
+
+    @contextmanager
+    def session(self) -> Iterator[Session]:
+        """For a change that is over at once."""
+        self.jobs.require_idle()
+        with open_session(self.workspace, TRIGGER, lambda _: None) as session:
+            yield session
+
+
+def bench() -> Bench:
+    return current_app.extensions["bench"]
+
+
+def number(name: str) -> int | None:
+    """A whole number from the address or the form."""
+    if not (text := request.values.get(name, "")):
+        return None
+    if not (text.isascii() and text.isdecimal() and len(text) < 20):
+        raise UsageError(f"{name} should be a whole number, and is {text!r}.")
+    return int(text)

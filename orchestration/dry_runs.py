@@ -1,0 +1,3 @@
+"""Dry runs."""
+
+from assets.pipeline.steps import rehearsed_inputs as rehearsed_inputs
