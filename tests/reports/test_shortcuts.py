@@ -1,7 +1,5 @@
 """A lineage is walked by shortcuts. Each must give what the plain walk gives, on the steps of the demo's lines."""
 
-import gc
-import weakref
 from collections import Counter
 from functools import cache
 
@@ -12,7 +10,6 @@ from assets.determinants.linked_row import RowNode
 from assets.determinants.node import decimals_of
 from assets.determinants.scalar import evaluate
 from assets.reports.explain.view import SMALL, View
-from assets.reports.statements.statement import MonthOfProgram
 
 MONTHS = [("2015-02", "cpm"), ("2015-02", "rmr"), ("2005-07", "drp"), ("2015-09", "per")]
 # Of each determinant, for each party.
@@ -66,18 +63,3 @@ def test_a_small_step_is_one_with_few_values_below_it_and_cites_all_their_rows(s
         if sources is not None:
             assert list(dict.fromkeys(sources)) == list(dict.fromkeys(view.sources_below(node)))
     assert found == {True, False}
-
-
-def test_a_walked_statement_is_freed_without_the_collector(settled_demo):
-    """Statements are walked with the collector off, so a cycle would keep every row of a month's walks."""
-    ledger = settled_demo.ledger
-    month = MonthOfProgram(ledger, ledger.current()["2015-02", "cpm"])
-    gc.disable()
-    try:
-        statement = month.statement(month.parties()[0])
-        statement.walk()
-        view = weakref.ref(statement.view)
-        del statement
-        assert view() is None
-    finally:
-        gc.enable()

@@ -3,7 +3,6 @@
 That process is started afresh rather than by `multiprocessing`, which would run a user's unguarded script again.
 """
 
-import gc
 import hashlib
 import os
 import pickle
@@ -20,14 +19,12 @@ import polars as pl
 from assets.ledger.ledger import LINE_SCHEMA, Ledger
 from assets.ledger.pending import month_states
 from assets.ledger.records import Version
-from assets.process import garbage_kept, tune
 from assets.reports.statements.page import statement_page
 from assets.reports.statements.statement import MonthOfProgram
 from assets.reports.statements.workbook import workbook
 from assets.text import csv_text, file_name
 from assets.version import VERSION
 from assets.workspace import Workspace
-from validations.stack import running
 
 Files = dict[str, bytes]
 # With fewer statements than this, starting a process takes longer than it saves.
@@ -50,10 +47,6 @@ def _files(month: MonthOfProgram, parties: list[str]) -> Files:
     files = {}
     for party in parties:
         statement, name = month.statement(party), file_name(party)
-        # Charts and workbooks leave garbage. A lineage leaves none, and would take a quarter of the time to scan.
-        gc.collect(1)
-        with garbage_kept():
-            statement.walk()
         flagged = statement.state != "settled"
         rows = statement.lines.with_columns(state=pl.lit(statement.state)) if flagged else statement.lines
         files[f"{name}.html"] = statement_page(statement).encode()
@@ -74,7 +67,7 @@ def making(ledger: Ledger, versions: list[Version], only: str | None) -> Iterato
     if only or (os.cpu_count() or 1) < 2 or ledger.lines(versions).n_unique(["month", "program", "party"]) < MANY:
         yield alone
         return
-    command, pipe = [sys.executable, "-P", *running(__name__)], subprocess.PIPE
+    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
     with (
         subprocess.Popen(
             command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=tempfile.gettempdir()
@@ -155,5 +148,4 @@ def _answer_requests() -> None:
 
 
 if __name__ == "__main__":
-    tune()
     _answer_requests()

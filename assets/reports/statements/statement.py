@@ -93,10 +93,6 @@ class Statement:
         subject = self.sheet.tables[table].subject
         return self.sheet.frames[table].filter(pl.col("party") == self.party, pl.col(subject).is_in(self.subjects))
 
-    def walk(self) -> None:
-        """Find now all that its page takes from the lineage."""
-        _ = self.outlines, self.caveats, self.figures
-
     @cached_property
     def _tops(self) -> dict[tuple[str, str], Node]:
         """Each line's own step."""
@@ -117,7 +113,6 @@ class Statement:
 
 class MonthOfProgram:
     def __init__(self, ledger: Ledger, version: Version) -> None:
-        ledger.workspace.confine_libraries()
         self._ledger, self.version = ledger, version
         self._lineage = Lineage(ledger.sheet(version))
         # Charges stand in the order in which the rules declare them, which is the tariff's.

@@ -190,10 +190,9 @@ def _statement(ledger: Ledger, version: Version, subject: str | None = None) -> 
 
 @pages.get("/line/<month>/<program>/charts")
 def charts(month: str, program: str) -> str:
-    ledger, version = _version(month, program)
-    ledger.workspace.confine_libraries()
     from assets.reports.statements.charts import charts
 
+    ledger, version = _version(month, program)
     key = version.sheet, request.args["party"], request.args["subject"]
     found = bench().kept("charts", key, lambda: charts(_statement(ledger, version, key[2])))
     return render_template("line_charts.html", charts=found)
