@@ -4,41 +4,22 @@ It runs as a process of its own, which `validations.helper` starts. It
 answers each line of JSON on standard input with one on standard output, and ends when its input does.
 """
 
-import gc
-import hashlib
 import html
 import json
-import marshal
-import os
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
-
-from validations.deferred import defer
-from validations.helper import listening
-
-os.environ["GX_ANALYTICS_ENABLED"] = "false"
-if __name__ == "__main__":
-    _ASKED = listening()  # From the start, or it would go on importing after its run was killed.
-    gc.disable()  # Collecting would only slow the imports.
-    if hasattr(os, "nice"):
-        os.nice(5)  # It is needed last.
-    # A third of its import is for SQL sources, which are optional, and for statistical tests that we do not ask for.
-    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
-    defer("scipy.stats")
-    defer("altair")
 
 import great_expectations as gx
 import pandas as pd
 from great_expectations.core import ExpectationValidationResult
 from great_expectations.data_context.types.base import ProgressBarsConfig
-from great_expectations.expectations.expectation import Expectation
 from great_expectations.expectations.metadata_types import FailureSeverity
 from great_expectations.render import RenderedDocumentContent, RenderedSectionContent
 from great_expectations.render.renderer.content_block import ValidationResultsTableContentBlockRenderer
 from great_expectations.render.view import DefaultJinjaPageView
+
+from validations.helper import listening
 
 # The library's page fetches scripts, styles and a logo from the web. This one must work offline and call nobody.
 _REMOTE = re.compile(
@@ -60,9 +41,6 @@ _BATCHES = (
     .add_dataframe_asset("rows")
     .add_batch_definition_whole_dataframe("all")
 )
-_ANSWERS_KEPT = 200
-# With the one used longest ago first.
-_answers: dict[bytes, ExpectationValidationResult] = {}
 
 
 def _as_text(value: Any) -> Any:
@@ -71,24 +49,6 @@ def _as_text(value: Any) -> Any:
         escaped = {item: html.escape(item) for item in set(value) if isinstance(item, str)}
         return list(map(escaped.get, value, value)) if escaped else value
     return html.escape(value) if isinstance(value, str) else value
-
-
-@contextmanager
-def _configurations_kept() -> Iterator[None]:
-    """The library copies all of an expectation's arguments to read any one of them, some 150 times in a validation."""
-    original, kept = vars(Expectation)["configuration"], dict[int, tuple[Expectation, Any]]()
-
-    def once(expectation: Expectation) -> Any:
-        if id(expectation) not in kept:
-            # It is kept too, so that no other can have its id.
-            kept[id(expectation)] = expectation, original.__get__(expectation)
-        return kept[id(expectation)][1]
-
-    Expectation.configuration = property(once)  # type: ignore[assignment, method-assign]
-    try:
-        yield
-    finally:
-        Expectation.configuration = original  # type: ignore[method-assign]
 
 
 def _result(question: dict[str, Any]) -> ExpectationValidationResult:
@@ -105,34 +65,9 @@ def _result(question: dict[str, Any]) -> ExpectationValidationResult:
     return result
 
 
-def _result_once(question: dict[str, Any]) -> ExpectationValidationResult:
-    """After a correction, most questions are word for word as they were."""
-    key = hashlib.sha256(marshal.dumps(question, 2)).digest()
-    _answers[key] = _answers.pop(key) if key in _answers else _result(question)
-    if len(_answers) > _ANSWERS_KEPT:
-        del _answers[next(iter(_answers))]
-    return _answers[key]
-
-
-def validate(program: str, measures: list[dict[str, Any]]) -> dict[str, Any]:
-    """Each measure has a `name`, its range, and `rows` of month, subject and value. Returns the rows out of range."""
-    questions = [
-        {
-            "expectation": "ExpectColumnValuesToBeBetween",
-            "arguments": {"column": m["name"], "min_value": m["low"], "max_value": m["high"]},
-            "description": m["name"],
-            "batch": {m["name"]: [value for _, _, value in m["rows"]]},
-        }
-        for m in measures
-    ]
-    found = answer(program, questions)
-    return found | {"unexpected": [[number, row] for number, rows in enumerate(found["unexpected"]) for row in rows]}
-
-
 def answer(program: str, questions: list[dict[str, Any]]) -> dict[str, Any]:
     """Each question has an `expectation`, its `arguments` and a `batch`. The answer has its unexpected rows."""
-    with _configurations_kept():
-        results = list(map(_result_once, questions))
+    results = list(map(_result, questions))
     unexpected = [sorted(map(int, result.result.get("unexpected_index_list") or ())) for result in results]
     return {"unexpected": unexpected, "page": _page(program, results)}
 
@@ -151,13 +86,12 @@ def _page(program: str, results: list[ExpectationValidationResult]) -> str:
 
 
 def main() -> None:
-    gc.freeze()
-    gc.enable()
+    requests = listening()
     answers, sys.stdout = sys.stdout, sys.stderr
     # The first validation loads much more of the library, which is better done before anyone is waiting.
     asked = {"expectation": "ExpectColumnValuesToBeBetween", "arguments": {"column": "n", "max_value": 1}}
     answer("warm-up", [asked | {"description": "", "batch": {"n": [2]}}])
-    while line := _ASKED.get():
+    while line := requests.get():
         print(json.dumps(answer(**json.loads(line))), file=answers, flush=True)
 
 

@@ -14,9 +14,8 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, Protocol
 
-from validations.stack import running
-
-COMMAND = running("validations.expectations")
+COMMAND = ["-m", "validations.expectations"]
+_ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false"}
 _PATIENCE_SECONDS = 600
 
 
@@ -48,6 +47,7 @@ class Helper:
                     stderr=self._errors,
                     text=True,
                     cwd=tempfile.gettempdir(),
+                    env=os.environ | _ENVIRONMENT,
                 )
             return self._process
 

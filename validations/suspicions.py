@@ -9,7 +9,7 @@ import importlib
 import re
 from dataclasses import dataclass
 
-from validations.programs import PROFILES, PROGRAMS_DIR
+from validations.programs import PROGRAMS_DIR
 
 PLACE = "{'src_file': src_file, 'src_part': src_part, 'src_row': src_row}"
 MONTHS = "(select unnest($months) as month)"
@@ -30,8 +30,6 @@ class Suspicion:
     dataset: str = ""
     # The dataset whose lack of rows it contradicts. If that lack is a finding too, the two are told as one.
     lacking: str = ""
-    # A large model, if each month's measure reads only that month's rows of it. Past years are then not read again.
-    by_month_of: str = ""
 
     @property
     def models(self) -> set[str]:
@@ -165,7 +163,6 @@ def outage_suspicions(program: str) -> tuple[Suspicion, ...]:
             "an outage of {subject} in {month} is {measure:,.1f} times its PMax",
             high=1.5,
             remedy="Check the outage's resource and MW, and pmax_mw in resources.",
-            by_month_of="int_outage_spans",
         ),
     )
 
@@ -173,10 +170,3 @@ def outage_suspicions(program: str) -> tuple[Suspicion, ...]:
 def suspicions_of(program: str) -> list[Suspicion]:
     has_checks = (PROGRAMS_DIR / program / "checks.py").exists()
     return list(importlib.import_module(f"assets.programs.{program}.checks").SUSPICIONS) if has_checks else []
-
-
-def __getattr__(name: str) -> tuple[Suspicion, ...]:
-    """Gathers `SUSPICIONS`, those of every program, when it is asked for: the programs import this module."""
-    if name != "SUSPICIONS":
-        raise AttributeError(name)
-    return tuple(suspicion for program in PROFILES for suspicion in suspicions_of(program))

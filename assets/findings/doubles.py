@@ -6,10 +6,9 @@ from functools import partial
 
 import polars as pl
 
-from assets.findings import CHECKS, years
+from assets.findings import CHECKS
 from assets.findings.inspection import Inspection, Row, cite, quoted, told
 from assets.findings.oddity import Oddity, Question
-from assets.warehouse.recall import models_in
 from validations.declare import Dataset, Overlap
 
 
@@ -32,19 +31,15 @@ def _with_peers(inspection: Inspection, dataset: Dataset, same: list[str], among
 
 def _any_shared(inspection: Inspection, same: list[str], among: str) -> bool:
     """Whether two rows may agree in these columns. Polars counts a million hashes in half DuckDB's time."""
-    sql = f"select hash({quoted(same) or 1}) from {among}"
-
-    def count() -> pl.DataFrame:
-        return inspection.query(sql).select(repeats=pl.len() - pl.first().n_unique())
-
-    return inspection.earlier_results.rows(models_in(sql), sql, count).item() > 0
+    hashes = inspection.query(f"select hash({quoted(same) or 1}) from {among}").to_series()
+    return hashes.n_unique() < hashes.len()
 
 
 def _alike(inspection: Inspection, dataset: Dataset) -> Sequence[Row]:
     """The rows that may repeat another under a new label: they have its time and its other ids."""
     same = [c.name for c in (*dataset.times[:1], *dataset.ids) if not c.is_label and not c.optional]
     peers = _with_peers(inspection, dataset, same, inspection.rows(dataset))
-    return inspection.in_order(years.of_dataset(inspection, dataset, peers)).to_dicts()
+    return inspection.query(f"{peers} order by precedence, src_part, src_row").to_dicts()
 
 
 def _pairs(inspection: Inspection, dataset: Dataset, overlap: Overlap) -> Sequence[tuple[Row, ...]]:

@@ -141,7 +141,7 @@ def _replaced(inspection: Inspection, dataset: Dataset, events: list[records.Fil
         select 1 from raw.{dataset.name}
         where src_file not in (select file_id from raw.files where list_contains(alone_in, '{dataset.name}'))
         group by {by} having min(src_file) != max(src_file)"""
-    if not events and inspection.recalled(f"{shared} limit 1").is_empty():
+    if not events and inspection.query(f"{shared} limit 1").is_empty():
         return
     # Every row that a key has had: in the files in use, and in their earlier contents, `saved` over for some run.
     in_use = inspection.rows(dataset, f"raw.{dataset.name}")

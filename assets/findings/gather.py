@@ -23,7 +23,6 @@ def look_over(inspection: Inspection) -> tuple[list[Oddity], list[Question]]:
         *missing.questions(inspection, lost),
         *(question for check in (scale, suspected) for question in check.questions(inspection)),
     ]
-    inspection.earlier_results.save()
     return found, [question for question in asked if question.rows.height]
 
 

@@ -8,15 +8,14 @@ from typing import Any
 
 import polars as pl
 
+from assets.determinants.sheet import Sheet
 from assets.determinants.wording import show
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import datasets_of, datasets_to_inspect
 from assets.ledger.records import SETTLED
 from assets.programs.common.periods import LAST_MONTH, shift
 from assets.text import row_ranges
-from assets.version import short_digest
 from assets.warehouse.raw import Warehouse
-from assets.warehouse.recall import Recall, models_in
 from validations.datasets import DATASETS
 from validations.declare import SUBJECT, Column, Dataset
 from validations.ids import declarers, declaring_parameters, folded
@@ -92,28 +91,16 @@ class Inspection:
     def __init__(self, ledger: Ledger, warehouse: Warehouse, program: str) -> None:
         self.ledger, self.program, self.profile = ledger, program, PROFILES[program]
         self.connection, self.query = warehouse.connection, warehouse.query
-        self.earlier_results = Recall(warehouse, ledger.workspace.work / program / "inspected.zip")
         self.states = ledger.months_of(program)
         self.months = list(self.states)
         files = [standing.file for standing in ledger.in_use()]
         self._fed = {name for file in files for name in file.datasets} & set(datasets_to_inspect(program))
         given = {name for file in files if not file.is_built_in for name in file.datasets}
-        self._empty_files = [file.file_id for file in files if not file.row_count]
         # Those that the program reads, and for which the user has given a file.
         self.datasets = [DATASETS[name] for name in datasets_of(program) if name in given]
         # Those with a table of the user's own. Nobody can mend a publisher's file, so some checks pass it over.
         own = {name for file in files if file.own for name in file.datasets}
         self.own_datasets = [dataset for dataset in self.datasets if dataset.name in own]
-
-    def question(self, sql: str) -> object:
-        """All that a query's result rests on, beside the datasets that it names."""
-        return sql, self._empty_files, "from listed" in sql and self._listed_digest
-
-    def recalled(self, sql: str) -> pl.DataFrame:
-        """As `query`, but not asked again while the datasets that it names, and the `listed` ids, stay the same."""
-        if models := models_in(sql):
-            return self.earlier_results.rows(models, self.question(sql), lambda: self.query(sql))
-        return self.query(sql)
 
     def rows(self, dataset: Dataset, source: str = "", where: str = "true") -> str:
         """SQL for the program's rows in force, with their file and their months. `source` gives other rows.
@@ -146,13 +133,7 @@ class Inspection:
 
     def pairs(self, sql: str) -> list[tuple[dict[str, Any], ...]]:
         """For a query whose columns are each a whole row."""
-        return [tuple(map(_in_utc, found)) for found in self.recalled(sql).rows()]
-
-    def in_order(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """By file and row. Rows that were kept from an earlier run have the `precedence` of that run."""
-        ranks = {standing.file.file_id: rank for rank, standing in enumerate(self.ledger.in_use())}
-        ranked = rows.with_columns(precedence=pl.col("src_file").replace_strict(ranks, return_dtype=pl.Int32))
-        return ranked.sort("precedence", "src_part", "src_row", nulls_last=True)
+        return [tuple(map(_in_utc, found)) for found in self.query(sql).rows()]
 
     def touched(self, dataset: Dataset, spans: Iterable[Span], among: Iterable[str] | None = None) -> list[str]:
         """The program's months, or those `among`, that rest on rows of these spans."""
@@ -182,7 +163,7 @@ class Inspection:
                     selects.append(f"""select '{kind}', "{column.name}" from stg_{other.name}""")
             if names := declaring_parameters(kind):
                 selects.append(f"select '{kind}', value from int_parameters where name in {names}")
-        ids = self.recalled(" union ".join(sorted(set(selects)))).drop_nulls().with_columns(folded=folded(pl.col("id")))
+        ids = self.query(" union ".join(sorted(set(selects)))).drop_nulls().with_columns(folded=folded(pl.col("id")))
         self.connection.register("listed", ids)
         return ids
 
@@ -206,10 +187,6 @@ class Inspection:
         spellings = pl.concat([frame.select("id", "folded") for frame in (self.ids, self.listed)]).unique()
         self.connection.register("listed_spellings", spellings.join(self.listed.drop("id"), on="folded"))
         return set(self.listed["kind"])
-
-    @cached_property
-    def _listed_digest(self) -> str:
-        return short_digest(sorted(self.listed.rows()))
 
     def is_matched(self, dataset: Dataset, of: str, must_match: bool = True) -> str:
         """SQL for whether the references of the row `of` are listed: those that must be, or else all of a series'."""
@@ -235,6 +212,11 @@ class Inspection:
             for month, state in self.states.items()
             if state == SETTLED
         }
+
+    @cached_property
+    def sheets(self) -> dict[str, Sheet]:
+        """The latest calculation of each settled month."""
+        return {month: self.ledger.store.open(digest) for month, digest in self.sheet_digests.items()}
 
     @cached_property
     def posted(self) -> pl.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from assets.findings import CHECKS, years
+from assets.findings import CHECKS
 from assets.findings.inspection import FIRST_PLACE, Inspection, cite, names_subject, quoted
 from assets.findings.oddity import Oddity, Question
 from assets.programs.common.periods import month_ranges, shift
@@ -49,9 +49,7 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
         quoted([name]) if dataset.column(name).kind == "text" else f"'{name} ' || {quoted([name])}"
         for name in _members(dataset)
     )
-    spans = years.of_dataset(
-        inspection,
-        dataset,
+    spans = inspection.query(
         f"""select list_filter([{members}]::varchar[], lambda id: id is not null) as member,
                    first_month, last_month, count(*) as count, {FIRST_PLACE} as place
             from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all""",

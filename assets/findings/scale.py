@@ -5,7 +5,7 @@ from functools import partial
 
 import polars as pl
 
-from assets.findings import CHECKS, years
+from assets.findings import CHECKS
 from assets.findings.inspection import FIRST_PLACE, Inspection, cite, quoted
 from assets.findings.oddity import Oddity, Question
 from assets.text import money
@@ -52,8 +52,8 @@ def _within(check: str, about: str, rows: pl.DataFrame, factor: float, oddities:
 
 def questions(inspection: Inspection) -> Iterator[Question]:
     yield from _ranges(inspection)
-    asked = {dataset: _periods(inspection, dataset) for dataset in inspection.datasets}
-    if found := [years.of_dataset(inspection, dataset, sql) for dataset, sql in asked.items() if sql]:
+    asked = [_periods(inspection, dataset) for dataset in inspection.datasets]
+    if found := [inspection.query(sql) for sql in asked if sql]:
         means = pl.concat(found, how="vertical_relaxed")
         values = _with_history(means, ["dataset", "name", "member"], "first_month")
         yield _within(
@@ -108,7 +108,7 @@ def _ranges(inspection: Inspection) -> Iterator[Question]:
         if columns := [column for column in dataset.columns if column.usual]:
             found = ", ".join(f'{end}(nullif("{c.name}", 0))' for c in columns for end in ("min", "max"))
             rows = f"raw.{dataset.name} join raw.files on src_file = file_id where own"
-            extremes = iter(inspection.recalled(f"select {found} from {rows}").row(0))
+            extremes = iter(inspection.query(f"select {found} from {rows}").row(0))
             for column, least, most in zip(columns, extremes, extremes, strict=True):
                 if column.usual and least is not None:
                     ends += [

@@ -5,7 +5,6 @@ from functools import partial
 
 import polars as pl
 
-from assets.findings import years
 from assets.findings.inspection import Inspection, cite
 from assets.findings.oddity import Oddity, Question
 from validations.datasets import DATASETS
@@ -20,10 +19,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
             select * replace (measure::double as measure) from ({suspicion.sql})
             where measure is not null order by month, subject"""
         sql = sql.replace("$months", f"{inspection.months}::varchar[]")
-        if suspicion.by_month_of:
-            rows = years.of_model(inspection, suspicion.by_month_of, sql)
-        else:
-            rows = inspection.recalled(sql)
+        rows = inspection.query(sql)
         read = [month for month in rows["month"].unique() if _months(inspection, suspicion, month)]
         finite = pl.col("measure").fill_nan(0).clip(-_LARGEST, _LARGEST).alias(suspicion.name)
         yield Question(

@@ -1,13 +1,12 @@
 """What the user gave and nothing reads, or what was read with a doubt."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
 from functools import partial
 
 import polars as pl
 
 from assets.determinants.sheet import Notice, Sheet
-from assets.findings import CHECKS, years
+from assets.findings import CHECKS
 from assets.findings.inspection import Inspection, cite, quoted, told
 from assets.findings.oddity import Oddity, Question
 from assets.ledger.pending import current_check
@@ -25,15 +24,7 @@ _PLACE = ["src_file", "file", "src_part", "first_month"]
 
 def _notices(inspection: Inspection) -> dict[str, list[Notice]]:
     """What the calculation of each settled month met."""
-
-    def read(sheet: Sheet) -> list[pl.DataFrame]:
-        rows = [(f"{sheet.first_day:%Y-%m}", *astuple(notice)) for notice in sheet.warnings]
-        return [pl.DataFrame(rows, orient="row")] if rows else []
-
-    notices: dict[str, list[Notice]] = {month: [] for month in inspection.sheet_digests}
-    for month, *notice in years.of_sheets(inspection, "notices", read).rows():
-        notices[month].append(Notice(*notice))
-    return notices
+    return {month: list(sheet.warnings) for month, sheet in inspection.sheets.items()}
 
 
 def oddities(inspection: Inspection) -> Iterator[Oddity]:
@@ -88,8 +79,9 @@ def _given(inspection: Inspection, dataset: Dataset, columns: str) -> str:
 def _batches(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
     """For each file and month: how many rows are given, how many some month's working uses, and which are not."""
     sql = _given(inspection, dataset, quoted([*_PLACE, "src_row", *dataset.key]))
-    given, is_used = years.of_dataset(inspection, dataset, sql).lazy(), [pl.lit(False)]
-    keys = years.of_sheets(inspection, f"keys of {dataset.name}", partial(_keys_used, dataset))
+    given, is_used = inspection.query(sql).lazy(), [pl.lit(False)]
+    frames = (frame for sheet in inspection.sheets.values() for frame in _keys_used(dataset, sheet))
+    keys = pl.concat([pl.DataFrame(), *frames], how="diagonal_relaxed")
     for (names,), found in keys.group_by("key_columns") if keys.height else ():
         key, flag = str(names).split(), f"in {names}"
         used = found.lazy().select(key).unique().with_columns(pl.lit(True).alias(flag))
@@ -128,7 +120,7 @@ def _unused_rows(inspection: Inspection, unequal: pl.DataFrame) -> Iterator[tupl
     for (name,), batches in unequal.group_by("dataset", maintain_order=True):
         dataset = DATASETS[str(name)]
         files = batches["src_file"].unique().sort().to_list()
-        given = inspection.recalled(f"{_given(inspection, dataset, '*')} and src_file in {files}")
+        given = inspection.query(f"{_given(inspection, dataset, '*')} and src_file in {files}")
         sought = batches.with_row_index("batch").select("batch", row_id="unused").explode("row_id")
         rows = given.join(sought.unique(), on="row_id").sort("batch", "src_row", *dataset.key)
         yield from ((dataset, batch) for batch in rows.partition_by("batch"))

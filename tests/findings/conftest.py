@@ -2,8 +2,6 @@
 
 import pytest
 
-from assets.warehouse import recall
-from assets.warehouse.raw import Warehouse
 from tests.desk import Desk
 
 RESOURCES = "resource_id,owner,pmax_mw,pmin_mw\n"
@@ -33,21 +31,6 @@ def designated(tmp_path_factory, empty):
 @pytest.fixture
 def books(tmp_path, designated):
     return Desk(tmp_path / "books", like=designated)
-
-
-@pytest.fixture
-def asked(monkeypatch):
-    """The SQL of each query that reaches DuckDB. No result is kept in memory, as in a new process."""
-    queries = []
-
-    def noting(ask):
-        return lambda self, sql, *more: queries.append(sql) or ask(self, sql, *more)
-
-    monkeypatch.setattr(recall, "_in_memory", {})
-    monkeypatch.setattr(recall, "_BYTES_IN_MEMORY", 0)
-    for name in ("query", "records"):
-        monkeypatch.setattr(Warehouse, name, noting(getattr(Warehouse, name)))
-    return queries
 
 
 def found(desk):

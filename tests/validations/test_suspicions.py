@@ -4,7 +4,7 @@ import pytest
 
 from tests.desk import hours, table
 from validations.declare import PROGRAMS
-from validations.suspicions import SUSPICIONS
+from validations.suspicions import suspicions_of
 
 METERS = "meter_id,interval_start,mwh"
 FUEL = "index,date,price,unit"
@@ -69,7 +69,7 @@ def suspicious(new_desk, settled_demo):
 
 
 @pytest.mark.parametrize(
-    ("program", "check"), [(p, s.name) for s in SUSPICIONS for p in s.programs if s.name != "no_outage_rows"]
+    ("program", "check"), [(p, s.name) for p in PROGRAMS for s in suspicions_of(p) if s.name != "no_outage_rows"]
 )
 def test_each_fires(suspicious, program, check):
     assert check in {finding.check for finding in suspicious.ledger.findings_of(program)}

@@ -15,7 +15,6 @@ SUSPICIONS = (
         "the load of {subject} reaches {measure:,.0f} MWh in an hour of {month}, more than all of CAISO's",
         high=60_000,
         remedy=CHECK_THE_UNIT,
-        by_month_of="stg_caiso_loads",
     ),
     *outage_suspicions("cpm"),
     Suspicion(

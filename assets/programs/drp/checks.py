@@ -19,7 +19,6 @@ SUSPICIONS = (
         -500,
         1000,
         "Check it against the published price.",
-        by_month_of="stg_caiso_prices",
     ),
     Suspicion(
         "flat_meter",
@@ -29,7 +28,6 @@ SUSPICIONS = (
         high=0,
         remedy="If those are estimates or a stuck meter, give the true readings.",
         dataset="meter_data",
-        by_month_of="int_meter_days",
     ),
     Suspicion(
         "negative_meter",
@@ -39,7 +37,6 @@ SUSPICIONS = (
         low=0,
         remedy="Check the reading's sign.",
         dataset="meter_data",
-        by_month_of="int_meter_days",
     ),
     Suspicion(
         "unit_slip",

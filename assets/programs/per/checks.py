@@ -18,7 +18,6 @@ SUSPICIONS = (
         2500,
         "Check it against the published price.",
         "isone_prices",
-        by_month_of="isone_prices",
     ),
     # A gap that matters holds the month, or the calculation names its days.
     *(suspicion for suspicion in fuel_suspicions("per", _FUELS) if suspicion.name != "index_gap"),

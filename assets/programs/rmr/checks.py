@@ -72,7 +72,6 @@ SUSPICIONS = (
         "meter {subject} is flat all day, while generating, on {measure:.0f} day(s) of {month}, from {day}",
         high=0,
         remedy="If those are estimates or a stuck meter, give the true readings.",
-        by_month_of="int_meter_days",
     ),
     Suspicion(
         "negative_meter",
@@ -81,7 +80,6 @@ SUSPICIONS = (
         "meter {subject} is negative by more than station service in {month}: {measure:.0%} of PMax on {day}",
         low=-0.05,
         remedy="Check the reading's sign.",
-        by_month_of="int_meter_days",
     ),
     Suspicion(
         "above_pmax",
@@ -90,7 +88,6 @@ SUSPICIONS = (
         "{subject} generates {measure:,.0%} of its PMax in {month}, on {day}",
         high=1.02,
         remedy=f"{CHECK_THE_UNIT} Check pmax_mw in resources too.",
-        by_month_of="int_meter_days",
     ),
     Suspicion(
         "generation_in_outage",

@@ -1,21 +1,8 @@
-"""The checks reuse the results of queries from run to run, and find just what they would without them."""
+"""Findings follow every change to the rows that they rest on."""
 
 from tests.findings.conftest import OUTAGE, OUTAGES, RESOURCES, found
 
 TWICE = OUTAGES + OUTAGE.format("MESA_1") + OUTAGE.format("MESA_1").replace("OUT-1", "OUT-2")
-
-
-def about_outages(queries):
-    return [sql for sql in queries if "stg_outages" in sql]
-
-
-def test_a_dataset_is_looked_over_again_only_if_it_changed_or_the_results_are_lost(books, asked):
-    assert "repeated_row" in (before := found(books.put("outages/outages.csv", TWICE))) and about_outages(asked)
-    asked.clear()
-    findings = books.inspect()
-    assert about_outages(asked) == [] and found(books) == before
-    (books.workspace.work / "cpm/inspected.zip").write_bytes(b"PK cut short")
-    assert books.inspect() == findings and about_outages(asked)
 
 
 def test_a_finding_comes_and_goes_with_all_that_it_rests_on(books):
