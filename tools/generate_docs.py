@@ -6,9 +6,9 @@ from assets.determinants.rulebook import Determinant, RuleBook
 from assets.determinants.wording import pretty
 from assets.findings import CHECKS
 from assets.programs.common.calculator import calculators_of
+from assets.programs.common.presentation.party_lines import PROGRAM_NAMES
 from assets.programs.registry import PROGRAMS
 from assets.reports import interest
-from assets.reports.statements.statement import PROGRAM_NAMES
 from assets.samples.templates import described
 from validations.datasets import DATASETS
 from validations.parameters import built_in

@@ -7,7 +7,8 @@ import polars as pl
 from assets.determinants.sheet import Sheet
 from assets.programs.common.calculator import Calculator
 from assets.programs.common.parts import declared
-from assets.workspace import Workspace, write_atomically
+from assets.reports.output_files import encoded, refuse_locked, write_each
+from assets.workspace import Workspace
 
 RESULT = "result"
 
@@ -25,6 +26,5 @@ def write_files(workspace: Workspace, program: str, calculator: Calculator, shee
     if not calculator.writes or RESULT not in sheet.frames:
         return []
     files = declared(program, "reports", calculator.writes, None)(sheet)
-    for name, text in files.items():
-        write_atomically(workspace.out / name, text.encode())
+    refuse_locked(write_each(workspace.out, encoded(files)))
     return [workspace.out / name for name in files]

@@ -22,7 +22,7 @@ _SLOW_TO_IMPORT = (
     "assets.ingest.read",
     "pandera.backends.polars.builtin_checks",
     "orchestration.pipeline",
-    "assets.reports.statements.charts",
+    "assets.programs.common.presentation.charts",
 )
 
 

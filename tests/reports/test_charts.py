@@ -1,7 +1,7 @@
 import re
 from xml.etree import ElementTree
 
-from assets.reports.statements.charts import drawn
+from assets.programs.common.presentation.charts import drawn
 
 
 def texts(chart):

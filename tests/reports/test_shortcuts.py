@@ -31,6 +31,11 @@ def steps_seen(ledger, month, program):
                     yield view, node
 
 
+def sources_below(view, node):
+    own = [node.source] if node.source else []
+    return own + [source for item in view.inputs(node) for source in sources_below(view, item.node)]
+
+
 def read_in_working(node):
     read = {}
     evaluate(node.formula, lambda ref: decimals_of(read.setdefault(ref.text, node.linked.fetch(ref))))
@@ -61,5 +66,5 @@ def test_a_small_step_is_one_with_few_values_below_it_and_cites_all_their_rows(s
         found.add(sources is None)
         assert (sources is not None) == (size(node) <= SMALL), (node.name, node.about)
         if sources is not None:
-            assert list(dict.fromkeys(sources)) == list(dict.fromkeys(view.sources_below(node)))
+            assert list(dict.fromkeys(sources)) == list(dict.fromkeys(sources_below(view, node)))
     assert found == {True, False}

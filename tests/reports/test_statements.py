@@ -1,13 +1,16 @@
+import codecs
 import csv
 import re
+import zipfile
 from datetime import datetime
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from assets.reports.statements import party_files
+from assets.reports.statements.publish import publish
 from tests.browser import new_page
 from tests.desk import table
 
@@ -52,7 +55,9 @@ def test_each_party_sees_only_its_own(reported):
         text = statement(reported, month, program, party, "html").read_text()
         assert {name for name in parties if name in text} == {party}
         assert not re.search(r"https?:|<script|<link|<img", text)
-        rows = list(csv.DictReader(statement(reported, month, program, party, "csv").read_text().splitlines()))
+        rows = list(
+            csv.DictReader(statement(reported, month, program, party, "csv").read_text("utf-8-sig").splitlines())
+        )
         assert {row["party"] for row in rows} == {party} and sum(Decimal(row["amount"]) for row in rows) == total(
             reported, month, party
         )
@@ -119,7 +124,7 @@ def test_the_designation_report(reported):
     rows = {
         row["designation_id"]: row
         for row in csv.DictReader(
-            (reported.workspace.out / "2015-02/cpm/designation-report.csv").read_text().splitlines()
+            (reported.workspace.out / "2015-02/cpm/designation-report.csv").read_text("utf-8-sig").splitlines()
         )
     }
     assert (rows["ED-1"]["mw"], rows["ED-1"]["end_date"]) == ("90", "2015-02-28")
@@ -127,16 +132,8 @@ def test_the_designation_report(reported):
 
 
 def test_a_held_month_is_flagged_and_a_party_that_has_gone_loses_its_statement(desk):
-    def owed(*parties):
-        return desk.give(
-            adjustments=table(
-                "month,program,party,subject,amount,reason",
-                [("2016-01", "per", party, "R", 1, "x") for party in parties],
-            )
-        )
-
     for parties in (("Old",), ("New",), ("New", "Newer")):
-        owed(*parties).run()
+        owed(desk, **dict.fromkeys(parties, 1)).run()
         desk("report")
     desk.put("per_zones/bad.csv", "nonsense").run()
     desk("report")
@@ -169,17 +166,47 @@ def test_users_text_stays_text(desk, settled_demo, page):
     assert ",'=1+1," in ours.read_text() and desk("reconcile", ours).status == 0
 
 
-@pytest.mark.parametrize("second_process", ["works", "fails"])
-def test_a_second_process_gives_the_same_files(demo, monkeypatch, second_process):
-    def written():
-        assert demo("report", "--month", "2015-02", "--program", "cpm").status == 0
-        return {path.name: path.read_bytes() for path in demo.workspace.out.glob("2015-02/cpm/*")}
+def owed(desk, **amounts):
+    rows = [("2016-01", "per", party, "R", amount, "x") for party, amount in amounts.items()]
+    return desk.give(adjustments=table("month,program,party,subject,amount,reason", rows))
 
-    alone, made, files = written(), [], party_files._files
-    monkeypatch.setattr(party_files, "MANY", 1)
-    monkeypatch.setattr(party_files, "_files", lambda month, parties: made.extend(parties) or files(month, parties))
-    if second_process == "fails":
-        monkeypatch.setattr(party_files, "__name__", "no_such_module")
-    assert written() == alone
-    count = sum(name.endswith(".xlsx") for name in alone)
-    assert len(made) == count if second_process == "fails" else 0 < len(made) < count
+
+def test_a_csv_file_has_the_mark_that_excel_needs_and_standard_output_has_none(desk):
+    owed(desk, Énergie=1).run()
+    desk("report")
+    path = statement(desk, "2016-01", "per", "Energie", "csv")
+    assert path.read_bytes().startswith(codecs.BOM_UTF8 + b"month,") and "Énergie".encode() in path.read_bytes()
+    assert desk("reconcile", path).status == 0
+    assert desk("lines", "--format", "csv").out.startswith("month,")
+    with zipfile.ZipFile(desk("dispute", "2016-01", "per", "R").out.strip()) as pack:
+        assert {pack.read(name)[:3] for name in pack.namelist() if name.endswith(".csv")} == {codecs.BOM_UTF8}
+
+
+def test_a_statement_that_is_open_in_excel_is_named_and_written_the_next_time(desk, monkeypatch):
+    def amount(party):
+        return openpyxl.load_workbook(statement(desk, "2016-01", "per", party, "xlsx"))["Lines"]["E5"].value
+
+    def unless_open(action):
+        def act(*paths, **options):
+            if paths[-1] in held:
+                raise PermissionError(13, "Access is denied")
+            return action(*paths, **options)
+
+        return act
+
+    owed(desk, Alder=1, Birch=2, Cedar=3).run()
+    desk("report")
+    held = [statement(desk, "2016-01", "per", party, "xlsx") for party in ("Alder", "Cedar")]
+    # Cedar's line goes, and two versions later its statement does too.
+    owed(desk, Alder=5, Birch=5).run()
+    owed(desk, Alder=10, Birch=20).run()
+    with monkeypatch.context() as windows:
+        windows.setattr(Path, "replace", unless_open(Path.replace))
+        windows.setattr(Path, "unlink", unless_open(Path.unlink))
+        said = desk("report")
+    assert said.status == 1 and "open in Excel" in said.err and all(path.name in said.err for path in held)
+    assert (amount("Alder"), amount("Birch")) == (1, 20)
+    index = (desk.workspace.out / "index.html").read_text()
+    assert "per/Birch-" in index and "per/Alder-" not in index
+    assert publish(desk.ledger, lambda _: None, only_changed=True) == 2
+    assert amount("Alder") == 10 and not list(desk.workspace.out.rglob("Cedar*"))

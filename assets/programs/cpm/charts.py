@@ -6,15 +6,15 @@ import polars as pl
 from matplotlib.axes import Axes
 
 from assets.determinants.rulebook import PARAMETERS
-from assets.reports.statements.charts import BLUE, GREY, Chart, drawn
-from assets.reports.statements.statement import Statement
+from assets.programs.common.presentation.charts import BLUE, GREY, Chart, drawn
+from assets.programs.common.presentation.party_lines import PartyLines
 from validations.parameters import built_in
 
 _LABELS = 12
 _FACTOR = "cpm.availability_factor."
 
 
-def charts(statement: Statement) -> Iterator[Chart]:
+def charts(statement: PartyLines) -> Iterator[Chart]:
     designations = statement.own("designation")
     measured = (
         designations.filter(pl.col("monthly_price").is_null()).drop_nulls("availability_factor")

@@ -1,9 +1,13 @@
 """What CPM publishes beside its statements."""
 
+from pathlib import Path
+
 from assets.determinants.sheet import Sheet
+from assets.programs.common.presentation.pages import render
 from assets.programs.cpm.designation_report import COLUMNS, designation_rows
-from assets.reports.statements.page import render
 from assets.text import csv_text, file_name
+
+_TEMPLATES = Path(__file__).with_name("templates")
 
 
 def month_reports(sheet: Sheet, month: str) -> dict[str, str]:
@@ -12,7 +16,7 @@ def month_reports(sheet: Sheet, month: str) -> dict[str, str]:
     if not rows:
         return {}
     return {
-        "designation-report.html": render("cpm/templates/designations.html", month=month, rows=rows),
+        "designation-report.html": render(_TEMPLATES / "designations.html", month=month, rows=rows),
         "designation-report.csv": csv_text(COLUMNS, [list(row.values()) for row in rows]),
     }
 
@@ -20,7 +24,7 @@ def month_reports(sheet: Sheet, month: str) -> dict[str, str]:
 def notice_files(sheet: Sheet) -> dict[str, str]:
     return {
         f"cpm/notices/{row['designated_on']}-{file_name(row['dispatch_id'] or row['designation_id'])}.html": render(
-            "cpm/templates/announcement.html", first=row, rises=[], is_report=False
+            _TEMPLATES / "announcement.html", first=row, rises=[], is_report=False
         )
         for row in sheet.frames["result"].to_dicts()
     }
@@ -29,7 +33,7 @@ def notice_files(sheet: Sheet) -> dict[str, str]:
 def report_files(sheet: Sheet) -> dict[str, str]:
     return {
         f"cpm/reports/{first['designated_on']}-{file_name(first['designation_id'])}.html": render(
-            "cpm/templates/announcement.html", first=first, rises=rises, is_report=True
+            _TEMPLATES / "announcement.html", first=first, rises=rises, is_report=True
         )
         for steps in sheet.frames["result"].partition_by("designation_id")
         for first, *rises in [steps.to_dicts()]

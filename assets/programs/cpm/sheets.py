@@ -1,7 +1,7 @@
 """The sheets of a CPM workbook."""
 
-from assets.reports.statements.spreadsheet import Book
-from assets.reports.statements.workbook import details_sheet, line_sheets
+from assets.programs.common.presentation.sheets import details_sheet, line_sheets
+from assets.programs.common.presentation.spreadsheet import Book
 
 _COLUMNS = {
     "start_date": "First day",

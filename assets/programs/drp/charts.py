@@ -6,18 +6,18 @@ from math import nan
 import polars as pl
 from matplotlib.axes import Axes
 
-from assets.reports.statements.charts import BLUE, ORANGE, Chart, drawn
-from assets.reports.statements.statement import Statement
+from assets.programs.common.presentation.charts import BLUE, ORANGE, Chart, drawn
+from assets.programs.common.presentation.party_lines import PartyLines
 
 # Beyond this many, a portfolio's events are charted in total rather than load by load.
 _LOAD_CHARTS = 24
 
 
-def _local(statement: Statement) -> pl.Expr:
+def _local(statement: PartyLines) -> pl.Expr:
     return pl.col("hour").dt.convert_time_zone(statement.sheet.time_zone).dt.replace_time_zone(None)
 
 
-def charts(statement: Statement) -> Iterator[Chart]:
+def charts(statement: PartyLines) -> Iterator[Chart]:
     frames, loads = statement.sheet.frames, statement.own("load")
     if loads.is_empty() or "curtailment" not in frames:
         return
@@ -43,10 +43,7 @@ def charts(statement: Statement) -> Iterator[Chart]:
 
         def draw(axes: Axes, rows: pl.DataFrame = rows) -> None:
             labels, places = rows["hour"].dt.strftime("%H:%M").to_list(), range(rows.height)
-            # One outline for all the bars is drawn in a fraction of the time.
-            heights = [height for mw in rows["metered_mw"] for height in (0, mw)][1:]
-            edges = [place + side for place in places for side in (-0.3, 0.3)]
-            axes.stairs(heights, edges, fill=True, color=BLUE, linewidth=0, label="Metered")
+            axes.bar(places, rows["metered_mw"], width=0.6, color=BLUE, label="Metered")
             axes.set_xticks(places, labels)
             ends = [place + side for place in places for side in (-0.42, 0.42, nan)]
             for column, label, color, style in (

@@ -9,13 +9,13 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from assets.determinants.sheet import Sheet
-from assets.reports.statements.charts import BLUE, GREY, ORANGE, Chart, drawn
-from assets.reports.statements.statement import Statement
+from assets.programs.common.presentation.charts import BLUE, GREY, ORANGE, Chart, drawn
+from assets.programs.common.presentation.party_lines import PartyLines
 
 _DRAWN: WeakKeyDictionary[Sheet, dict[str, list[Chart]]] = WeakKeyDictionary()
 
 
-def charts(statement: Statement) -> Iterator[Chart]:
+def charts(statement: PartyLines) -> Iterator[Chart]:
     obligations = statement.own("obligation")
     for zone in obligations["capacity_zone"].unique().sort() if obligations.height else ():
         # They are the same for every party in the zone.
@@ -25,7 +25,7 @@ def charts(statement: Statement) -> Iterator[Chart]:
         yield from drawn_for[zone]
 
 
-def _of_zone(statement: Statement, zone: str) -> Iterator[Chart]:
+def _of_zone(statement: PartyLines, zone: str) -> Iterator[Chart]:
     frames = statement.sheet.frames
     in_zone = pl.col("capacity_zone") == zone
     past = frames["past"].filter(in_zone)

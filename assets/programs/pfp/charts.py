@@ -6,15 +6,15 @@ from collections.abc import Iterator
 import polars as pl
 from matplotlib.axes import Axes
 
-from assets.reports.statements.charts import BLUE, ORANGE, Chart, drawn
-from assets.reports.statements.statement import Statement
+from assets.programs.common.presentation.charts import BLUE, ORANGE, Chart, drawn
+from assets.programs.common.presentation.party_lines import PartyLines
 
 # Beyond this many, each event is charted for a zone's resources together.
 _RESOURCE_CHARTS = 24
 _LABELS = 6
 
 
-def charts(statement: Statement) -> Iterator[Chart]:
+def charts(statement: PartyLines) -> Iterator[Chart]:
     frames, own = statement.sheet.frames, statement.own("obligation")
     if own.is_empty() or "interval" not in frames:
         return

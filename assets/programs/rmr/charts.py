@@ -6,16 +6,16 @@ import polars as pl
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from assets.reports.statements.charts import BLUE, GREY, Chart, drawn
-from assets.reports.statements.statement import Statement
+from assets.programs.common.presentation.charts import BLUE, GREY, Chart, drawn
+from assets.programs.common.presentation.party_lines import PartyLines
 
 
-def charts(statement: Statement) -> Iterator[Chart]:
+def charts(statement: PartyLines) -> Iterator[Chart]:
     frames, units = statement.sheet.frames, statement.own("unit")
     if units.is_empty():
         return
     columns = ("facility_id", "month", "actual_fuel_cost", "cap_fuel_cost")
-    months = [frames["facility"].with_columns(month=pl.lit(statement.version.month))]
+    months = [frames["facility"].with_columns(month=pl.lit(statement.month))]
     months = [frame.select(columns) for frame in (frames.get("earlier_facility"), *months) if frame is not None]
     for name in units.filter(pl.col("technology") == "thermal")["facility_id"].unique().sort():
         year = pl.concat(months).filter(pl.col("facility_id") == name).sort("month")

@@ -5,9 +5,9 @@ from datetime import date
 
 import polars as pl
 
+from assets.programs.common.presentation.sheets import FIGURE_HEADINGS, table_sheet
+from assets.programs.common.presentation.spreadsheet import FIRST_ROW, Book, Formula, sum_of_rows
 from assets.programs.rmr.tables import with_day
-from assets.reports.statements.spreadsheet import FIRST_ROW, Book, Formula, sum_of_rows
-from assets.reports.statements.workbook import FIGURE_HEADINGS, table_sheet
 
 _LEVEL_2 = (
     "target_available_hours availability_charge available_hours billable_mwh service_hours counted_startups "
@@ -50,7 +50,7 @@ def write(book: Book) -> None:
     by_facility = by_unit.drop("index").with_row_index().group_by("facility", maintain_order=True).agg(sums)
     level_0 = [(name, sum_of_rows("Level 1", "C", rows, total)) for name, rows, total in by_facility.rows()]
     level_1 = [(site, name, sum_of_rows("Level 2", "F", rows, total)) for site, name, rows, total in by_unit.rows()]
-    month = date.fromisoformat(f"{statement.version.month}-01")
+    month = date.fromisoformat(f"{statement.month}-01")
     level_2 = [
         (month, *row[:3], clauses[row[2]], row[3], *statement.figures[row[1], row[2]])
         for row in lines.select("facility", "subject", "charge", "amount").rows()

@@ -20,11 +20,13 @@ from assets.reports.evidence.summary import summary_page
 from assets.reports.explain.tree import Json, TreeWriter
 from assets.reports.explain.view import View
 from assets.reports.lookup import standing_note, subject_lines, version_of
+from assets.reports.output_files import encoded
 from assets.text import csv_text, file_name
 from assets.version import VERSION
 from assets.workspace import write_atomically
 
-PACK_FORMAT = 2
+# Format 2 added the nil lines and a page that can be checked. In format 3, CSV files begin with a byte-order mark.
+PACK_FORMAT = 3
 MANIFEST, LINEAGE, LINES, INPUT_ROWS, PARAMETERS = (
     "manifest.json",
     "lineage.json",
@@ -123,7 +125,7 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         LINEAGE: json.dumps(trees, separators=(",", ":"), ensure_ascii=False),
         NIL_LINES: json.dumps(nil, separators=(",", ":"), ensure_ascii=False),
     }
-    contents = {name: text.encode() for name, text in members.items()}
+    contents = encoded(members)
     manifest["contents"] = {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()}
     return Pack(party, sealed_zip({**contents, MANIFEST: json.dumps(manifest, indent=2, ensure_ascii=False).encode()}))
 

@@ -136,7 +136,9 @@ def _check_members(
     else:
         problems.append(f"Capsettle {manifest['product_version']} did not write packs in the first format.")
     problems += [
-        f"{name} does not match the lineage." for name, t in derived.items() if members.get(name) != t.encode()
+        f"{name} does not match the lineage."
+        for name, text in derived.items()
+        if members.get(name, b"").decode("utf-8-sig") != text
     ]
     if any(line[name] != manifest[name] for line in every for name in _HEADING):
         problems.append("A line is not of the month, program, party, subject and version that the manifest names.")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
-from itertools import filterfalse
+from itertools import chain, filterfalse
 from zoneinfo import ZoneInfo
 
 from assets.determinants.node import Input, Node, Place, Source
@@ -13,9 +13,10 @@ from assets.determinants.wording import describe, with_values
 from assets.ledger.records import File
 from assets.reports.explain.sight import SEALED as SEALED
 from assets.reports.explain.sight import Sight
-from assets.reports.explain.tally import SMALL as SMALL
-from assets.reports.explain.tally import Tally
 from assets.text import row_ranges
+
+# A step that rests on no more than this many values is small enough to repeat, or to sum up by its rows.
+SMALL = 40
 
 
 @dataclass
@@ -28,7 +29,7 @@ class View:
 
     def __post_init__(self) -> None:
         self.sight = Sight(self.party)
-        self._tally = Tally(self.sight)
+        self._few: dict[Node, list[Source | None] | None] = {}
 
     def inputs(self, node: Node) -> list[Input]:
         return self.sight.inputs(node)
@@ -43,15 +44,32 @@ class View:
     def is_small(self, node: Node) -> bool:
         return not node.carried and self.sources_if_small(node) is not None
 
-    def sources_below(self, node: Node) -> list[Source]:
-        own = [node.source] if node.source else []
-        return own + [source for item in self.inputs(node) for source in self.sources_below(item.node)]
-
     def sources_if_small(self, node: Node) -> list[Source] | None:
         """The rows below a step. None if it rests on too many values, or was worked out in another month."""
         if node.kind != "rule":
             return [node.source] if node.source else []
-        return found[1] if not node.carried and (found := self._tally.of_rule(node)) else None
+        return None if (values := self._few_values(node)) is None else list(filter(None, values))
+
+    def _few_values(self, node: Node) -> list[Source | None] | None:
+        """The source, if any, of a step and of each value below it. None if there are more than `SMALL` of them."""
+        if node.carried:
+            return None
+        if node.kind != "rule":
+            return [] if node.kind == "missing" else [node.source]
+        if node not in self._few:
+            self._few[node] = self._gathered(node)
+        return self._few[node]
+
+    def _gathered(self, node: Node) -> list[Source | None] | None:
+        values: list[Source | None] = [None]
+        reads = self.sight.reads(node).values()
+        if any(len(terms) >= SMALL for terms in reads):
+            return None
+        for item in chain.from_iterable(reads):
+            if (below := self._few_values(item.node)) is None or len(values) + len(below) > SMALL:
+                return None
+            values += below
+        return values
 
     def cite(self, sources: list[Source]) -> str:
         """Many steps rest on the same rows, so each text is made once."""

@@ -1,6 +1,5 @@
 """A line's outline as nested HTML. A page has thousands of steps, which a template's macros take twice as long over."""
 
-from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -10,13 +9,11 @@ from assets.reports.explain.outline import Step
 from assets.reports.explain.terminal import origin
 
 
-@lru_cache(maxsize=2**14)
 def _text(text: str) -> str:
     """Everything that is not a tag goes through this."""
     return str(escape(text))
 
 
-@lru_cache(maxsize=2**14, typed=True)
 def _heading(name: str, value: Any, unit: str) -> str:
     return f"{_text(name)} = <b>{_text(with_unit(value, unit))}</b>"
 

@@ -13,18 +13,16 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.pending import month_states
 from assets.ledger.records import Version
 from assets.programs.common.parts import declared
+from assets.programs.common.presentation.pages import render
+from assets.reports.output_files import Files, encoded, refuse_locked, write_each
 from assets.reports.review import party_totals, reviewed
-from assets.reports.statements.page import render
-from assets.reports.statements.party_files import Files, making, mark_of
+from assets.reports.statements.page import TEMPLATES
+from assets.reports.statements.party_files import files_of_month, mark_of
 from assets.reports.status import month_statuses
 from assets.text import file_name
-from assets.threads import overlapped
-from assets.workspace import write_atomically
 
 # Lists the files that were written for a month, and from what.
 _RECORD = ".written.json"
-# Each file waits for the disk, and several can wait at once.
-_WRITERS = 4
 
 
 def _folder(out: Path, month: str, program: str) -> Path:
@@ -47,40 +45,50 @@ def publish(
     only_changed: bool = False,
     out: Path | None = None,
 ) -> int:
-    """Returns how many statements were written."""
+    """Return how many statements were written. A file that is locked raises an error, once the rest are written."""
     out, count = out or ledger.workspace.out, 0
-    states, due = month_states(ledger), []
+    states, locked = month_states(ledger), []
+    due: dict[str, list[tuple[Version, str]]] = {}
     for key, version in ledger.current(program, month).items():
         mark, record = mark_of(ledger, version, states[key].state), _record(_folder(out, *key))
         if not (only_changed and record["mark"] == mark and record.get("whole")):
-            due.append((version, mark))
-    with making(ledger, [version for version, _ in due], party) as files_of:
-        for version, mark in due:
-            say(f"Writing {version.program} {version.month}")
-            files = files_of(version) | ({} if party else _month_reports(ledger, version))
-            _write(_folder(out, version.month, version.program), mark, files, is_whole=party is None)
+            due.setdefault(version.month, []).append((version, mark))
+    for when, marked in due.items():
+        say(f"Writing {when}")
+        made = files_of_month(ledger, [version for version, _ in marked], party)
+        for version, mark in marked:
+            files = made[version.program] | ({} if party else _month_reports(ledger, version))
+            locked += _write(_folder(out, when, version.program), mark, files, is_whole=party is None)
             count += sum(name.endswith(".xlsx") for name in files)
-    if not ledger.is_past:
-        copy_out(ledger.workspace, ledger.invoices, compare=not only_changed)
-    write_atomically(out / "review.html", _review(ledger).encode())
-    write_atomically(out / "index.html", _index(ledger, out).encode())
+    locked += write_each(out, encoded({"review.html": _review(ledger), "index.html": _index(ledger, out)}))
+    for invoice in () if ledger.is_past else ledger.invoices:
+        try:
+            copy_out(ledger.workspace, [invoice], compare=not only_changed)
+        except PermissionError as error:
+            locked.append(Path(error.filename2 or error.filename or out / "invoices"))
+    refuse_locked(locked)
     return count
 
 
 def _month_reports(ledger: Ledger, version: Version) -> Files:
     reports = declared(version.program, "reports", "month_reports", lambda *_: {})
-    return {name: text.encode() for name, text in reports(ledger.sheet(version), version.month).items()}
+    return encoded(reports(ledger.sheet(version), version.month))
 
 
-def _write(folder: Path, mark: str, files: Files, is_whole: bool) -> None:
-    record = _record(folder)
-    overlapped(lambda name: write_atomically(folder / name, files[name]), files, _WRITERS)
+def _write(folder: Path, mark: str, files: Files, is_whole: bool) -> list[Path]:
+    """Bring one program's month up to date. Return the files that were locked, which the next time tries again."""
+    record, locked = _record(folder), write_each(folder, files)
     # A statement of an older version must not be sent by mistake.
     kept = set(record["files"]) if record["mark"] == mark else set()
-    for name in set(record["files"]) - kept - set(files):
-        (folder / Path(name).name).unlink(missing_ok=True)
-    listed = {"mark": mark, "files": sorted(kept | set(files)), "whole": is_whole}
-    write_atomically(folder / _RECORD, json.dumps(listed).encode())
+    for name in sorted({*record["files"], *record.get("locked", ())} - kept - set(files)):
+        try:
+            (folder / Path(name).name).unlink(missing_ok=True)
+        except PermissionError:
+            locked.append(folder / Path(name).name)
+    names = [path.name for path in locked]
+    current = sorted({*kept, *files} - set(names))
+    listed = {"mark": mark, "files": current, "locked": names, "whole": is_whole and not locked}
+    return locked + write_each(folder, {_RECORD: json.dumps(listed).encode()})
 
 
 def _review(ledger: Ledger) -> str:
@@ -102,7 +110,7 @@ def _review(ledger: Ledger) -> str:
         or not all(finding.accepted for finding in month["findings"])
     ]
     waiting.sort(key=lambda month: month["status"].month, reverse=True)
-    return render("review.html", months=waiting, run=ledger.last_run)
+    return render(TEMPLATES / "review.html", months=waiting, run=ledger.last_run)
 
 
 def _index(ledger: Ledger, out: Path) -> str:
@@ -119,7 +127,9 @@ def _index(ledger: Ledger, out: Path) -> str:
         key = (status.month, status.program)
         record = _record(_folder(out, *key))
         is_current = key in current and record["mark"] == mark_of(ledger, current[key], status.state)
-        written = set(record["files"]) if is_current else set()
+        # A statement is not offered while one of its files is out of date.
+        outdated = {Path(name).stem for name in record.get("locked", ())}
+        written = {name for name in record["files"] if is_current and Path(name).stem not in outdated}
         base = "/".join(key)
         parties = by_month[key].select("party", "amount").rows() if key in by_month else []
         # A page with no workbook beside it is a report on the whole month, not a statement.
@@ -140,7 +150,7 @@ def _index(ledger: Ledger, out: Path) -> str:
         )
     months = [(month, list(group)) for month, group in groupby(entries, key=lambda entry: entry["status"].month)]
     return render(
-        "index.html",
+        TEMPLATES / "index.html",
         months=months[::-1],
         run=ledger.last_run,
         data_docs=(out / "data_docs" / "index.html").exists(),

@@ -8,19 +8,15 @@ import polars as pl
 
 from assets.determinants.caveats import Caveats
 from assets.determinants.lineage import Lineage, Node
-from assets.determinants.sheet import Sheet
 from assets.ledger.balances import issued_lines, lines_of, standing_invoices
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import month_states
 from assets.ledger.records import INITIAL, Invoice, Run, Version
-from assets.programs.common.figures import Figure, figure_of
+from assets.programs.common.presentation.party_lines import PartyLines
 from assets.reports.differences import changed_lines
 from assets.reports.explain.outline import Options, Outliner, Step
 from assets.reports.explain.view import View
-from validations.programs import PROFILES
 
-PROGRAM_NAMES = {name: profile.title for name, profile in PROFILES.items()}
-SUBJECT_NAMES = {name: profile.subject for name, profile in PROFILES.items()}
 # A page's drill-downs share this many steps, so that a large portfolio's page is quick to write and to open.
 _PAGE_STEPS, _LINE_STEPS = 6000, (6, 400)
 
@@ -38,16 +34,15 @@ class Billing:
 
 
 @dataclass
-class Statement:
+class Statement(PartyLines):
+    """A party's lines, with what the ledger knows of them: their version, changes, warnings and invoices."""
+
     version: Version
     run: Run
-    party: str
-    lines: pl.DataFrame
     # Since what was billed before, or if the month has not been issued, since the version before. None if neither.
     changes: pl.DataFrame | None
     state: str
     warnings: list[str]
-    lineage: Lineage
     view: View
     # None until the month is issued.
     billing: Billing | None = None
@@ -61,37 +56,6 @@ class Statement:
     @property
     def changes_from(self) -> str:
         return "what was billed" if self.billing else f"version {self.version.version - 1}"
-
-    @cached_property
-    def figures(self) -> dict[tuple[str, str], Figure]:
-        """The quantity and rate of each subject's charge."""
-        return {
-            line: figure_of(self.lineage, self.party, *line) for line in self.lines.select("subject", "charge").rows()
-        }
-
-    @property
-    def sheet(self) -> Sheet:
-        return self.lineage.sheet
-
-    @property
-    def total(self) -> Decimal:
-        return Decimal(self.lines["amount"].sum())
-
-    @property
-    def subjects(self) -> list[str]:
-        return self.lines["subject"].unique(maintain_order=True).to_list()
-
-    @cached_property
-    def clauses(self) -> dict[str, str]:
-        """The tariff clause of each charge."""
-        return {name: table.determinants[name].clause for table, names in self.sheet.charges() for name in names}
-
-    def own(self, table: str) -> pl.DataFrame:
-        """The party's rows of a table that has charges, for the subjects on this statement."""
-        if table not in self.sheet.frames:
-            return pl.DataFrame()
-        subject = self.sheet.tables[table].subject
-        return self.sheet.frames[table].filter(pl.col("party") == self.party, pl.col(subject).is_in(self.subjects))
 
     @cached_property
     def _tops(self) -> dict[tuple[str, str], Node]:
@@ -150,17 +114,19 @@ class MonthOfProgram:
         sheet = self._lineage.sheet
         warnings = [notice.text for notice in sheet.warnings if notice.party in ("", party) and not notice.is_private]
         warnings += [finding.notice for finding in self._findings if finding.party == party]
-        # One subject's lines, as in an evidence pack, are no invoice's.
+        # No invoice bills just one subject's lines.
         billing, changes = self._billing(party) if self._invoices and not subject else (None, self._changes)
         return Statement(
-            self.version,
-            self._ledger.runs[self.version.run - 1],
+            self.version.program,
+            self.version.month,
             party,
             self._lines.filter(theirs),
+            self._lineage,
+            self.version,
+            self._ledger.runs[self.version.run - 1],
             None if changes is None else changes.filter(theirs),
             self._state,
             list(dict.fromkeys(warnings)),
-            self._lineage,
             View(self._ledger.file, sheet.time_zone, party),
             billing,
             self._caveats,

@@ -190,11 +190,11 @@ def _statement(ledger: Ledger, version: Version, subject: str | None = None) -> 
 
 @pages.get("/line/<month>/<program>/charts")
 def charts(month: str, program: str) -> str:
-    from assets.reports.statements.charts import charts
+    from assets.programs.common.presentation.charts import charts_of
 
     ledger, version = _version(month, program)
     key = version.sheet, request.args["party"], request.args["subject"]
-    found = bench().kept("charts", key, lambda: charts(_statement(ledger, version, key[2])))
+    found = bench().kept("charts", key, lambda: charts_of(_statement(ledger, version, key[2])))
     return render_template("line_charts.html", charts=found)
 
 

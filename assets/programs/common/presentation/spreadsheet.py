@@ -3,23 +3,17 @@
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
-from itertools import chain
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from assets.reports.statements.long_sheet import Held, LongSheet
-from assets.reports.statements.statement import PROGRAM_NAMES, Statement
+from assets.programs.common.presentation.party_lines import PartyLines
 
 _MONEY = "#,##0.00;-#,##0.00"
 FIRST_ROW = 4
-# A sheet of more rows than this, and with no formula, is written at once.
-_LONG = 100
-# A spreadsheet counts days from here.
-_DAY_ZERO = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -31,11 +25,13 @@ class Formula:
 
 
 class Book:
-    def __init__(self, statement: Statement) -> None:
-        self._buffer, self.statement = io.BytesIO(), statement
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    """A statement's workbook while it is written. Every sheet has the `subtitle` under its title."""
+
+    def __init__(self, statement: PartyLines, subtitle: str, created: datetime) -> None:
+        self._buffer, self.statement, self._subtitle = io.BytesIO(), statement, subtitle
+        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False, "remove_timezone": True}
         self._book = xlsxwriter.Workbook(self._buffer, options)
-        self._book.set_properties({"created": statement.run.started_at})
+        self._book.set_properties({"created": created})
         styles: dict[str, dict[str, Any]] = {
             "title": {"bold": True, "font_size": 14},
             "subtitle": {"font_color": "#56616d"},
@@ -51,7 +47,6 @@ class Book:
             "date": {"num_format": "yyyy-mm-dd", "align": "left"},
             "time": {"num_format": "yyyy-mm-dd hh:mm", "align": "left"},
             "total": {"bold": True, "top": 1, "num_format": _MONEY},
-            "text": {},
         }
         self._styles = {name: self._book.add_format(style) for name, style in styles.items()}
 
@@ -59,28 +54,18 @@ class Book:
         self, name: str, title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]], totals: Sequence[int] = ()
     ) -> None:
         """Data starts at row 5. `totals` are the columns to sum below it."""
-        s, sheet, body = self.statement, self._book.add_worksheet(name, LongSheet), list(rows)
-        state = (
-            "" if s.state == "settled" else f". THIS MONTH IS {s.state.upper()}: these are its last version's figures"
-        )
-        sheet.write_string(0, 0, f"{s.party}: {title}", self._styles["title"])
-        subtitle = (
-            f"{PROGRAM_NAMES[s.version.program]}, {s.version.month}, "
-            f"version {s.version.version} (run {s.run.run}){state}"
-        )
-        sheet.write_string(1, 0, subtitle, self._styles["subtitle"])
+        sheet, body = self._book.add_worksheet(name), list(rows)
+        sheet.write_string(0, 0, f"{self.statement.party}: {title}", self._styles["title"])
+        sheet.write_string(1, 0, self._subtitle, self._styles["subtitle"])
         for column, header in enumerate(columns):
             cells = [row[column] for row in body[:200]]
             numeric = any(isinstance(cell, Decimal | float | int | Formula) for cell in cells)
             sheet.write_string(FIRST_ROW - 1, column, header, self._styles["header_right" if numeric else "header"])
             longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
             sheet.set_column(column, column, min(max(longest + 2, len(header) + 3, 17), 110))
-        if len(body) > _LONG and Formula not in map(type, chain(*body)):
-            sheet.write_table(FIRST_ROW, body, self._held)
-        else:
-            for number, row in enumerate(body, FIRST_ROW):
-                for column, cell in enumerate(row):
-                    self._write(sheet, number, column, cell)
+        for number, row in enumerate(body, FIRST_ROW):
+            for column, cell in enumerate(row):
+                self._write(sheet, number, column, cell)
         last = FIRST_ROW + len(body)
         for column in range(len(columns)) if totals else ():
             letter = xl_col_to_name(column)
@@ -95,29 +80,24 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(FIRST_ROW - 1)
 
-    def _held(self, cell: Any) -> Held:
-        if isinstance(cell, float):
-            return cell, self._styles["number"]
-        if isinstance(cell, datetime):
-            return (cell.replace(tzinfo=None) - _DAY_ZERO) / timedelta(days=1), self._styles["time"]
-        if isinstance(cell, date):
-            return float((cell - _DAY_ZERO.date()).days), self._styles["date"]
-        if isinstance(cell, bool):
-            return "yes" if cell else "no", None
-        if isinstance(cell, Decimal | int):
-            return float(cell), self._styles["money" if isinstance(cell, Decimal) else "text"]
-        return (cell, None) if cell else None
-
     def _write(self, sheet: Any, row: int, column: int, cell: Any) -> None:
-        if isinstance(cell, Formula):
+        if isinstance(cell, float):
+            sheet.write_number(row, column, cell, self._styles["number"])
+        elif isinstance(cell, date):
+            sheet.write_datetime(row, column, cell, self._styles["time" if isinstance(cell, datetime) else "date"])
+        elif isinstance(cell, bool):
+            sheet.write_string(row, column, "yes" if cell else "no")
+        elif isinstance(cell, Decimal):
+            sheet.write_number(row, column, float(cell), self._styles["money"])
+        elif isinstance(cell, int):
+            sheet.write_number(row, column, cell)
+        elif isinstance(cell, Formula):
             sheet.write_formula(row, column, cell.text, self._styles["money"], float(cell.value))
-        elif held := self._held(cell):
-            (sheet.write_string if isinstance(held[0], str) else sheet.write_number)(row, column, *held)
+        elif cell:
+            sheet.write_string(row, column, cell)
 
     def close(self) -> bytes:
         self._book.close()
-        if not all(sheet.is_written for sheet in self._book.worksheets()):
-            raise RuntimeError(f"XlsxWriter {xlsxwriter.__version__} left rows out. Use that of constraints.txt.")
         return self._buffer.getvalue()
 
 

@@ -1,0 +1,1 @@
+"""The tools with which a program presents a month: charts, workbook sheets and pages."""
