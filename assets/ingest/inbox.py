@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
 
-from assets.ingest.files.containers import is_data
+from assets.ingest.files.names import is_hidden, passed_over_as
+from assets.ingest.files.names import why_not_data as why_not_data
 from assets.ingest.layout import FILE_NAME
 from assets.threads import side_by_side
 from assets.workspace import Workspace, write_atomically
@@ -68,15 +69,24 @@ def size_of(path: Path | None) -> int:
 
 
 def layout_beside(path: Path) -> str | None:
+    """The text of the folder's layout. Bytes that are not UTF-8 become U+FFFD, for which the reader refuses it."""
     layout = path.with_name(FILE_NAME)
-    if not layout.is_file():
-        return None
-    data = layout.read_bytes()
-    return data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", errors="replace")
+    return layout.read_bytes().decode("utf-8-sig", errors="replace") if layout.is_file() else None
 
 
 def inbox_paths(workspace: Workspace) -> dict[str, Path]:
-    """Every file that matters, layouts included, by name. Linked folders are followed, each once."""
+    """Every file that matters, layouts included, by name."""
+    return {name: path for name, path in _visible_paths(workspace).items() if not passed_over_as(name)}
+
+
+def passed_over(workspace: Workspace) -> list[str]:
+    """A sentence for each backup, unfinished download or temporary file in the inbox."""
+    names = filter(passed_over_as, _visible_paths(workspace))
+    return [f"{name} was passed over, since {why_not_data(name)}." for name in names]
+
+
+def _visible_paths(workspace: Workspace) -> dict[str, Path]:
+    """Linked folders are followed, each once."""
     found: dict[str, Path] = {}
     seen: set[Path] = set()
     folders = [(workspace.inbox, "")] if workspace.inbox.is_dir() else []
@@ -87,7 +97,7 @@ def inbox_paths(workspace: Workspace) -> dict[str, Path]:
         seen.add(real)
         for path in sorted(folder.iterdir()):
             name = within + path.name.encode(errors="replace").decode()
-            if not is_data(name):
+            if is_hidden(name):
                 continue
             if path.is_dir():
                 folders.append((path, f"{name}/"))

@@ -2,12 +2,13 @@
 
 import codecs
 import math
-import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 from zoneinfo import available_timezones
 
+from assets.errors import UserError
 from assets.ingest.problems import Refusal, quoted
+from assets.toml import load_toml, not_utf8
 
 FILE_NAME = "layout.toml"
 _CHOICES = {
@@ -72,9 +73,9 @@ def setting(name: str, *values: str) -> str:
 
 def parse_toml(text: str | None, name: str = FILE_NAME) -> dict[str, Any]:
     try:
-        return tomllib.loads(text or "")
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise Refusal(f"{name} is not valid TOML: {error}. Put text values in straight double quotes") from None
+        return load_toml(text or "", name)
+    except UserError as error:
+        raise Refusal(not_utf8(name) if "\ufffd" in (text or "") else str(error)) from None
 
 
 def parse_layout(text: str | None) -> Layout:

@@ -16,6 +16,7 @@ from assets.ingest.files.blocks import Unusual
 from assets.ingest.files.containers import Member, members
 from assets.ingest.files.grid import Grid, numbered
 from assets.ingest.files.markup import Element, is_markup, parse_markup
+from assets.ingest.files.names import may_be_spare_copy, why_not_data
 from assets.ingest.files.records import is_json, is_parquet, json_grids, parquet_grid
 from assets.ingest.files.text import as_utf8, text_grid
 from assets.ingest.files.workbook import is_workbook, sheet_grids
@@ -26,6 +27,7 @@ from assets.ingest.problems import Doubt, Refusal, UnknownLayout, quoted
 from assets.ingest.publishers import GRID_LAYOUTS, LATER_LAYOUTS, read_xml
 from assets.ingest.reading import EDITION, Reading
 from assets.ingest.spill import read_rows, write_rows
+from assets.toml import not_utf8
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 
@@ -69,6 +71,11 @@ def read_file(
     def new_reading() -> Reading:
         reading = Reading(parse_layout(layout_toml), archived=archived, edition=edition)
         reading.expected = _expected_dataset(name, reading)
+        try:
+            _check_source(name, layout_toml or "", reading)
+        except Refusal as refusal:
+            refusal.datasets = [reading.expected.name] if reading.expected else []
+            raise
         return reading
 
     if new_reading().expected is pieces.DATASET and pieces.is_large(path):
@@ -86,6 +93,15 @@ def read_file(
             _read_member(member, reading.expected, reading)
 
     return _gathered(reading, read_members)
+
+
+def _check_source(name: str, layout_toml: str, reading: Reading) -> None:
+    if "\ufffd" in layout_toml:
+        reading.refuse(not_utf8(FILE_NAME), since=3)
+    if reason := why_not_data(name):
+        reading.refuse(reason, since=3)
+    elif may_be_spare_copy(name):
+        reading.warnings.append(Doubt("its name suggests a spare copy, but its rows count; if it is one, withdraw it"))
 
 
 def _read_in_pieces(path: Path, name: str, new_reading: Callable[[], Reading], folder: Path) -> Contents:
@@ -219,6 +235,10 @@ def _opened(member: Member, reading: Reading) -> list[Grid] | Element:
 
 def _read_member(member: Member, dataset: Dataset | None, reading: Reading) -> None:
     inside = f"{member.part}: " if member.part else ""
+    reason = why_not_data(member.part) if member.part else None
+    if reason and reading.heeds(inside + reason, since=3):
+        reading.warnings.append(Doubt(f"{member.part} was passed over, since {reason}"))
+        return
     try:
         if not isinstance(grids := _opened(member, reading), list):
             read_xml(grids, member, reading)

@@ -14,7 +14,7 @@ from validations.schemas import OutOfRange, violations
 SECOND_ROW = "src_row2"
 # A file is read for ever under the edition that took it in, so that a past run can be computed again. A change that
 # refuses a file which was accepted, or gives it other rows, raises this number and goes behind `Reading.heeds`.
-EDITION = 2
+EDITION = 3
 
 
 @dataclass

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from assets.ingest.files import limits
+from assets.ingest.files.names import is_hidden, passed_over_as
 from assets.ingest.problems import Refusal
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError, OverflowError)
@@ -29,9 +30,7 @@ class Member:
 
 
 def is_data(name: str) -> bool:
-    parts = PurePosixPath(name).parts
-    litter = bool(parts) and parts[-1].lower() in ("thumbs.db", "desktop.ini")
-    return not litter and not any(part != ".." and part.startswith((".", "~$", "__MACOSX")) for part in parts)
+    return not is_hidden(name) and not passed_over_as(name)
 
 
 def members(name: str, data: bytes) -> Iterator[Member]:
@@ -81,7 +80,7 @@ class _Unpacker:
                 yield member
                 return
             for entry in sorted(entries, key=lambda entry: entry.filename):
-                if is_data(entry.filename):
+                if not is_hidden(entry.filename):
                     part = f"{member.part}/{entry.filename}" if member.part else entry.filename
                     with archive.open(entry) as stream:
                         data = stream.read(entry.file_size)
