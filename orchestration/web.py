@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 
 import psutil
@@ -16,8 +17,10 @@ from assets.errors import UserError
 from assets.warehouse.staging import manifest
 from assets.workspace import Workspace
 from orchestration.instance import open_instance, usable_home
+from orchestration.loopback import HOST
 
-HOST = "127.0.0.1"
+# Where the web server and the daemon both load the definitions from.
+MODULE, ATTRIBUTE = "orchestration.standalone", "defs"
 _STOP_SECONDS = 30
 
 
@@ -61,53 +64,57 @@ def _watch(
         "CAPSETTLE_HOME": str(workspace.root),
         "DAGSTER_DISABLE_TELEMETRY": "1",
     }
-    with log_path.open("a") as log:
-        server = subprocess.Popen(
-            [
-                sys.executable,
-                "-m",
-                "dagster",
-                "dev",
-                "--host",
-                HOST,
-                "--port",
-                str(port),
-                "-m",
-                "orchestration.standalone",
-                "-a",
-                "defs",
-            ],
-            env=os.environ | environment,
-            cwd=home,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-        )
+    commands = [
+        [sys.executable, "-m", "orchestration.webserver", str(port)],
+        [_daemon_program(), "run", "-m", MODULE, "-a", ATTRIBUTE],
+    ]
+    servers: list[subprocess.Popen[bytes]] = []
     family: set[psutil.Process] = set()
     try:
+        with log_path.open("a") as log:
+            for command in commands:
+                servers.append(
+                    subprocess.Popen(
+                        command,
+                        env=os.environ | environment,
+                        cwd=home,
+                        stdin=subprocess.DEVNULL,
+                        stdout=log,
+                        stderr=log,
+                    )
+                )
         ready = False
         while not stop.wait(0.5):
-            if server.poll() is not None:
+            if any(server.poll() is not None for server in servers):
                 raise UserError(f"Dagster stopped unexpectedly; see {log_path}.")
-            family = {process for process in family if process.is_running()} | _descendants(server.pid)
+            family = {process for process in family if process.is_running()} | _descendants(servers)
             if not ready and (ready := _is_listening(port)):
                 say(f"Dagster is at http://{HOST}:{port}, and is watching {workspace.inbox}. Press Ctrl-C to stop.")
     finally:
         say("Stopping Dagster...")
-        _stop(server, family | _descendants(server.pid))
+        _stop(servers, family | _descendants(servers))
 
 
-def _descendants(pid: int) -> set[psutil.Process]:
-    with suppress(psutil.Error):
-        return set(psutil.Process(pid).children(recursive=True))
-    return set()
+def _daemon_program() -> str:
+    """Return the `dagster-daemon` that was installed with this Dagster, which need not be on the PATH."""
+    return next(str(file.locate()) for file in metadata.files("dagster") or () if file.stem == "dagster-daemon")
 
 
-def _stop(server: "subprocess.Popen[bytes]", family: set[psutil.Process]) -> None:
-    server.terminate()
-    with suppress(subprocess.TimeoutExpired):
-        server.wait(_STOP_SECONDS)
-    server.kill()
+def _descendants(servers: "list[subprocess.Popen[bytes]]") -> set[psutil.Process]:
+    found: set[psutil.Process] = set()
+    for server in servers:
+        with suppress(psutil.Error):
+            found.update(psutil.Process(server.pid).children(recursive=True))
+    return found
+
+
+def _stop(servers: "list[subprocess.Popen[bytes]]", family: set[psutil.Process]) -> None:
+    for server in servers:
+        server.terminate()
+    for server in servers:
+        with suppress(subprocess.TimeoutExpired):
+            server.wait(_STOP_SECONDS)
+        server.kill()
     for action in ("terminate", "kill"):
         for process in family:
             with suppress(psutil.Error):

@@ -8,10 +8,10 @@ import polars as pl
 
 from assets.billing import typesetting
 from assets.billing.drafting import periods_of
-from assets.billing.listing import COLUMNS
 from assets.billing.recipients import Recipient
 from assets.billing.settings import Settings
 from assets.ledger.balances import Move, lines_moved, moves, side_by_side
+from assets.ledger.invoice_checks import CSV_HEAD
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, TRUE_UP, VOID, Invoice
 from assets.programs.common.figures import Figure
@@ -23,8 +23,7 @@ from assets.text import csv_text, money, month_title, some, words
 from validations.programs import PROFILES
 
 _TITLES = {INITIAL: "Invoice", TRUE_UP: "True-up invoice", VOID: "Reversal of invoice"}
-_HEAD = list(COLUMNS)[:8]
-_CSV_COLUMNS = [*_HEAD, "subject", "charge", *Figure._fields, "amount", "previously_billed", "difference"]
+_CSV_COLUMNS = [*CSV_HEAD, "subject", "charge", *Figure._fields, "amount", "previously_billed", "difference"]
 
 
 class _Line(NamedTuple):
@@ -170,14 +169,14 @@ def _sums(invoice: Invoice) -> list[list[str]]:
 
 def _csv(invoice: Invoice, lines: list[_Line]) -> bytes:
     """`difference` adds up to the invoice's net."""
-    head = [getattr(invoice, name) for name in _HEAD]
+    head = [getattr(invoice, name) for name in CSV_HEAD]
     rows = [
         [*head, line.subject, line.charge, *map(_plain, line.figure), line.new, line.old, line.new - line.old]
         for line in lines
     ]
     if invoice.interest:
         rows.append([*head, "", "interest", *Figure(), None, None, invoice.interest])
-    return csv_text(_CSV_COLUMNS, rows).encode()
+    return csv_text(_CSV_COLUMNS, rows).encode("utf-8-sig")
 
 
 def _plain(value: object) -> object:

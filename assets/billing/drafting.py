@@ -3,18 +3,24 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from assets.errors import UsageError
-from assets.ledger.balances import ZERO, balances, standing_invoices
+from assets.ledger.balances import ZERO, account_of, balances, standing_invoices
+from assets.ledger.invoice_checks import NUMBER_DIGITS
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, TRUE_UP, VOID, Invoice
 from assets.reports.explain.view import View
 from assets.reports.interest import Quarter, interest_on
 
-_DIGITS = 6
+# An invoice may be dated this far ahead. A later date is most likely a mistyped year.
+DAYS_AHEAD = 90
+
+
+def latest_date() -> date:
+    return date.today() + timedelta(days=DAYS_AHEAD)
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,7 @@ class Terms:
         sequence = len(ledger.invoices) + 1 + offset
         return {
             "sequence": sequence,
-            "number": f"{self.prefix}{sequence:0{_DIGITS}}",
+            "number": f"{self.prefix}{sequence:0{NUMBER_DIGITS}}",
             "date": self.day,
             "due": self.due,
             "run": ledger.last_run,
@@ -48,12 +54,19 @@ def drafts(
 ) -> list[Invoice]:
     """One for each program and party with something to bill. Without `rates`, none bears interest."""
     invoices: list[Invoice] = []
+    # Capsettle 0.2 allowed any date. Waiting for a reversal that is dated years ahead would block the month.
+    reversals = {account_of(i): i for i in ledger.invoices if i.kind == VOID and i.date <= latest_date()}
     for program in programs:
         for who, total, earlier, since in _to_bill(ledger, month, program, party):
             if earlier and terms.day < earlier.date:
                 raise UsageError(
                     f"A true-up cannot be dated {terms.day}, before {earlier.number} of {earlier.date}, which it "
-                    "corrects. Give a later --date."
+                    "corrects. Give a later date."
+                )
+            if (void := reversals.get((month, program, who))) and terms.day < void.date:
+                raise UsageError(
+                    f"An invoice to {who} cannot be dated {terms.day}, before the reversal {void.number} of "
+                    f"{void.date}. Give a later date."
                 )
             billed = earlier.total if earlier else ZERO
             periods = rates(since, terms.due) if rates and since and since < terms.due and total != billed else []

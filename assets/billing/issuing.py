@@ -9,24 +9,29 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
 
-from assets.billing import documents, sources
-from assets.billing.drafting import Terms, drafts, reversal
+from assets.billing import documents, preview, sources
+from assets.billing.drafting import DAYS_AHEAD, Terms, drafts, latest_date, reversal
 from assets.billing.readiness import obstacles
 from assets.billing.recipients import Directory, Recipient
 from assets.billing.settings import Settings, read_settings
+from assets.database import in_words
 from assets.errors import UsageError, UserError
 from assets.ingest.inbox import scan
 from assets.ledger import invoice_files as files
 from assets.ledger.acceptance import who, why
 from assets.ledger.balances import account_of, standing_invoices
+from assets.ledger.invoice_checks import lost_invoices
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
 from assets.ledger.records import VOID, Invoice
+from assets.ledger.sealing import require_agreement
 from assets.ledger.session import Session, open_session
+from assets.ledger.version_checks import damaged_versions
 from assets.locks import Say
 from assets.reports import interest
 from assets.reports.lookup import not_found
-from assets.text import some
+from assets.reports.review import left_open
+from assets.text import money, some
 from assets.workspace import Workspace
 from validations.declare import PROGRAMS
 
@@ -39,18 +44,41 @@ class NotReady(UserError):
         super().__init__("\n  ".join(["Nothing was issued.", *reasons]))
 
 
+class IssuedWithoutFiles(UserError):
+    """The invoices are in the ledger, but something failed before their files were all in `out/invoices/`."""
+
+    def __init__(self, workspace: Workspace, invoices: list[Invoice], error: BaseException) -> None:
+        self.invoices = invoices
+        cause = str(in_words(error) or error) or "The command was interrupted."
+        super().__init__(
+            "\n  ".join(
+                [
+                    f"These invoices were issued, but their files may not be in {files.out_folder(workspace)}:",
+                    *(f"{i.number}, {i.program} {i.month}, {i.party}: {money(i.net)}" for i in invoices),
+                    cause,
+                    "They stand, so do not issue them again. To get their files, run `capsettle report`, or "
+                    "download them from the workbench's Invoices page.",
+                ]
+            )
+        )
+
+
 @dataclass
 class Issued:
     invoices: list[Invoice]
     warnings: list[str] = field(default_factory=list)
+    # Set by a dry run. Given as `expect`, it bills just these invoices.
+    token: str | None = None
 
 
-def _terms(settings: Settings, day: date | None, due: date | None, by: str | None) -> Terms:
+def _terms(settings: Settings, day: date | None, due: date | None, by: str | None, latest: date) -> Terms:
     day = day or date.today()
     if not all(1998 <= given.year <= 2100 for given in (day, due or day)):
         raise UsageError("A date's year must be from 1998 to 2100.")
+    if day > latest:
+        raise UsageError(f"An invoice cannot be dated {day}, more than {DAYS_AHEAD} days from today. Check the year.")
     if due and due < day:
-        raise UsageError(f"--due {due} is before the invoice's date, {day}.")
+        raise UsageError(f"The due date, {due}, is before the invoice's date, {day}.")
     return Terms(settings.prefix, day, due or day + timedelta(days=settings.due_days), who(by))
 
 
@@ -65,25 +93,26 @@ def issue(
     with_interest: bool = True,
     by: str | None = None,
     dry: bool = False,
-    version: int | None = None,
+    expect: str | None = None,
 ) -> Issued:
     """One invoice for each program and party with something to bill: all of them, or none.
 
-    `version` is the one that the person has reviewed, if they say.
+    `expect` is the token of a dry run. With it, nothing is issued unless the invoices are those that it showed.
     """
     settings, programs = read_settings(workspace), [program] if program else list(PROGRAMS)
-    terms = _terms(settings, day, due, by)
+    terms = _terms(settings, day, due, by, latest_date())
+    shown = None if expect is None else preview.parsed(expect)
     with open_session(workspace, "issue", say, dry) as session:
-        if not dry:
-            files.copy_out(workspace, session.ledger.invoices)
+        _require_sound(session.ledger, settings)
         _require_ready(session, month, programs, party)
         if str(terms.day) < month:
             raise UsageError(f"An invoice for {month} cannot be dated {terms.day}, before the month began.")
         sources.take_in_waiting(session)
         # Again, since files that arrived in the meantime were taken in too.
         _require_ready(session, month, programs, party)
-        if version and any(now.version != version for now in session.ledger.current(program, month).values()):
-            raise NotReady([f"{month} has been settled again since version {version}. Review it again."])
+        billed = session.ledger.current(program, month).values()
+        if problems := damaged_versions(session.ledger, billed):
+            raise NotReady(problems)
 
         @cache
         def rates(first: date, last: date) -> list[interest.Quarter]:
@@ -93,11 +122,22 @@ def issue(
                 raise NotReady([str(error), "Or issue the true-up without interest, with --no-interest."]) from None
 
         invoices = drafts(session.ledger, month, programs, party, terms, rates if with_interest else None)
+        if shown and (changes := preview.changes(shown, session.ledger, invoices, month, program, party)):
+            raise NotReady(changes)
+        earlier = [one.text for one in left_open(session.ledger, month, program, party)]
         if not invoices:
-            return Issued([])
+            if not dry:
+                files.copy_out(workspace, session.ledger.invoices)
+            return Issued([], earlier)
         recipients, warnings = _recipients(session, invoices)
         invoices = [invoice._replace(recipient=json.dumps(recipients[invoice.party])) for invoice in invoices]
-        return _entered(session, Issued(invoices, warnings), settings, dry)
+        return _entered(session, Issued(invoices, earlier + warnings), settings, dry)
+
+
+def _require_sound(ledger: Ledger, settings: Settings) -> None:
+    if problems := lost_invoices(ledger, settings.prefix):
+        raise NotReady(problems)
+    require_agreement(ledger)
 
 
 def _require_ready(session: Session, month: str, programs: list[str], party: str | None) -> None:
@@ -116,9 +156,9 @@ def void(
     """Issue the reversal of a party's latest invoice for a month."""
     settings, reason = read_settings(workspace), why(reason)
     with open_session(workspace, "void", say) as session:
-        files.copy_out(workspace, session.ledger.invoices)
+        _require_sound(session.ledger, settings)
         invoice = _reversible(session.ledger, number)
-        terms = _terms(settings, day or max(date.today(), invoice.date), None, by)
+        terms = _terms(settings, day or max(date.today(), invoice.date), None, by, max(latest_date(), invoice.date))
         if terms.day < invoice.date:
             raise UsageError(f"{invoice.number} is dated {invoice.date}, so it cannot be reversed on {terms.day}.")
         return _entered(session, Issued([reversal(session.ledger, invoice, terms, reason)]), settings)
@@ -158,10 +198,23 @@ def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = 
     workspace, invoices, warnings = session.workspace, drafted.invoices, drafted.warnings
     if not settings.name:
         warnings.append(f"No issuer is named. Give its name under [issuer] in {workspace.settings}.")
-    if problems := files.unknown_copies(session.ledger):
-        raise NotReady(problems)
     if dry:
-        return Issued(invoices, warnings)
+        return Issued(invoices, warnings, preview.token(session.ledger, invoices))
+    first = len(session.ledger.invoices)
+    try:
+        warnings += _commit(session, invoices, settings)
+        every = Ledger.read(workspace).invoices
+        files.copy_out(workspace, every)
+    except BaseException as error:
+        # The commit itself may have failed after its rename, so only the ledger on disk can say what was issued.
+        if issued := Ledger.read(workspace).invoices[first:]:
+            raise IssuedWithoutFiles(workspace, issued, error) from None
+        raise
+    return Issued(every[first:], warnings)
+
+
+def _commit(session: Session, invoices: list[Invoice], settings: Settings) -> list[str]:
+    """Store the invoices' files, and enter them in the ledger. Return any warnings about the files."""
     with session.entering() as posting:
         ledger = posting.ledger
         # They are in this copy of the ledger first, so that each statement leads with its invoice.
@@ -169,7 +222,5 @@ def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = 
         printer = documents.Printer(ledger, settings)
         for invoice in invoices:
             session.say(f"Writing {invoice.number}")
-            ledger.invoices[invoice.sequence - 1] = files.stored(workspace, invoice, printer.files(invoice))
-    invoices = ledger.invoices[-len(invoices) :]
-    files.copy_out(workspace, invoices, compare=True)
-    return Issued(invoices, warnings + printer.warnings)
+            ledger.invoices[invoice.sequence - 1] = files.stored(session.workspace, invoice, printer.files(invoice))
+    return printer.warnings

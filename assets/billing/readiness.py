@@ -22,10 +22,12 @@ def obstacles(
     for program in present:
         state = states[month, program]
         if state.state != SETTLED:
-            remedy = "Mend that, and run" if state.state == HELD else "Run, and review it"
+            remedy = "Correct that, and run" if state.state == HELD else "Run, and review it"
             found.append(f"{program} {month} is {state.state}: {'; '.join(state.reasons)}. {remedy}.")
         elif pending.needs_inspection(ledger, program) and not _does_without_checks(ledger, program):
-            found.append(f"{program} {month} has not been checked for slips since it last changed. Run, and review it.")
+            found.append(
+                f"{program} {month} has not been checked for errors since it last changed. Run, and review it."
+            )
         elif unbilled := _unbilled_before(ledger, month, program, party):
             found.append(
                 f"{program} {month} builds on {month_ranges(unbilled)}, where something is left to bill. "
@@ -39,7 +41,9 @@ def obstacles(
     findings = [finding for program in present for finding in reviewed(ledger, month, program, party)]
     if with_findings and (still_open := in_words([finding for finding in findings if not finding.accepted])):
         found += [f"The finding {text}" for text in still_open]
-        found.append("Mend each slip and run again. For one that is no slip: capsettle accept ID --reason TEXT")
+        found.append(
+            "Correct each error and run again. For a finding that is not an error: capsettle accept ID --reason TEXT"
+        )
     return found
 
 

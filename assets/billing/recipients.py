@@ -28,7 +28,7 @@ def _folded(name: str) -> str:
 
 class Directory:
     def __init__(self, ledger: Ledger, rows: pl.DataFrame, parties: Collection[str]) -> None:
-        """`parties` are all who have lines in the ledger, so that a row for one of them is not taken for a slip."""
+        """`parties` are all who have lines in the ledger, so that none is taken for a misspelling of another."""
         self._view, self._rows = View(ledger.file, "UTC"), dict[str, dict[str, Any]]()
         for row in rows.sort("src_file", "src_row").with_columns(folded=folded(pl.col("party"))).to_dicts():
             if (other := self._rows.setdefault(row["folded"], row)) is not row:
@@ -51,7 +51,7 @@ class Directory:
             if (other not in self._known or key not in self._parties) and is_misspelling(name, row["party"]):
                 raise UserError(
                     f"parties has no row for {name}, but {self._cite(row)} has one for {row['party']}. "
-                    f"Mend the name, or add a row for {name}."
+                    f"Correct the name, or add a row for {name}."
                 )
         return {"party": name}
 

@@ -1,12 +1,13 @@
 """`capsettle.toml`: the issuer, the invoices' prefix and terms, and the journal's accounts."""
 
 import re
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from assets.errors import UserError
+from assets.errors import UsageError, UserError
+from assets.ledger.acceptance import without_direction_controls
+from assets.toml import load_toml
 from assets.workspace import Workspace
 from validations.declare import PROGRAMS
 from validations.ids import nearest
@@ -65,21 +66,15 @@ class Settings:
 
 def read_settings(workspace: Workspace) -> Settings:
     path = workspace.settings
-    return parse_settings(decoded(path.read_bytes(), path), path) if path.exists() else Settings()
+    return parse_settings(path.read_bytes(), path) if path.exists() else Settings()
 
 
-def decoded(data: bytes, path: Path) -> str:
+def parse_settings(content: bytes | str, path: Path) -> Settings:
+    document = load_toml(content, str(path))
     try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise UserError(f"{path} is not UTF-8. Save it again with that encoding.") from None
-
-
-def parse_settings(text: str, path: Path) -> Settings:
-    try:
-        return _settings(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise UserError(f'{path} is not valid TOML: {error}. Write text in straight quotes: name = "Ours".') from None
+        return _settings(document)
+    except UsageError as error:
+        raise UserError(f"{path}: {error}") from None
     except ValueError as error:
         raise UserError(f"{path}: {error}.") from None
 
@@ -102,13 +97,15 @@ def _lines(value: Any, where: str) -> list[str]:
     texts = value if isinstance(value, list) else [value]
     if not all(isinstance(text, str) for text in texts):
         raise ValueError(f"{where} must be text in quotes, or a list of such lines")
-    return [line.strip() for text in texts for line in text.splitlines() if line.strip()]
+    return [
+        without_direction_controls(line.strip(), where) for text in texts for line in text.splitlines() if line.strip()
+    ]
 
 
 def _account(value: Any, where: str) -> str:
     if type(value) not in (str, int) or not str(value).strip():
         raise ValueError(f"{where} must be an account's name or number, in quotes")
-    return str(value).strip()
+    return without_direction_controls(str(value).strip(), where)
 
 
 def _settings(document: dict[str, Any]) -> Settings:

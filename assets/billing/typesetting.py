@@ -9,6 +9,8 @@ from typing import Any
 
 import typst
 
+from assets.ledger.acceptance import DIRECTION_CONTROLS
+
 _FAMILY = "DejaVu Sans"
 
 
@@ -28,11 +30,13 @@ def _compiler() -> tuple[typst.Compiler, list[str]]:
 def pdf(page: dict[str, Any], created: datetime) -> tuple[bytes, bool]:
     """Also returns whether every character could be drawn. Only then is it PDF/A, the archival form."""
     compiler, families = _compiler()
+    # A name that an earlier release took in may have these, and would turn "A pays B" around.
+    text = DIRECTION_CONTROLS.sub("", json.dumps(page, ensure_ascii=False))
 
     def set_as(*standards: Any) -> bytes:
         made = compiler.compile(
             format="pdf",
-            sys_inputs={"page": json.dumps(page), "fonts": json.dumps(families)},
+            sys_inputs={"page": text, "fonts": json.dumps(families)},
             timestamp=created.replace(tzinfo=UTC),
             pdf_standards=list(standards),
             pdf_tags=False,

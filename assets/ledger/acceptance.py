@@ -1,12 +1,26 @@
-"""Records a person's word that findings are no slips."""
+"""Records a person's word that findings are not errors."""
 
 import getpass
+import re
 from collections.abc import Iterable
 
 from assets.errors import UsageError
 from assets.ledger.records import Acceptance
 from assets.ledger.session import Session
 from validations.declare import PROGRAMS
+
+# Unicode's bidirectional controls, which make the text after them read in another order.
+DIRECTION_CONTROLS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
+
+
+def without_direction_controls(text: str, what: str) -> str:
+    """Return the text, or refuse it if it could reverse a sentence that it is printed in."""
+    if found := DIRECTION_CONTROLS.search(text):
+        raise UsageError(
+            f"{what} has the invisible character U+{ord(found[0]):04X}, which changes the direction of text. "
+            "Type it again, without pasting."
+        )
+    return text
 
 
 def who(given: str | None) -> str:
@@ -17,13 +31,13 @@ def who(given: str | None) -> str:
         name = ""
     if not name.strip():
         raise UsageError("Say who you are, with --by NAME.")
-    return name.strip()
+    return without_direction_controls(name.strip(), "The name")
 
 
 def why(reason: str) -> str:
     if not reason.strip():
         raise UsageError("The reason is empty. It is kept in the ledger, for whoever asks later.")
-    return reason.strip()
+    return without_direction_controls(reason.strip(), "The reason")
 
 
 def accept(session: Session, ids: Iterable[str], reason: str, by: str | None = None) -> list[Acceptance]:

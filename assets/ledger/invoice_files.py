@@ -1,13 +1,20 @@
-"""An invoice's files. They are stored under their SHA-256, and copied to `out/invoices/` once it is in the ledger."""
+"""An invoice's files: the stored originals, its entry in the register, and the copies in `out/invoices/`.
+
+They are written in this order, so that files which a kill left can be told from those of an invoice that went out:
+
+1. A marker says that the invoice is not yet committed, and its files are stored under their SHA-256.
+2. The ledger commits it.
+3. It is entered in the register, and the marker is removed.
+4. Its files are copied out.
+"""
 
 import hashlib
 import json
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from assets.errors import UserError
 from assets.ingest.inbox import sha256_of
-from assets.ledger.ledger import Ledger
 from assets.ledger.records import Invoice
 from assets.workspace import Workspace, write_atomically
 
@@ -16,18 +23,66 @@ def out_folder(workspace: Workspace) -> Path:
     return workspace.out / "invoices"
 
 
+def register_folder(workspace: Workspace) -> Path:
+    """The register has a file for each number used. It is outside `store/`, so that restoring that leaves it alone."""
+    return workspace.root / "register"
+
+
+def register_path(workspace: Workspace, invoice: Invoice) -> Path:
+    return register_folder(workspace) / Path(f"{invoice.number}.json").name
+
+
+def stored_path(workspace: Workspace, sha256: str) -> Path:
+    return workspace.real.invoices / sha256
+
+
+def uncommitted_marker(workspace: Workspace, csv_sha256: str) -> Path:
+    return stored_path(workspace, f"{csv_sha256}.uncommitted")
+
+
 def hashes_of(invoice: Invoice) -> dict[str, str]:
-    return json.loads(invoice.files)
+    try:
+        return {name: str(sha256) for name, sha256 in json.loads(invoice.files).items()}
+    except (ValueError, TypeError, AttributeError):
+        raise UserError(
+            f"The ledger's list of {invoice.number}'s files is damaged. Restore it from a backup."
+        ) from None
+
+
+def csv_hash(invoice: Invoice) -> str:
+    """Return the SHA-256 of the invoice's CSV, or an empty string if the ledger names none."""
+    return hashes_of(invoice).get(f"{invoice.number}.csv", "")
+
+
+def as_text(invoice: Invoice) -> dict[str, str]:
+    """Return the invoice's fields as the register holds them."""
+    return {name: "" if value is None else str(value) for name, value in invoice._asdict().items()}
 
 
 def stored(workspace: Workspace, invoice: Invoice, files: dict[str, bytes]) -> Invoice:
+    """Store the files of an invoice that is about to be committed, and return it with their hashes."""
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+    invoice = invoice._replace(files=json.dumps(hashes))
+    write_atomically(uncommitted_marker(workspace, csv_hash(invoice)), b"")
     for name, data in files.items():
-        write_atomically(workspace.invoices / hashes[name], data)
-    return invoice._replace(files=json.dumps(hashes))
+        write_atomically(stored_path(workspace, hashes[name]), data)
+    return invoice
 
 
-def _has(path: Path, sha256: str) -> bool:
+def register(workspace: Workspace, invoice: Invoice) -> None:
+    """Record that a committed invoice has used its number. An entry is never written twice."""
+    if not (path := register_path(workspace, invoice)).exists():
+        write_atomically(path, json.dumps(as_text(invoice), indent=2).encode())
+    uncommitted_marker(workspace, csv_hash(invoice)).unlink(missing_ok=True)
+
+
+def release(workspace: Workspace, invoice: Invoice) -> None:
+    """Register a committed invoice, if that is still to do, before any file of it is handed out."""
+    if uncommitted_marker(workspace, csv_hash(invoice)).exists():
+        register(workspace, invoice)
+
+
+def has_hash(path: Path, sha256: str) -> bool:
     return path.is_file() and sha256_of(path) == sha256
 
 
@@ -36,29 +91,19 @@ def damage(workspace: Workspace, invoice: Invoice) -> list[str]:
         f"The stored copy of {name} ({path}) {'has been changed' if path.exists() else 'is missing'}. "
         "Restore it from a backup, or copy the one that was sent there."
         for name, sha256 in hashes_of(invoice).items()
-        if not _has(path := workspace.invoices / sha256, sha256)
+        if not has_hash(path := stored_path(workspace, sha256), sha256)
     ]
 
 
 def copy_out(workspace: Workspace, invoices: Iterable[Invoice], compare: bool = False) -> None:
-    """Write the copies that are missing, as after a kill. With `compare`, those that were changed too."""
+    """Write the copies that are missing. With `compare`, a changed one moves to `.replaced/` and is written too."""
+    invoices = list(invoices)
     for invoice in invoices:
-        for name, sha256 in hashes_of(invoice).items():
-            copy, original = out_folder(workspace) / Path(name).name, workspace.invoices / sha256
-            # A damaged original is for `verify` to report.
-            if not (_has(copy, sha256) if compare else copy.exists()) and _has(original, sha256):
-                write_atomically(copy, original.read_bytes())
-
-
-def unknown_copies(ledger: Ledger) -> list[str]:
-    """A ledger restored from an older backup does not know the numbers that went out since, and would reuse them."""
-    numbers = {invoice.number for invoice in ledger.invoices}
-    return [
-        f"{path} is an invoice that the ledger lacks, so its number could be used twice. Restore the ledger that "
-        "issued it. If it was never sent, move it elsewhere."
-        for path in sorted(out_folder(ledger.workspace).glob("*.pdf"))
-        if path.stem not in numbers
-        and (digits := re.fullmatch(r"[\w.-]*(\d{6})", path.stem))
-        and int(digits[1]) > len(numbers)
-        and path.with_suffix(".csv").exists()
-    ]
+        release(workspace, invoice)
+    for name, sha256 in (pair for invoice in invoices for pair in hashes_of(invoice).items()):
+        copy, original = out_folder(workspace) / Path(name).name, stored_path(workspace, sha256)
+        # A damaged original is for `verify` to report.
+        if not (has_hash(copy, sha256) if compare else copy.exists()) and has_hash(original, sha256):
+            if copy.is_file():
+                write_atomically(copy.parent / ".replaced" / f"{sha256_of(copy)[:12]}-{copy.name}", copy.read_bytes())
+            write_atomically(copy, original.read_bytes())

@@ -58,7 +58,8 @@ def seal_problem(path: Path, sha256: str = "") -> str | None:
         return _lost(path)
     return (
         f"{path} has been changed outside Capsettle: it does not match {seal.name}. "
-        f"Restore both from a backup, or delete {seal.name} and run, to accept the ledger as it is."
+        f"Restore both from a backup. Or delete {seal.name} and run, which seals the ledger again if it agrees with "
+        "its stored files."
     )
 
 

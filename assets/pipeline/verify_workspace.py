@@ -4,20 +4,15 @@ A difference is damage if the rules are those that posted the version. Otherwise
 """
 
 from contextlib import closing
-from decimal import Decimal
-
-import polars as pl
 
 from assets.billing import audit
-from assets.determinants.store import with_carried
 from assets.errors import UserError
 from assets.ingest.inbox import inbox_paths
-from assets.ledger import archive, pending, storage
-from assets.ledger import invoice_files as invoice_files
+from assets.ledger import archive, invoice_checks, invoice_files, pending, storage
 from assets.ledger.ledger import Ledger
-from assets.ledger.posting import posted_lines
-from assets.ledger.records import REFUSED, SETTLED, Version
+from assets.ledger.records import REFUSED, SETTLED
 from assets.ledger.session import scratch_folder
+from assets.ledger.version_checks import damaged, damaged_versions, first_difference, label
 from assets.locks import Say, writer_lock
 from assets.pipeline.replay import Replay
 from assets.reports.evidence.verify_pack import Verdict
@@ -34,11 +29,11 @@ def verify_workspace(workspace: Workspace, say: Say, program: str | None = None,
             ledger = Ledger.read(workspace)
             verdict.problems += _seal_problems(workspace)
             verdict.problems += _gaps(ledger)
-            verdict.problems += invoice_files.unknown_copies(ledger)
+            verdict.problems += invoice_checks.lost_invoices(ledger)
         say("Checking hashes")
         files = {file.sha256: file for file in ledger.files}
         damage = [problem for file in files.values() if (problem := archive.damage(workspace, file))]
-        damage += _damaged_versions(ledger)
+        damage += damaged_versions(ledger, ledger.versions)
         verdict.problems += damage
         _check_invoices(ledger, verdict)
         if not damage:
@@ -60,7 +55,7 @@ def _seal_problems(workspace: Workspace) -> list[str]:
     if storage.is_unsealed(path):
         return [
             f"{seal} is missing, so the ledger may have been changed. Restore both from a backup, "
-            "or run, to accept the ledger as it is."
+            "or run, which seals the ledger again if it agrees with its stored files."
         ]
     if not seal.exists() and inbox_paths(workspace):
         return [f"There is no ledger in {workspace.state}. If this workspace has had a run, restore that folder."]
@@ -97,58 +92,18 @@ def _gaps(ledger: Ledger) -> list[str]:
     known = {file.file_id for file in ledger.files}
     if any(event.file_id not in known for event in ledger.file_events if event.action != REFUSED):
         raise UserError("The record is damaged: some of the ledger's files are missing. Restore it from a backup.")
-    return [_damage(text) for text in found]
-
-
-def _damage(text: str) -> str:
-    return f"The record is damaged: {text}. Restore it from a backup."
+    return [damaged(text) for text in found]
 
 
 def _check_invoices(ledger: Ledger, verdict: Verdict) -> None:
+    edits = dict.fromkeys([*invoice_checks.edited_invoices(ledger), *invoice_checks.edited_lines(ledger)])
     problems = [
-        *map(_damage, audit.faults(ledger)),
+        *(edits or map(damaged, audit.faults(ledger))),
         *(problem for invoice in ledger.invoices for problem in invoice_files.damage(ledger.workspace, invoice)),
     ]
     verdict.problems += problems
     if ledger.invoices and not problems:
         verdict.confirmed.append(f"{len(ledger.invoices):,} invoices match their lines, interest and files.")
-
-
-def _label(version: Version) -> str:
-    return f"{version.program} {version.month} version {version.version}"
-
-
-def _damaged_versions(ledger: Ledger) -> list[str]:
-    """Each version's sheets against their hashes, and its lines against its sheet. No rule plays a part in this."""
-    problems, seen, read = [], set[str](), set[str]()
-    for version in ledger.versions:
-        try:
-            for sheet in with_carried(ledger.sheet(version), seen):
-                for chunk in {chunk for chunks in sheet.chunks.values() for chunk in chunks} - read:
-                    read.add(chunk)
-                    ledger.store.read(chunk, ".parquet")
-            lines = ledger.lines([version])
-            if difference := _difference(lines, posted_lines(ledger.sheet(version)), "its determinants give"):
-                problems.append(_damage(f"in {_label(version)}, {difference}"))
-            elif (total := Decimal(lines["amount"].sum())) != version.total:
-                problems.append(_damage(f"{_label(version)} has the total {version.total}, but lines of {total}"))
-        except UserError as error:
-            problems.append(f"{_label(version)}: {error}")
-    return problems
-
-
-def _difference(posted: pl.DataFrame, worked: pl.DataFrame | str, source: str) -> str | None:
-    """The first line that differs, in words. `worked` is text if the month could not be computed."""
-    if isinstance(worked, str):
-        return f"{source} no lines ({worked})"
-    was, now = (
-        {row[:3]: row[3] for row in lines.select("party", "subject", "charge", "amount").rows()}
-        for lines in (posted, worked)
-    )
-    for key in sorted(was | now):
-        if was.get(key) != now.get(key):
-            return f"{' '.join(key)} is posted as {was.get(key, '0.00')}, but {source} {now.get(key, '0.00')}"
-    return None
 
 
 def _recompute(ledger: Ledger, replay: Replay, scope: pending.Scope, verdict: Verdict, say: Say) -> None:
@@ -159,16 +114,16 @@ def _recompute(ledger: Ledger, replay: Replay, scope: pending.Scope, verdict: Ve
             say(f"Replaying run {version.run}")
         same_rules = version.rules == rules_version(version.program)
         source = "its run's files give" if same_rules else "today's rules give"
-        difference = _difference(ledger.lines([version]), replay.lines(version.program, version.month), source)
+        difference = first_difference(ledger.lines([version]), replay.lines(version.program, version.month), source)
         if same_rules and not difference and not replay.agrees_with(version):
             difference = "the lines recompute, but the stored determinants are not those that the archive gives"
         if difference:
             differing.add(version[:3])
         if difference and same_rules:
-            verdict.problems.append(_damage(f"in {_label(version)}, {difference}"))
+            verdict.problems.append(damaged(f"in {label(version)}, {difference}"))
         elif difference:
             by = ledger.runs[version.run - 1].product_version
-            verdict.rules_changed.append(f"{_label(version)}, posted by Capsettle {by}, is intact: {difference}.")
+            verdict.rules_changed.append(f"{label(version)}, posted by Capsettle {by}, is intact: {difference}.")
     verdict.confirmed.append(f"{len(versions) - len(differing):,} versions recompute from the archive, to the cent.")
     if ledger.runs:
         say("Checking the settled months against today's files")
@@ -186,7 +141,7 @@ def _check_today(
         if not scope.covers(program, month) or version[:3] in reported or (state and state.state != SETTLED):
             continue
         count += 1
-        if difference := _difference(ledger.lines([version]), replay.lines(program, month), "today's files give"):
+        if difference := first_difference(ledger.lines([version]), replay.lines(program, month), "today's files give"):
             fingerprint = ledger.fingerprints_of(program).get(month)
             is_older = fingerprint and not fingerprint.digest.startswith(rules_version(program))
             remedy = "Run, to settle it again." if is_older else "Restore the ledger from a backup."
@@ -194,7 +149,7 @@ def _check_today(
     for program in scope.programs:
         if (check := ledger.check(program)) and pending.is_checked(ledger, program):
             verdict.problems += [
-                _damage(f"today's files give {program} {month}, of which the ledger knows nothing")
+                damaged(f"today's files give {program} {month}, of which the ledger knows nothing")
                 for month in replay.months(program)
                 if month <= check.last_month and scope.covers(program, month) and (month, program) not in states
             ]

@@ -6,10 +6,12 @@ from decimal import Decimal
 
 import polars as pl
 
-from assets.ledger.balances import Balance, balances
+from assets.ledger.balances import Balance, balances, standing_invoices
 from assets.ledger.ledger import Ledger
-from assets.ledger.records import Finding
+from assets.ledger.pending import month_states
+from assets.ledger.records import SETTLED, STALE, Finding
 from assets.programs.common.periods import month_ranges, shift
+from assets.text import money
 from validations.declare import PROGRAMS
 
 _ZERO = Decimal("0.00")
@@ -46,6 +48,51 @@ class Reviewed:
     accepted_by: str | None
     accepted_at: datetime | None
     reason: str | None
+
+
+@dataclass(frozen=True)
+class OpenMonth:
+    """An earlier month that is unsettled, or has something left to bill."""
+
+    month: str
+    program: str
+    state: str
+    # What is left to pay to parties, and to collect from them. None if the month has no version.
+    to_pay: Decimal | None
+    to_collect: Decimal | None
+    text: str
+
+
+def left_open(ledger: Ledger, month: str, program: str | None, party: str | None = None) -> list[OpenMonth]:
+    """Return the months before `month` that a person may have forgotten to run or to issue."""
+    states = {key: s for key, s in month_states(ledger).items() if key[0] < month and program in (None, key[1])}
+    left: dict[tuple[str, str], list[Decimal]] = {}
+    for name in {name for _, name in states}:
+        for (when, _, who), balance in balances(ledger, None, name).items():
+            if balance.is_due and party in (None, who):
+                left.setdefault((when, name), []).append(balance.total - balance.billed)
+    posted, billed = ledger.current(), {account[:2] for account in standing_invoices(ledger)}
+    found = []
+    for key, state in states.items():
+        when, name = key
+        amounts, is_settled = left.get(key, []), state.state == SETTLED
+        if is_settled and not amounts:
+            continue
+        to_pay, to_collect = sum((a for a in amounts if a > 0), _ZERO), sum((a for a in amounts if a < 0), _ZERO)
+        sides = [f"{money(abs(a))} to {verb}" for a, verb in ((to_pay, "pay"), (to_collect, "collect")) if a]
+        rest = " and ".join(sides) or "changed lines that come to 0.00"
+        if is_settled:
+            what = "has something left to bill" if key in billed else "was never issued"
+            text = f"{what}: {rest}. To bill it: capsettle issue {when} --program {name}"
+        elif key not in posted and state.state == STALE:
+            text = "was never run, so what is left to bill is not known. Run it, and then issue it."
+        else:
+            text = f"is {state.state}: {'; '.join(state.reasons)}." + f" Its last version leaves {rest}." * bool(
+                amounts
+            )
+        known = (to_pay, to_collect) if key in posted else (None, None)
+        found.append(OpenMonth(when, name, state.state, *known, f"{name} {when} {text}"))
+    return found
 
 
 def party_totals(ledger: Ledger, month: str | None, program: str | None, party: str | None) -> list[PartyTotal]:

@@ -10,7 +10,6 @@ import polars as pl
 from assets.ledger import pending, records
 from assets.ledger.balances import Balance, balances, standing_invoices
 from assets.ledger.ledger import Ledger
-from assets.ledger.pending import waiting_files as waiting_files
 from validations.declare import PROGRAMS
 
 _ZERO = Decimal("0.00")

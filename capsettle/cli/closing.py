@@ -35,7 +35,7 @@ def _print_issued(workspace: Workspace, issued: "Issued", form: str, is_dry: boo
     _print_invoices(Ledger.read(workspace), issued.invoices, form)
     listing("Warnings", issued.warnings, None)
     if issued.invoices and is_dry:
-        say("\nThis was a dry run: nothing was issued.")
+        say(f"\nThis was a dry run: nothing was issued. To bill just these, add: --expect {issued.token}")
     elif issued.invoices:
         numbers = " to ".join(dict.fromkeys(issued.invoices[end].number for end in (0, -1)))
         say(f"\nIssued {numbers}. The files to send are in {out_folder(workspace)}")
@@ -50,6 +50,7 @@ def _print_issued(workspace: Workspace, issued: "Issued", form: str, is_dry: boo
 @click.option("--no-interest", is_flag=True, help="Add no interest to a true-up.")
 @options.by
 @click.option("--dry-run", is_flag=True, help="Show the invoices, and issue nothing.")
+@click.option("--expect", metavar="TOKEN", help="Issue only if the invoices are those of the dry run with this token.")
 @options.output_format
 @options.workspace()
 def issue(
@@ -62,6 +63,7 @@ def issue(
     no_interest: bool,
     by: str | None,
     dry_run: bool,
+    expect: str | None,
     form: str,
 ) -> None:
     """Make an invoice for each party with something to bill: all of them, or none. A second time, make true-ups."""
@@ -69,7 +71,7 @@ def issue(
 
     with logging_to_file(workspace) as progress:
         issued = issuing.issue(
-            workspace, progress, month, program, party, _day(day), _day(due), not no_interest, by, dry_run
+            workspace, progress, month, program, party, _day(day), _day(due), not no_interest, by, dry_run, expect
         )
     _print_issued(workspace, issued, form, dry_run)
     if not issued.invoices:

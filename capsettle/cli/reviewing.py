@@ -8,7 +8,7 @@ import click
 from assets.ingest.inbox import scan
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
-from assets.reports.review import PartyTotal, Reviewed, in_words, party_totals, reviewed
+from assets.reports.review import PartyTotal, Reviewed, in_words, left_open, party_totals, reviewed
 from assets.text import some
 from assets.workspace import Workspace
 from capsettle.cli import options
@@ -26,8 +26,10 @@ def review(workspace: Workspace, month: str | None, program: str | None, party: 
     """Each party's total beside what it was billed and its month before; new and gone subjects; findings."""
     ledger = Ledger.read(workspace)
     totals, findings = party_totals(ledger, month, program, party), reviewed(ledger, month, program, party)
+    earlier = left_open(ledger, month, program, party) if month else []
     if form == "json":
-        print_json({"parties": list(map(asdict, totals)), "findings": list(map(asdict, findings))})
+        tables = {"parties": totals, "findings": findings, "earlier_months": earlier}
+        print_json({name: list(map(asdict, rows)) for name, rows in tables.items()})
     elif form == "csv":
         print_rows(form, [field.name for field in fields(PartyTotal)], map(astuple, totals))
     elif totals:
@@ -40,6 +42,7 @@ def review(workspace: Workspace, month: str | None, program: str | None, party: 
         )
     if form != "json":
         _print_findings(findings, bool(totals), err=form == "csv")
+        listing("Earlier months", [one.text for one in earlier], None, err=form == "csv")
     unsettled = flag_unsettled(ledger, program, month, waiting_files(ledger, scan(workspace)))
     is_clear = not unsettled and all(finding.accepted for finding in findings)
     if form == "table" and month and is_clear and any(total.has_unbilled_lines for total in totals):
@@ -66,18 +69,18 @@ def _print_findings(findings: list[Reviewed], has_totals: bool, err: bool) -> No
     listing("Open findings", in_words(still_open), None, err)
     listing("Accepted findings", in_words([finding for finding in findings if finding.accepted]), None, err)
     if still_open:
-        say("\nMend each slip and run again. For one that is no slip: capsettle accept ID --reason TEXT")
+        say("\nCorrect each error and run again. For a finding that is not an error: capsettle accept ID --reason TEXT")
     elif has_totals:
         say("\nNo finding is open.")
 
 
 @click.command()
 @click.argument("findings", metavar="FINDING...", nargs=-1, required=True)
-@click.option("--reason", required=True, help="Why it is no slip.")
+@click.option("--reason", required=True, help="Why it is not an error.")
 @options.by
 @options.workspace()
 def accept(workspace: Workspace, findings: tuple[str, ...], reason: str, by: str | None) -> None:
-    """Record that findings are no slips. An acceptance lapses when the finding's facts change."""
+    """Record that findings are not errors. An acceptance lapses when the finding's facts change."""
     from assets.ledger import acceptance
     from assets.ledger.session import open_session
 

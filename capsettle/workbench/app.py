@@ -1,10 +1,12 @@
 """Puts the workbench's pages together, and says in words whatever stops one."""
 
+import secrets
 from typing import Any
 
 import jinja2
 from flask import Flask, render_template, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from assets.database import machine_faults
 from assets.errors import UsageError, UserError
@@ -24,8 +26,9 @@ def create_app(bench: Bench) -> Flask:
     app = Flask(__name__)
     app.extensions["bench"] = bench
     app.config.update(
-        SECRET_KEY=bench.secret,
-        SESSION_COOKIE_NAME=f"capsettle_said_{bench.form_token[:8]}",
+        SECRET_KEY=secrets.token_bytes(),
+        SESSION_COOKIE_NAME="capsettle_said",
+        SESSION_COOKIE_PATH=bench.root,
         SESSION_COOKIE_SAMESITE="Strict",
         MAX_CONTENT_LENGTH=limits.FILE_BYTES + limits.MIB,
         MAX_FORM_PARTS=limits.ARCHIVE_MEMBERS,
@@ -38,6 +41,8 @@ def create_app(bench: Bench) -> Flask:
     for module in (months, inbox, work, review, invoices, line, rows, changes, dispute):
         app.register_blueprint(module.pages)
     app.register_error_handler(Exception, lambda error: _problem(error, bench))
+    # The pages are under the secret path. Outside it, the guard lets in only the printed address.
+    app.wsgi_app = DispatcherMiddleware(app.wsgi_app, {bench.root: app.wsgi_app})  # type: ignore[method-assign]
     return app
 
 

@@ -15,7 +15,7 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
 from assets.ledger.session import Session, open_session
 from assets.workspace import Workspace
-from capsettle.workbench.jobs import Jobs
+from capsettle.workbench.jobs import Job, Jobs
 
 TRIGGER = "workbench"
 T = TypeVar("T")
@@ -26,8 +26,12 @@ _KEPT = {"lineage": 3, "grids": 2, "contents": 2}
 class Bench:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.port = workspace, 0
-        # The first lets a browser in. The second is in each form, and shows that a change comes from our own page.
-        self.secret, self.form_token = secrets.token_urlsafe(24), secrets.token_urlsafe(24)
+        # The printed address has the secret. A browser that opens it gets the cookie, and is sent under the root path.
+        self.secret, self.cookie = secrets.token_urlsafe(24), secrets.token_urlsafe(24)
+        self.root = f"/{secrets.token_hex(12)}"
+        # This is in each form, and shows that a change comes from our own page.
+        self.form_token = secrets.token_urlsafe(24)
+        self._started: dict[Hashable, Job] = {}
         self.jobs = Jobs(workspace)
         self._kept: dict[str, OrderedDict[Hashable, Any]] = {}
         self._lock = threading.Lock()
@@ -45,6 +49,13 @@ class Bench:
             while len(found) > _KEPT.get(kind, 24):
                 found.popitem(last=False)
         return result
+
+    def once(self, key: Hashable, start: Callable[[], Job]) -> Job:
+        """Start a job, unless one with this key is under way or has succeeded, as after a double click."""
+        with self._lock:
+            if key not in self._started or self._started[key].problem:
+                self._started[key] = start()
+            return self._started[key]
 
     def ledger(self) -> Ledger:
         """As of the run that the address names, or else as it stands."""

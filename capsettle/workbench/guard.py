@@ -7,7 +7,9 @@ from flask import Response, abort, redirect, request
 from werkzeug.wrappers import Response as Answer
 
 from capsettle.workbench.bench import bench
+from orchestration.loopback import refusal
 
+_COOKIE = "capsettle"
 _HEADERS = {
     # Charts are drawn with styles of their own. No script but ours runs, and nothing is fetched from elsewhere.
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self'; "
@@ -30,25 +32,23 @@ def _refuse(status: int, text: str) -> None:
 
 
 def admit() -> Answer | None:
-    own = bench()
-    # A web site can point a name of its own at loopback, but cannot make the browser send this one.
-    host = request.headers.get("Host", "").lower()
-    if host not in (f"{name}:{own.port}" for name in ("127.0.0.1", "localhost")):
-        _refuse(400, "The workbench answers only at the address that `capsettle serve` printed.")
-    # A browser sends a host's cookies to each of its ports, so each workbench has its own name for one.
-    cookie = f"capsettle_{own.port}"
+    """Let in a request that has the cookie and is under the secret path, or send one that has the key there.
+
+    A browser sends a host's cookies to each of its ports, but only under the cookie's path. So a server on another
+    port does not get this one, and could not use it without that path.
+    """
+    own, may_change = bench(), request.method not in ("GET", "HEAD")
+    if refused := refusal(request.headers.get, own.port, may_change):
+        _refuse(*refused)
     if request.method == "GET" and _same(request.args.get("key"), own.secret):
         rest = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "key"])
-        answer = redirect(f"http://{host}/{request.path.lstrip('/')}{'?' * bool(rest)}{rest}", 303)
-        answer.set_cookie(cookie, own.secret, httponly=True, samesite="Strict")
+        answer = redirect(f"{own.root}/{request.path.lstrip('/')}{'?' * bool(rest)}{rest}", 303)
+        answer.set_cookie(_COOKIE, own.cookie, path=own.root, httponly=True, samesite="Strict")
         return answer
-    if not _same(request.cookies.get(cookie), own.secret):
+    if not (_same(request.script_root, own.root) and _same(request.cookies.get(_COOKIE), own.cookie)):
         _refuse(403, "Open the address that `capsettle serve` printed. It holds the key, which is new at each start.")
-    if request.method not in ("GET", "HEAD"):
-        is_own = request.headers.get("Origin", f"http://{host}").lower() == f"http://{host}"
-        is_own = is_own and request.headers.get("Sec-Fetch-Site", "same-origin") == "same-origin"
-        if not (is_own and _same(request.form.get("token"), own.form_token)):
-            _refuse(403, "Nothing was changed: the form is not from this workbench's own page. Load the page again.")
+    if may_change and not _same(request.form.get("token"), own.form_token):
+        _refuse(403, "Nothing was changed: the form is not from this workbench's own page. Load the page again.")
     return None
 
 

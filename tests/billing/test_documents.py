@@ -7,6 +7,8 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
+from assets.billing import issuing
+from assets.billing.recipients import Recipient
 from assets.reports.statements import statement
 from assets.reports.statements.statement import MonthOfProgram
 from tests.billing.conftest import LATER, owe, pdf_text, sent
@@ -32,7 +34,7 @@ def test_a_clawback_leads_with_what_comes_back(billed):
     bill = pdf_text(billed, "INV-000003")
     assert "Ann pays the issuer by 2025-04-06 $366,182.33" in bill and "INV-000001 of 2025-02-20" in bill
     assert "2025-01-01 10 8.04% ÷ 365" in bill
-    lines = list(csv.DictReader(sent(billed, "INV-000003.csv").read_text().splitlines()))
+    lines = list(csv.DictReader(sent(billed, "INV-000003.csv").read_text("utf-8-sig").splitlines()))
     assert [(line["charge"], line["difference"]) for line in lines] == [
         ("adjustment", "-365000.00"),
         ("interest", "-1182.33"),
@@ -97,3 +99,20 @@ def test_a_statement_lists_every_reading_however_little_of_its_lineage_it_shows(
         shown = {caveat for top in one.outlines.values() for step in top.walk() for caveat in step.node.caveats}
         shown_fewer |= shown < set(one.caveats)
     assert shown_fewer
+
+
+def test_the_csv_is_marked_as_utf_8_for_excel(billed):
+    assert sent(billed, "INV-000001.csv").read_bytes().startswith(b"\xef\xbb\xbfnumber,")
+
+
+def test_a_direction_character_in_a_name_already_held_does_not_reverse_the_sentence(books, monkeypatch):
+    monkeypatch.setattr(issuing, "_recipients", lambda *_: ({"Bob": Recipient("Bob\u202e")}, []))
+    books("issue", "2016-01", "--party", "Bob", *LATER)
+    assert "Bob pays the issuer by 2025-04-06" in pdf_text(books, "INV-000001")
+
+
+def test_a_direction_character_in_a_reason_or_the_settings_is_refused(billed):
+    assert "U+2067" in billed("void", "1", "--reason", "Wrong \u2067").err
+    billed.workspace.settings.write_text('[issuer]\nname = "Ours\\u202E"')
+    said = billed("void", "1", "--reason", "Wrong")
+    assert "[issuer] name has the invisible character U+202E" in said.err and len(billed.ledger.invoices) == 2

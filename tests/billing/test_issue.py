@@ -62,7 +62,7 @@ def test_interest_is_rounded_once_for_the_invoice(billed):
 
 def test_lines_that_move_with_the_same_total_are_trued_up_and_need_no_rate(billed):
     owe(billed, Ann={"T": 365_000}, Bob=-1000)
-    assert issued(billed, "issue", "2016-01", "--date", "2040-01-01") == ["true_up Ann 365000.00 365000.00 0.00 0.00"]
+    assert issued(billed, "issue", "2016-01", "--due", "2040-01-01") == ["true_up Ann 365000.00 365000.00 0.00 0.00"]
     assert "Nothing is to be paid" in pdf_text(billed, "INV-000003")
 
 
@@ -111,7 +111,7 @@ def test_an_open_finding_stops_it_until_it_is_accepted(books):
     assert len(issued(books, "issue", "2016-01")) == 2
 
 
-def test_a_month_that_was_not_checked_for_slips_is_issued_only_on_a_persons_word(books, monkeypatch):
+def test_a_month_that_was_not_checked_for_errors_is_issued_only_on_a_persons_word(books, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("assets.pipeline.steps.inspect_inputs", lambda *_: [])
         owe(books, Ann=1)
@@ -142,9 +142,12 @@ def test_a_month_waits_for_those_that_it_builds_on(books):
         (("--date", "2015-12-31"), "before the month began"),
         (("--date", "2025-04-02", "--due", "2025-04-01"), "before the invoice's date"),
         (("--date", "9999-12-31"), "year must be"),
+        (("--date", date.today() + timedelta(days=92)), "more than 90 days from today"),
+        (("--by", "Ann\u202e"), "U+202E"),
+        (("--expect", "yes"), "is not a token"),
     ],
 )
-def test_a_slip_in_the_command_issues_nothing(billed, arguments, said):
+def test_an_error_in_the_command_issues_nothing(billed, arguments, said):
     answer = owe(billed, Ann=1)("issue", "2016-01", *arguments)
     assert answer.status == 2 and said in answer.err and len(billed.ledger.invoices) == 2
 
@@ -156,7 +159,7 @@ def test_a_void_reverses_the_latest_invoice_which_can_then_be_issued_again(bille
         return billed("void", number, "--reason", "Sent in error", "--date", "2025-04-01")
 
     assert "corrected by INV-000003" in void("INV-000001").err
-    assert issued(billed, "void", "inv-000003", "--reason", "Sent in error") == [
+    assert issued(billed, "void", "inv-000003", "--reason", "Sent in error", *LATER[:2]) == [
         "void Ann 365000.00 730000.00 -1182.33 -366182.33"
     ]
     assert "This reverses INV-000003" in pdf_text(billed, "INV-000004")
@@ -164,7 +167,8 @@ def test_a_void_reverses_the_latest_invoice_which_can_then_be_issued_again(bille
     assert rows(billed("lines", "--issued", "--party", "Ann", "--format", "csv"))[0]["amount"] == "365000.00"
     assert issued(billed, "issue", "2016-01", *LATER) == ["true_up Ann 730000.00 365000.00 1182.33 366182.33"]
     assert void("2").status == 0
-    assert issued(billed, "issue", "2016-01", *LATER) == ["initial Bob -1000.00 0.00 0.00 -1000.00"]
+    assert (early := billed("issue", "2016-01", *LATER)).status == 2 and "before the reversal INV-000006" in early.err
+    assert issued(billed, "issue", "2016-01", "--date", "2025-04-01") == ["initial Bob -1000.00 0.00 0.00 -1000.00"]
     assert [invoice.number[-1] for invoice in billed.ledger.invoices] == list("1234567")
 
 

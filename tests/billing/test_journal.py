@@ -48,7 +48,7 @@ def test_the_settings_as_notepad_saves_them(books):
         default = "5000 CPM"
         adjustment = "=5090 Other"
     """
-    books.workspace.settings.write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    books.workspace.settings.write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
     owe(books, program="per", Cy=1)("issue", "2016-01", *FIRST[:2])
     assert "Bob pays Réseau Nord by 2025-03-02 $1,000.00" in (bill := pdf_text(books, "RN.25-000002"))
     assert "Account 42" in bill and "Account 42" not in pdf_text(books, "RN.25-000001")
@@ -68,7 +68,7 @@ def test_the_settings_as_notepad_saves_them(books):
         ("[accounts.cpm]\ndefault = true", "[accounts.cpm] default must be"),
     ],
 )
-def test_a_slip_in_the_settings_is_named(books, text, said):
+def test_an_error_in_the_settings_is_named(books, text, said):
     books.workspace.settings.write_text(text, encoding="utf-8")
     answer = books("journal")
     assert answer.status == 1 and "capsettle.toml" in answer.err and said in answer.err
@@ -101,3 +101,9 @@ def test_a_slip_in_parties_sends_no_invoice_astray(books, parties, said):
     owe(books, **{"Harbor Power": 1}).give(parties=f"party,address,bill_to\n{parties}\n")
     answer = books("issue", "2016-01")
     assert answer.status == 1 and said in answer.err and not books.ledger.invoices
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_settings_that_are_not_utf_8_are_refused(books, encoding):
+    books.workspace.settings.write_text('[issuer]\nname = "Société"', encoding=encoding)
+    assert (said := books("issue", "2016-01")).status == 1 and "capsettle.toml is not UTF-8" in said.err

@@ -13,8 +13,8 @@ import pytest
 from assets.billing import documents
 from tests.billing.conftest import FIRST, LATER, owe, rows, sent
 from tests.desk import Desk
-from tests.faults import PROCESSES, at_each_write, killed_run
-from tests.settlement.test_verify import problems, tamper
+from tests.faults import PROCESSES, at_each_write, at_write, disk_full, killed_run
+from tests.settlement.test_verify import problems
 
 WHOLE = [("INV-000001", "Ann"), ("INV-000002", "Bob")]
 NO_RECOMPUTING = ("--month", "2000-01")
@@ -63,39 +63,49 @@ def test_two_people_at_once_make_one_set(books):
     assert [person.exitcode for person in people] == [0, 0] and numbers(books) == WHOLE
 
 
-@pytest.mark.parametrize(
-    ("sql", "said"),
-    [
-        ("delete from invoices where sequence = 2", "some of the ledger's invoices are missing"),
-        ("delete from invoices where sequence = 3", "INV-000003.pdf is an invoice that the ledger lacks"),
-        ("update invoices set total = 5, net = 5 where sequence = 2", "the total of INV-000002 is 5.00"),
-        ("update invoices set interest = 0, net = 365000 where sequence = 3", "its lines give 1182.33"),
-    ],
-)
-def test_verify_finds_a_changed_invoice_behind_a_good_seal(billed, sql, said):
-    owe(billed, Ann=730_000, Bob=-1000)("issue", "2016-01", *LATER)
-    tamper(billed, sql)
-    assert said in problems(billed, *NO_RECOMPUTING)
-
-
 def test_the_files_never_change_and_a_changed_copy_is_put_back(billed):
     before = {name: sent(billed, name).read_bytes() for name in copies(billed)}
     sent(billed, "INV-000001.csv").write_text("edited")
     owe(billed, Ann=1)("report")
     assert {name: sent(billed, name).read_bytes() for name in copies(billed)} == before
+    assert [path.read_text() for path in sent(billed, ".replaced").iterdir()] == ["edited"]
     (billed.workspace.invoices / json.loads(billed.ledger.invoices[0].files)["INV-000001.pdf"]).write_text("edited")
     assert "The stored copy of INV-000001.pdf" in problems(billed, *NO_RECOMPUTING)
 
 
-def test_a_ledger_from_an_older_backup_does_not_use_a_number_again(billed, settled):
-    for name in ("ledger.duckdb", "ledger.sha256"):
-        shutil.copy(settled.workspace.state / name, billed.workspace.state)
-    assert (said := billed("issue", "2016-01")).status == 1 and "could be used twice" in said.err
+def test_files_that_a_kill_left_do_not_stop_an_issue_on_another_day(books, tmp_path):
+    with at_write(1, lambda: Desk(tmp_path / "killed", like=books), "before ledger.duckdb"):
+        books("issue", "2016-01", *FIRST)
+    killed = Desk(tmp_path / "killed")
+    assert any(killed.workspace.invoices.iterdir()) and problems(killed, *NO_RECOMPUTING) == ""
+    assert killed("issue", "2016-01", *LATER).status == 0
+    assert numbers(killed) == WHOLE and problems(killed, *NO_RECOMPUTING) == ""
+
+
+def test_a_failure_after_the_commit_names_the_invoices_and_how_to_get_their_files(books):
+    shutil.rmtree(out := books.workspace.out, ignore_errors=True)
+    out.write_text("A file where the folder should be")
+    said = books("issue", "2016-01", *FIRST)
+    assert said.status == 1 and "were issued" in said.err and "capsettle report" in said.err
+    assert "INV-000001, cpm 2016-01, Ann: 365,000.00" in said.err and "INV-000002" in said.err
+    said = books("void", "2", "--reason", "Sent in error")
+    assert said.status == 1 and "INV-000003, cpm 2016-01, Bob: 1,000.00" in said.err
+    out.unlink()
+    assert books("report").status == 0 and len(copies(books)) == 10
+
+
+@pytest.mark.parametrize(("write", "is_issued"), [("before ledger.duckdb", False), ("after ledger.duckdb", True)])
+def test_a_full_disk_at_the_commit_says_whether_anything_was_issued(books, write, is_issued):
+    with at_write(1, disk_full, write):
+        said = books("issue", "2016-01")
+    assert said.status == 1 and ("were issued" in said.err) == bool(numbers(books)) == is_issued
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_after_any_corrections_issues_and_voids_the_invoices_add_up_and_the_journal_balances(books, seed, monkeypatch):
-    monkeypatch.setattr(documents.Printer, "files", lambda *_: {})
+    monkeypatch.setattr(documents.typesetting, "pdf", lambda *_: (b"", True))
+    monkeypatch.setattr(documents, "workbook", lambda _: b"")
+    monkeypatch.setattr(documents, "statement_page", lambda _: "")
     chance, day, months = random.Random(seed), date(2025, 1, 1), ("2016-01", "2016-02")
 
     def dated(*command):

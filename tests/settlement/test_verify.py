@@ -14,7 +14,7 @@ def tamper(desk, sql, reseal=True):
     with duckdb.connect(desk.workspace.ledger) as connection:
         connection.execute(sql)
     seal = desk.workspace.ledger.with_suffix(".sha256")
-    seal.write_text(hashlib.sha256(desk.workspace.ledger.read_bytes()).hexdigest()) if reseal else seal.unlink()
+    seal.write_text(hashlib.sha256(desk.workspace.ledger.read_bytes()).hexdigest()) if reseal else seal.unlink(True)
 
 
 def problems(desk, *arguments):
@@ -44,6 +44,17 @@ def test_deleted_versions_are_found_without_the_seal_and_a_run_puts_that_on_reco
     assert "ledger.sha256 is missing" in found and "cpm 2016-01 was settled, but the ledger has no version" in found
     assert started.run() == [JANUARY] and posted(started) == {"A": 1, "B": 2}
     assert "had no seal" in started("history").out
+
+
+@pytest.mark.parametrize(
+    "sql", ["update lines set amount = amount + 1", "update lines set party = 'Q'", "update versions set total = 0"]
+)
+def test_no_command_seals_lines_that_differ_from_their_sheets(started, sql):
+    tamper(started, sql, reseal=False)
+    for command in (("run",), ("withdraw", "adjustments/first.csv")):
+        assert (said := started(*command)).status == 1 and "contradicts its stored files" in said.err
+    assert not started.workspace.ledger.with_suffix(".sha256").exists()
+    assert "The record is damaged" in problems(started)
 
 
 @pytest.mark.parametrize(

@@ -19,8 +19,12 @@ class Visitor:
         self.client = create_app(self.bench).test_client()
         self.get(f"/?key={self.bench.secret}")
 
+    def within(self, address):
+        """A page's links start with the secret path, and the tests' own addresses leave it out."""
+        return self.bench.root + address.removeprefix(self.bench.root)
+
     def get(self, address, **query):
-        return self.client.get(address, base_url=HOME, query_string=query or None)
+        return self.client.get(self.within(address), base_url=HOME, query_string=query or None)
 
     def text(self, address, **query):
         answer = self.get(address, **query)
@@ -36,7 +40,7 @@ class Visitor:
     def post(self, address, headers=None, **form):
         """Waits for the job that it starts, and follows on to the page that it leads to."""
         form = {"token": self.bench.form_token} | form
-        answer = self.client.post(address, base_url=HOME, data=form, headers=headers or {"Origin": HOME})
+        answer = self.client.post(self.within(address), base_url=HOME, data=form, headers=headers or {"Origin": HOME})
         for job in self.bench.jobs.all:
             assert job.ended.wait(300)
         return self.get(answer.location) if answer.status_code == 303 else answer

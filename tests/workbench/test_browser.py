@@ -72,7 +72,9 @@ def upload(page, files, folder="", correction=False):
 
 def issue(page, day):
     page.get_by_label("Date", exact=True).fill(day)
-    click(page, "Issue invoices", "button")
+    click(page, "Preview the invoices", "button")
+    shows(page, "Issue 2 invoices?")
+    page.get_by_role("button", name="Issue invoices").dblclick()
     shows(page, "2 invoices issued")
 
 
@@ -100,12 +102,12 @@ def closed(page):
     go(page, "Review")
     click(page, "CPM April 2015")
     page.get_by_label("Date", exact=True).fill("2025-01-02")
-    click(page, "Issue invoices", "button")
+    click(page, "Preview the invoices", "button")
     shows(page, "Nothing was issued")
     click(page, "Go back")
     shows(page, "MESSA")
     # By keyboard: the reason, and Enter.
-    page.get_by_label("Why it is no slip").fill("Another company's unit")
+    page.get_by_label("Why it is not an error").fill("Another company's unit")
     page.keyboard.press("Enter")
     shows(page, "The finding is accepted")
     issue(page, "2025-01-02")

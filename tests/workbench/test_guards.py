@@ -60,9 +60,23 @@ def test_no_route_answers_without_the_secret(desk, visit):
         )[1]
         for method in rule.methods - {"OPTIONS"}:
             answer = app.test_client().open(
-                f"{address}?key=guess", base_url=HOME, method=method, data={"token": own.form_token}
+                f"{own.root}{address}?key=guess", base_url=HOME, method=method, data={"token": own.form_token}
             )
             assert answer.status_code == 403 and desk.workspace.root.name not in answer.text, address
+
+
+def test_the_cookie_is_not_the_secret_and_opens_nothing_by_itself(desk, visit):
+    visitor = visit(desk)
+    own, other = visitor.bench, create_app(visitor.bench).test_client(use_cookies=False)
+    given = other.get(f"/?key={own.secret}", base_url=HOME).headers["Set-Cookie"]
+    assert own.secret not in given and f"Path={own.root};" in given
+    cookie = {"Cookie": given.partition(";")[0]}
+    for address in ("/", "/invoices", "/nothing", f"/?key={own.cookie}"):
+        answer = other.get(address, base_url=HOME, headers=cookie)
+        assert answer.status_code == 403 and own.root not in answer.text + str(answer.headers)
+    assert other.get(f"{own.root}/invoices", base_url=HOME, headers=cookie).status_code == 200
+    saved = visitor.client.post(f"{own.root}/settings", base_url=HOME, data={"token": own.form_token, "text": ""})
+    assert f"Path={own.root};" in saved.headers["Set-Cookie"]
 
 
 @pytest.mark.parametrize("host", ["example.test:8000", "127.0.0.1:8001", "127.0.0.1", "127.0.0.1:8000.example.test"])

@@ -36,6 +36,8 @@ def test_every_kind_of_link_leads_to_a_page(books, visit):
         if answer.mimetype == "text/html" and "attachment" not in answer.headers.get("Content-Disposition", ""):
             assert "default-src 'none'" in answer.headers["Content-Security-Policy"] and "<h1>" in answer.text
             for found in map(html.unescape, re.findall(r'href="(/[^"]*)"', answer.text)):
+                assert found.startswith(visitor.bench.root)
+                found = found.removeprefix(visitor.bench.root)
                 # One of each shape: the path without its months and names, and the names of its values.
                 shape = re.sub(r"\d{4}-\d\d|=[^&]*|\w+\.csv", "", found) + "." * min(found.count("."), 2) * (
                     "step" in found
@@ -162,10 +164,25 @@ def test_withdrawing_and_restoring_with_runs_in_dagsters_history(started, visit)
         assert "workbench" in {run.tags.get("capsettle/trigger") for run in instance.get_runs()}
 
 
-def test_only_the_version_that_was_reviewed_is_issued(started, visit):
+def test_only_what_was_shown_is_issued_and_a_second_click_shows_the_same_invoices(started, visit):
+    visitor, address = visit(started), "/review/2016-01/cpm/issue"
+    started.run(plausibility=True)
+
+    def shown():
+        page = visitor.post(address, date="2025-01-02").text
+        return dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', page))
+
+    first = shown()
     started.put("adjustments/later.csv", amounts(A=5)).run(plausibility=True)
-    page = visit(started).post("/review/2016-01/cpm/issue", version="1", date="2025-01-02").text
-    assert "settled again since version 1" in page and started.ledger.invoices == []
+    assert "not those that were shown" in visitor.post(address, **first).text and started.ledger.invoices == []
+    second = shown()
+    assert all("INV-000001" in visitor.post(address, **second).text for _ in range(2))
+    assert len(started.ledger.invoices) == 1
+
+
+def test_a_review_names_an_earlier_month_that_was_never_issued(started, visit):
+    started.put("adjustments/next.csv", "month,program,party,subject,amount,reason\n2016-02,cpm,P,A,7,Agreed").run()
+    assert "cpm 2016-01 was never issued" in visit(started).text("/review/2016-02/cpm")
 
 
 def test_nothing_else_is_changed_while_a_job_is_under_way(started, visit):
@@ -175,6 +192,6 @@ def test_nothing_else_is_changed_while_a_job_is_under_way(started, visit):
     form = {"token": visitor.bench.form_token, "name": "adjustments/first.csv"}
     assert (
         "other work is under way"
-        in visitor.client.post("/inbox/withdraw", base_url="http://127.0.0.1:8000", data=form).text
+        in visitor.client.post(visitor.within("/inbox/withdraw"), base_url="http://127.0.0.1:8000", data=form).text
     )
     go.set()

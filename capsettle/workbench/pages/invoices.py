@@ -1,6 +1,7 @@
 """The invoices and their files, the journal, reversals, and the issuer's settings."""
 
 import io
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
@@ -12,6 +13,7 @@ from assets.errors import UsageError, UserError
 from assets.ledger import invoice_files as files
 from assets.locks import Say
 from assets.text import csv_text
+from assets.toml import not_utf8
 from assets.workspace import write_atomically
 from capsettle.workbench.bench import bench
 from capsettle.workbench.links import paging
@@ -41,7 +43,8 @@ def file() -> Response:
         raise UsageError(f"No invoice has a file {name!r}.")
     if problems := files.damage(ledger.workspace, invoice):
         raise UserError(" ".join(problems))
-    return download((ledger.workspace.invoices / files.hashes_of(invoice)[name]).read_bytes(), name)
+    files.release(ledger.workspace, invoice)
+    return download(files.stored_path(ledger.workspace, files.hashes_of(invoice)[name]).read_bytes(), name)
 
 
 @pages.get("/journal.csv")
@@ -62,13 +65,17 @@ def void() -> Answer:
 
         return as_shown(workspace, void(workspace, say, *given))
 
-    return follow(bench().jobs.start(f"Void {given[0]}", "job_issue.html", url_for(".index"), work))
+    start = partial(bench().jobs.start, f"Void {given[0]}", "job_issue.html", url_for(".index"), work)
+    return follow(bench().once(given, start))
 
 
 @pages.get("/settings")
 def issuer() -> str:
     path = bench().workspace.settings
-    text = settings.decoded(path.read_bytes(), path) if path.exists() else settings.TEMPLATE
+    try:
+        text = path.read_text(encoding="utf-8-sig") if path.exists() else settings.TEMPLATE
+    except UnicodeDecodeError:
+        raise UserError(not_utf8(str(path))) from None
     return render_template("settings.html", text=text, problem=None)
 
 

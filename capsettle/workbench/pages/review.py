@@ -14,10 +14,10 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.records import SETTLED
 from assets.locks import Say
 from assets.programs.common.periods import is_month
-from assets.reports.review import party_totals, reviewed
+from assets.reports.review import left_open, party_totals, reviewed
 from assets.reports.status import month_statuses
 from assets.workspace import Workspace
-from capsettle.workbench.bench import bench, number
+from capsettle.workbench.bench import bench
 from capsettle.workbench.links import paging
 from capsettle.workbench.pages.work import follow
 from validations.programs import PROFILES
@@ -77,6 +77,7 @@ def month(month: str, program: str) -> str:
         page=page,
         findings=findings,
         stops=stops,
+        earlier=[one.text for one in left_open(ledger, month, program)],
         invoices=invoice_table(ledger, selected(ledger, month, program, None)).to_dicts()[::-1],
         before=([None, *months])[months.index(month)],
         after=([*months, None])[months.index(month) + 1],
@@ -95,15 +96,25 @@ def accept(month: str, program: str) -> Answer:
 
 @pages.post("/<month>/<program>/issue")
 def issue(month: str, program: str) -> Answer:
+    """Show the invoices that the form would make. That page sends the form again with their token, to issue them."""
     chosen(month, program)
-    workspace, form, seen = bench().workspace, request.form, number("version")
+    workspace, expect = bench().workspace, request.form.get("expect")
+    form = {name: request.form[name] for name in ("party", "date", "due", "no_interest", "by") if name in request.form}
     terms = form.get("party") or None, day("date"), day("due"), "no_interest" not in form, form.get("by") or None
+    back, action = (url_for(page, month=month, program=program) for page in (".month", ".issue"))
 
     def work(say: Say) -> dict[str, Any]:
         from assets.billing.issuing import issue
 
-        say("Issuing")
-        return as_shown(workspace, issue(workspace, say, month, program, *terms, version=seen))
+        say("Working out the invoices" if expect is None else "Issuing")
+        issued = issue(workspace, say, month, program, *terms, dry=expect is None, expect=expect)
+        return as_shown(workspace, issued) | {"action": action, "fields": form | {"expect": issued.token}}
 
-    back = url_for(".month", month=month, program=program)
-    return follow(bench().jobs.start(f"Issue {program.upper()} {month}", "job_issue.html", back, work))
+    title, jobs = f"Issue {program.upper()} {month}", bench().jobs
+    if expect is None:
+        if (job := jobs.under_way) and (job.title, job.template) == (title, "job_confirm.html"):
+            job.ended.wait()  # After a double click, the second form follows the first.
+        return follow(jobs.start(title, "job_confirm.html", back, work))
+    return follow(
+        bench().once((month, program, expect, terms), lambda: jobs.start(title, "job_issue.html", back, work))
+    )
