@@ -1,6 +1,6 @@
-"""Keeps a library in a process of its own. `HELPER` has Great Expectations.
+"""Runs a library in a child process, and exchanges lines of JSON with it. `HELPER` runs Great Expectations.
 
-Its slow import then overlaps other work, and its crash is not ours. It ends when this process does.
+The library's slow import then overlaps other work, and its crash cannot end a run. The child ends with this process.
 """
 
 import atexit
@@ -81,7 +81,7 @@ class Helper:
                 said = self._errors.read().strip().rpartition("\n")[2]
                 self.stop()
                 if isinstance(error, OSError | ValueError):
-                    raise HelperError(said or "it stopped without a word") from None
+                    raise HelperError(said or "it stopped with no message") from None
                 raise
             finally:
                 watchdog.cancel()

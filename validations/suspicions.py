@@ -3,11 +3,15 @@
 A query gives `month`, `subject` and `measure`. It may give the `place` of a row or the `day` of a meter's readings, and
 the party or the subject of a line that it `concerns`, whose statement then shows it. Each program lists its own as
 `SUSPICIONS` in its `checks.py`; this module has the parts that they share.
+
+A `checks.py` may also declare `OCCASIONAL`, which gives for a monthly dataset the SQL for rows that only some months
+have, and `cut_by_limits(sheet, party)`, which gives the dollars that annual limits took from a party's month.
 """
 
 import importlib
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from validations.programs import PROGRAMS_DIR
 
@@ -19,7 +23,6 @@ CHECK_THE_UNIT = "Check the rows, and whether kWh are given as MWh."
 @dataclass(frozen=True)
 class Suspicion:
     name: str
-    programs: tuple[str, ...]
     sql: str
     # Worded with the query's columns, such as {subject} and {measure}.
     sentence: str
@@ -107,12 +110,10 @@ _UNCHANGED = (
 )
 
 
-def fuel_suspicions(program: str, used: str) -> tuple[Suspicion, ...]:
+def fuel_suspicions(used: str) -> tuple[Suspicion, ...]:
     """`used` is the model, or the query, of the publications that price the program's days."""
     return tuple(
-        Suspicion(
-            name, (program,), _by_index(used, measure), sentence, high=high, remedy=remedy, dataset="fuel_indices"
-        )
+        Suspicion(name, _by_index(used, measure), sentence, high=high, remedy=remedy, dataset="fuel_indices")
         for name, measure, sentence, high, remedy in (
             (
                 "fuel_price_spike",
@@ -139,34 +140,37 @@ def fuel_suspicions(program: str, used: str) -> tuple[Suspicion, ...]:
     )
 
 
-def outage_suspicions(program: str) -> tuple[Suspicion, ...]:
-    return (
-        Suspicion(
-            "no_outage_rows",
-            (program,),
-            f"""select month, 'outages' as subject, (
+OUTAGE_SUSPICIONS = (
+    Suspicion(
+        "no_outage_rows",
+        f"""select month, 'outages' as subject, (
                     exists (from raw.files where lower(name) like '%outages/%')
                     or exists (from raw.outages where src_file in (select file_id from raw.files) limit 1)
                 )::integer as measure from {MONTHS} where exists (from stg_resources)""",
-            "there is no file of outages, so every resource counts as fully available",
-            low=1,
-            remedy="Add one under inbox/outages/. If there were none, its header is enough.",
-        ),
-        Suspicion(
-            "outage_above_pmax",
-            (program,),
-            f"""select month, resource_id as subject, max(curtailed_mw / pmax_mw) as measure,
+        "there is no file of outages, so every resource counts as fully available",
+        low=1,
+        remedy="Add one under inbox/outages/. If there were none, its header is enough.",
+    ),
+    Suspicion(
+        "outage_above_pmax",
+        f"""select month, resource_id as subject, max(curtailed_mw / pmax_mw) as measure,
                        first({PLACE} order by curtailed_mw desc, start) as place
                 from int_outage_spans
                 join (select resource_id, pmax_mw from stg_resources where pmax_mw > 0) using (resource_id)
                 where src_file in (select file_id from raw.files where own) group by all""",
-            "an outage of {subject} in {month} is {measure:,.1f} times its PMax",
-            high=1.5,
-            remedy="Check the outage's resource and MW, and pmax_mw in resources.",
-        ),
-    )
+        "an outage of {subject} in {month} is {measure:,.1f} times its PMax",
+        high=1.5,
+        remedy="Check the outage's resource and MW, and pmax_mw in resources.",
+    ),
+)
+
+
+def declared(program: str, name: str, default: Any) -> Any:
+    """Returns what a program's `checks.py` declares under this name. The name, and the file itself, are optional."""
+    if not (PROGRAMS_DIR / program / "checks.py").exists():
+        return default
+    return getattr(importlib.import_module(f"assets.programs.{program}.checks"), name, default)
 
 
 def suspicions_of(program: str) -> list[Suspicion]:
-    has_checks = (PROGRAMS_DIR / program / "checks.py").exists()
-    return list(importlib.import_module(f"assets.programs.{program}.checks").SUSPICIONS) if has_checks else []
+    return list(declared(program, "SUSPICIONS", ()))

@@ -1,9 +1,9 @@
-"""Findings: what may be a slip in a program's inputs. Each check follows from the datasets' declarations."""
+"""Findings: what may be an error in a program's inputs. Each check follows from the datasets' declarations."""
 
 # What each check looks for, as the manual and Data Docs say it. A program adds its own in its `checks.py`.
 CHECKS = {
     "unknown_id": "An id that its list lacks",
-    "similar_names": "Two parties whose names are one slip of the hand apart",
+    "similar_names": "Two parties whose names are one typing error apart",
     "dropped_rows": "Rows that a file had before it was saved again, and that no longer count",
     "replaced_row": "A row whose key was used again for another party, another time or another purpose",
     "deleted_file": "A file that is gone from the inbox, but still counts",

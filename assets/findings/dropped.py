@@ -15,8 +15,8 @@ from assets.warehouse.amendments import canceled_rows
 from validations.declare import Column, Dataset
 from validations.ids import declarers, folded_sql
 
-# A row with the same values, this near in time, is the same row with its time mended.
-_MENDED_HOURS = 12
+# A row with the same values, this near in time, is the same row with its time corrected.
+_CORRECTED_HOURS = 12
 
 
 def oddities(inspection: Inspection) -> Iterator[Oddity]:
@@ -57,15 +57,15 @@ def _earlier_content(inspection: Inspection, dataset: Dataset, event: records.Fi
     return f"(from {inspection.rows(dataset, rows)} as old where {inspection.is_matched(dataset, 'old')})"
 
 
-def _is_mended(dataset: Dataset) -> str:
-    """SQL for whether the row `now`, which has a new key, is the row `old` with its time or its label mended."""
+def _is_corrected(dataset: Dataset) -> str:
+    """SQL for whether the row `now`, which has a new key, is the row `old` with its time or its label corrected."""
     ids = [c for c in dataset.ids if c.key and not (c.is_label and c.optional)]
     if dataset.series or not dataset.times:
         return "false"
     if any(column.is_label for column in ids):
         return f"{_agree(ids)} and old.first_month = now.first_month"
     time, values = dataset.times[0], [column for column in dataset.columns if not column.key]
-    is_near = f'abs(epoch(old."{time.name}" - now."{time.name}")) <= {_MENDED_HOURS} * 3600'
+    is_near = f'abs(epoch(old."{time.name}" - now."{time.name}")) <= {_CORRECTED_HOURS} * 3600'
     return f"{_agree([*ids, *values])} and {is_near if time.kind == 'instant' else 'old.first_month = now.first_month'}"
 
 
@@ -78,7 +78,7 @@ def _dropped(inspection: Inspection, dataset: Dataset, event: records.FileEvent)
         saved as materialized {inspection.rows(dataset, f"(from written.{dataset.name} where src_file = {current})")}
         select old.* from old
         anti join saved as now on {_agree(keys)}
-        anti join (from saved as now anti join old on {_agree(keys)}) as now on {_is_mended(dataset)}
+        anti join (from saved as now anti join old on {_agree(keys)}) as now on {_is_corrected(dataset)}
         anti join {inspection.rows(dataset)} as now on {_agree(keys)} and (
             now.precedence > (select precedence from raw.files where file_id = {current}) or {_agree(values)}))"""
     ids = [column.name for column in keys if column.is_id and not column.optional]
@@ -162,7 +162,7 @@ def _replaced(inspection: Inspection, dataset: Dataset, events: list[records.Fil
         first, last = (quoted([column.name]) for column in (times[0], times[-1]))
         apart = f"(old.{last} < now.{first} or now.{last} < old.{first})"
         differs.append(f"{apart} and (old.first_month != now.first_month or (old.saved = 0 and not now.is_correction))")
-    # A row that puts back what was there at first has undone the slip.
+    # A row that puts back what was there at first has undone the error.
     pairs = inspection.pairs(f"""
         with old as materialized ({" union all ".join(olds)})
         select old, now from old join {inspection.rows(dataset)} as now
@@ -200,4 +200,4 @@ def _way_back(dataset: Dataset, changed: list[Column], restore: str) -> str:
         return f"If they are two, give the new one its own {label}" + (
             f", run, and then: {restore}" if restore else "."
         )
-    return "If that is a slip, mend the row."
+    return "If that is an error, correct the row."

@@ -16,14 +16,16 @@ _CONTRADICTIONS_TOLD = 2
 
 def look_over(inspection: Inspection) -> tuple[list[Oddity], list[Question]]:
     """What is plain from the record, and what Great Expectations is to be asked."""
-    found = [oddity for check in (dropped, unread, missing) for oddity in check.oddities(inspection)]
+    found = [oddity for check in (dropped, unread) for oddity in check.oddities(inspection)]
     lost = {(oddity.dataset, month) for oddity in found if oddity.check == "dropped_rows" for month in oddity.months}
+    gaps, no_gaps = missing.look_for(inspection, lost)
     asked = [
         *(question for check in (references, doubles, unread) for question in check.questions(inspection)),
-        *missing.questions(inspection, lost),
+        no_gaps,
+        *missing.lone_adjustments(inspection),
         *(question for check in (scale, suspected) for question in check.questions(inspection)),
     ]
-    return found, [question for question in asked if question.rows.height]
+    return [*found, *gaps], [question for question in asked if question.rows.height]
 
 
 def findings_from(found: list[Oddity], answered: Iterable[tuple[Question, list[int]]]) -> list[Finding]:
@@ -35,13 +37,14 @@ def findings_from(found: list[Oddity], answered: Iterable[tuple[Question, list[i
 
 
 def _with_contradictions(found: list[Oddity]) -> list[Oddity]:
-    """Tells what contradicts a lack of rows in the finding about that lack."""
+    """Tells what contradicts a lack of rows in the finding about that lack, and drops the tentative lacks left."""
     lacks = {(o.dataset, *o.months): o for o in found if o.check == "missing_rows"}
     others = []
     for oddity in (o for o in found if o.check != "missing_rows"):
         if oddity.check not in CHECKS and (lack := lacks.get(key := (oddity.dataset, *oddity.months))):
             if lack.what.count("; ") < _CONTRADICTIONS_TOLD:
-                lacks[key] = replace(lack, what=f"{lack.what}; and {oddity.facts}", facts=(lack.facts, oddity.facts))
+                what = f"{lack.what}; and {oddity.facts}"
+                lacks[key] = replace(lack, what=what, facts=(lack.facts, oddity.facts), is_tentative=False)
         else:
             others.append(oddity)
-    return [*lacks.values(), *others]
+    return [*(lack for lack in lacks.values() if not lack.is_tentative), *others]

@@ -98,7 +98,7 @@ class Inspection:
         given = {name for file in files if not file.is_built_in for name in file.datasets}
         # Those that the program reads, and for which the user has given a file.
         self.datasets = [DATASETS[name] for name in datasets_of(program) if name in given]
-        # Those with a table of the user's own. Nobody can mend a publisher's file, so some checks pass it over.
+        # Those with a table of the user's own. Nobody can correct a publisher's file, so some checks pass it over.
         own = {name for file in files if file.own for name in file.datasets}
         self.own_datasets = [dataset for dataset in self.datasets if dataset.name in own]
 

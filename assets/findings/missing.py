@@ -1,8 +1,10 @@
 """What the months or years around have, and this one lacks."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from functools import cache, lru_cache, partial
+from statistics import mean
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -15,6 +17,7 @@ from assets.text import some
 from validations.datasets import DATASETS
 from validations.declare import Dataset
 from validations.ids import declarers
+from validations.suspicions import declared
 
 # The ids of one series within a dataset, such as an entity's in an area. The dataset as a whole has none.
 Member = tuple[str, ...]
@@ -22,6 +25,11 @@ Member = tuple[str, ...]
 _GAP = 3
 # What comes and goes is missed only if it was there in this share of the year's months so far.
 _HABIT = 0.8
+# With rows on this many days of a month, a month with none comes by chance less than once in a hundred.
+_FREQUENT_DAYS = 5
+# Rows that are less frequent are missed if at least this many months have them, and every month but one.
+_UNBROKEN_MONTHS = 6
+_WHOLE_MONTH = 31
 
 
 class _Expected(NamedTuple):
@@ -32,6 +40,8 @@ class _Expected(NamedTuple):
     example: dict[str, Any]
     elsewhere: list[str]
     rows: int
+    # Whether its history alone is reason to expect rows. If not, another dataset must show that there were some.
+    is_firm: bool = True
 
 
 def _members(dataset: Dataset) -> list[str]:
@@ -43,6 +53,15 @@ def _members(dataset: Dataset) -> list[str]:
     ]
 
 
+def _days_covered(program: str, dataset: Dataset) -> str:
+    """Returns SQL for how many days a group of rows covers. A row that every month should have covers all of them."""
+    first, last = (quoted([dataset.times[end].name]) for end in (0, -1))
+    if not dataset.sparse or dataset.times[0].kind == "month":
+        occasional = declared(program, "OCCASIONAL", {}).get(dataset.name, "false")
+        return f"max(if({occasional}, 1, {_WHOLE_MONTH}))"
+    return f"sum({last} - {first} + 1)::bigint" if dataset.times[0].kind == "date" else f"count(distinct {first}::date)"
+
+
 def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str, dict[str, Any]]]:
     """For each member, and the dataset as a whole, the months in which it has rows, with the first of them."""
     members = ", ".join(
@@ -51,19 +70,21 @@ def _presence(inspection: Inspection, dataset: Dataset) -> dict[Member, dict[str
     )
     spans = inspection.query(
         f"""select list_filter([{members}]::varchar[], lambda id: id is not null) as member,
-                   first_month, last_month, count(*) as count, {FIRST_PLACE} as place
+                   first_month, last_month, count(*) as count, {_days_covered(inspection.program, dataset)} as days,
+                   {FIRST_PLACE} as place
             from {inspection.rows(dataset)} as given where {inspection.is_matched(dataset, "given")} group by all""",
     )
     months = _with_neighbours(tuple(inspection.months))
     presence: dict[Member, dict[str, dict[str, Any]]] = {(): {}}
     in_order = spans.unnest("place").sort("member", "file", "src_part", "src_row", nulls_last=True)
-    for member, first, last, count, file, part, row in in_order.rows():
+    for member, first, last, count, days, file, part, row in in_order.rows():
         for month in months[bisect_left(months, first) : bisect_right(months, last)]:
             for present in (presence[()], presence.setdefault(tuple(member), {})) if member else (presence[()],):
                 if month in present:
                     present[month]["count"] += count
+                    present[month]["days"] = max(days, present[month]["days"])
                 else:
-                    present[month] = {"file": file, "src_part": part, "src_row": row, "count": count}
+                    present[month] = {"file": file, "src_part": part, "src_row": row, "count": count, "days": days}
     return presence
 
 
@@ -99,6 +120,16 @@ def _around(month: str, present: Collection[str], months: Collection[str], regul
     return next((pair for pair in pairs if set(pair) <= set(present)), [])
 
 
+def _is_firm(dataset: Dataset, member: Member, present: dict[str, dict[str, Any]], others: list[str]) -> bool:
+    """Says whether a month without rows is unlikely to be chance. `others` are the program's months within a year."""
+    if member and dataset.sparse and dataset.times[0].kind == "instant":
+        return False  # Any one unit may stand idle for a month.
+    if mean(found["days"] for found in present.values()) >= _FREQUENT_DAYS:
+        return True
+    # Entries such as outages leave no trace in another dataset, so a short history has to do.
+    return all(month in present for month in others) and (len(others) >= _UNBROKEN_MONTHS or not _members(dataset))
+
+
 def _monthly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
     presence, months = _presence(inspection, dataset), set(inspection.months)
     holes = {shift(month, 1) for month in months if shift(month, 2) in months} - months
@@ -115,7 +146,9 @@ def _monthly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
                 continue
             if month >= start and (around := _around(month, present, presence[()] if regular else months, regular)):
                 count = present[month]["count"] if month in present else 0
-                yield _Expected(dataset, member, (month,), present[around[0]], around, count)
+                others = [m for step in (-1, 1) for m in _months_from(month, step, 12) if m in months]
+                is_firm = bool(count) or _is_firm(dataset, member, present, others)
+                yield _Expected(dataset, member, (month,), present[around[0]], around, count, is_firm)
 
 
 def _yearly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
@@ -132,8 +165,11 @@ def _yearly(inspection: Inspection, dataset: Dataset) -> Iterator[_Expected]:
                 yield _Expected(dataset, member, months, before, [], count)
 
 
-def questions(inspection: Inspection, explained: Collection[tuple[str, str]]) -> Iterator[Question]:
-    """`explained` has each dataset and month whose loss of rows is already a finding."""
+def look_for(inspection: Inspection, explained: Collection[tuple[str, str]]) -> tuple[list[Oddity], Question]:
+    """Returns the gaps that may be chance, and the expectation that there are no others.
+
+    `explained` has each dataset and month whose loss of rows is already a finding.
+    """
     expected: list[_Expected] = []
     for dataset in inspection.datasets:
         is_periodic = dataset.sparse or any(c.key and not c.name.startswith("from_") for c in dataset.times)
@@ -149,20 +185,24 @@ def questions(inspection: Inspection, explained: Collection[tuple[str, str]]) ->
             elif len({month[:4] for month in inspection.months}) > 1:
                 expected += _yearly(inspection, dataset)
     expected = [e for e in expected if (e.dataset.name, e.months[0]) not in explained]
-    yield Question(
+    # A dataset's gaps in one month are one finding, so one firm gap brings the others with it.
+    firm = {(e.dataset.name, e.months) for e in expected if e.is_firm and not e.rows}
+    tentative = _gaps(e for e in expected if not e.rows and (e.dataset.name, e.months) not in firm)
+    expected = [e for e in expected if e.rows or (e.dataset.name, e.months) in firm]
+    return [replace(gap, is_tentative=True) for gap in tentative], Question(
         "missing_rows",
         CHECKS["missing_rows"],
         "ExpectColumnValuesToBeBetween",
         {"column": "row_count", "min_value": 1},
         pl.DataFrame({"row_count": [e.rows for e in expected]}, {"row_count": pl.Int64}).with_row_index(),
         ["row_count"],
-        partial(_missing, expected),
+        lambda empty: _gaps(expected[index] for index in empty["index"]),
     )
 
 
-def _missing(expected: list[_Expected], empty: pl.DataFrame) -> Iterator[Oddity]:
+def _gaps(empty: Iterable[_Expected]) -> Iterator[Oddity]:
     groups: dict[tuple[str, tuple[str, ...]], list[_Expected]] = {}
-    for lacking in (expected[index] for index in empty["index"]):
+    for lacking in empty:
         groups.setdefault((lacking.dataset.name, lacking.months), []).append(lacking)
     for (name, months), group in groups.items():
         members, first = [" ".join(lacking.member) for lacking in group if lacking.member], group[0]
@@ -179,18 +219,31 @@ def _missing(expected: list[_Expected], empty: pl.DataFrame) -> Iterator[Oddity]
         )
 
 
-def oddities(inspection: Inspection) -> Iterator[Oddity]:
-    """A mistyped month makes a month of its own, in which the adjustment is all that there is."""
-    lines, dataset = inspection.posted.filter("is_current"), DATASETS["adjustments"]
-    working = set(lines.select(pl.col("month").filter(pl.col("charge") != "adjustment").unique())["month"])
-    if working and (lone := sorted(set(lines["month"].unique()) - working)):
-        for found in inspection.summary(dataset, f"{inspection.rows(dataset)} where month in {lone}", "month"):
-            month = found["month"]
-            yield Oddity(
-                "lone_adjustment",
-                [month],
-                f"{cite(found)}: {inspection.program} has nothing but adjustments in {month}",
-                "If the month or the program is mistyped, mend it.",
-                (month, found["content"]),
-                dataset.name,
-            )
+def lone_adjustments(inspection: Inspection) -> Iterator[Question]:
+    """Expects each month to have more than adjustments, since a mistyped month makes a month of its own."""
+    lines = inspection.posted.filter("is_current")
+    months = lines.group_by("month").agg(other_lines=(pl.col("charge") != "adjustment").sum()).sort("month")
+    if months["other_lines"].sum():
+        yield Question(
+            "lone_adjustment",
+            CHECKS["lone_adjustment"],
+            "ExpectColumnValuesToBeBetween",
+            {"column": "other_lines", "min_value": 1},
+            months,
+            ["other_lines"],
+            partial(_lone, inspection),
+        )
+
+
+def _lone(inspection: Inspection, months: pl.DataFrame) -> Iterator[Oddity]:
+    dataset = DATASETS["adjustments"]
+    rows = f"{inspection.rows(dataset)} where month in {months['month'].to_list()}"
+    for found in inspection.summary(dataset, rows, "month"):
+        yield Oddity(
+            "lone_adjustment",
+            [found["month"]],
+            f"{cite(found)}: {inspection.program} has nothing but adjustments in {found['month']}",
+            "If the month or the program is mistyped, correct it.",
+            (found["month"], found["content"]),
+            dataset.name,
+        )

@@ -1,4 +1,4 @@
-"""What a check gives: oddities that it has found, and questions that it has for Great Expectations."""
+"""Defines what a check gives: the doubts that it has found, and the expectations that it wants validated."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ _APART = 3
 class Oddity:
     check: str
     months: Collection[str]
-    # What is odd and where, and what to do if it is a slip.
+    # What is odd and where, and what to do if it is an error.
     what: str
     remedy: str
     # All that an acceptance rests on. Row numbers are left out, since they move when a file is saved again.
@@ -31,11 +31,16 @@ class Oddity:
     # The party whose statement is to say `notice`.
     party: str | None = None
     notice: str = ""
+    # Whether it is a finding only if another dataset contradicts it.
+    is_tentative: bool = False
 
 
 @dataclass(frozen=True)
 class Question:
-    """One expectation, on a batch of rows. Only the `shown` columns go to Great Expectations."""
+    """One expectation, and the rows that it tests.
+
+    Only the `shown` columns go to Great Expectations. No two questions of a program may show columns of the same name.
+    """
 
     check: str
     description: str
@@ -45,10 +50,6 @@ class Question:
     shown: list[str]
     # Puts in words the rows that did not meet the expectation.
     oddities: Callable[[pl.DataFrame], Iterable[Oddity]] = field(repr=False)
-
-    def as_request(self) -> dict[str, Any]:
-        asked = {name: getattr(self, name) for name in ("check", "description", "expectation", "arguments")}
-        return asked | {"batch": self.rows.select(self.shown).to_dict(as_series=False)}
 
 
 def as_findings(oddities: Iterable[Oddity]) -> list[Finding]:

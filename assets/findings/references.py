@@ -108,8 +108,8 @@ def _unmatched(
         near = nearest(found["id"], known) if number < _SOUGHT else None
         # A series may hold more than is needed, but one of which nothing is read may be in the wrong folder.
         is_unread = dataset.series and found["src_file"] not in matched
-        is_slip = near and (is_misspelling(found["id"], near) or lost_a_letter(found["id"], near))
-        if found["must_match"] or is_unread or is_slip:
+        is_typo = near and (is_misspelling(found["id"], near) or lost_a_letter(found["id"], near))
+        if found["must_match"] or is_unread or is_typo:
             hint = f"the nearest is {near}" if near else f"there is {some(known) or 'none'}"
             moved = f" If the file is in the wrong folder: capsettle withdraw {shlex.quote(found['file'])}"
             yield Oddity(
@@ -117,7 +117,7 @@ def _unmatched(
                 inspection.touched(dataset, found["spans"]),
                 f"{cite(found)}: {column.name} {found['id']}{_entry(inspection, dataset, found)} is not in "
                 f"{' or '.join(dict.fromkeys(lists))}; {hint}",
-                f"Mend the id, or add the {column.refers} there.{moved * is_unread}",
+                f"Correct the id, or add the {column.refers} there.{moved * is_unread}",
                 (column.name, found["id"], found["content"]),
                 dataset.name,
                 group=(column.name, found["file"]),
@@ -162,6 +162,6 @@ def _similar(inspection: Inspection, names: pl.DataFrame) -> Iterator[Oddity]:
                 "similar_names",
                 inspection.touched(dataset, other["spans"]),
                 f"{cite(other)} names {other['id']}, and {cite(first)} names {first['id']}, so they are two parties",
-                "If they are one, mend the name.",
+                "If they are one, correct the name.",
                 (first["id"], other["id"]),
             )

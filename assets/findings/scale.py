@@ -11,6 +11,7 @@ from assets.findings.oddity import Oddity, Question
 from assets.text import money
 from validations.datasets import DATASETS
 from validations.declare import Column, Dataset
+from validations.suspicions import declared
 
 # A value is far from its history if it is this many times larger, or smaller, than each of so many before it.
 FACTOR, PERIODS = 3, 6
@@ -45,9 +46,19 @@ def _with_history(values: pl.DataFrame, series: list[str], order: str) -> pl.Dat
     )
 
 
-def _within(check: str, about: str, rows: pl.DataFrame, factor: float, oddities: partial) -> Question:
-    arguments = {"column": "factor", "max_value": factor, "strict_max": True}
-    return Question(check, about, "ExpectColumnValuesToBeBetween", arguments, rows, ["factor"], oddities)
+def _within(check: str, name: str, about: str, rows: pl.DataFrame, factor: float, oddities: partial) -> Question:
+    """Expects each row's `factor`, which Data Docs calls `name`, to be below this one."""
+    arguments = {"column": name, "max_value": factor, "strict_max": True}
+    named = rows.with_columns(pl.col("factor").alias(name))
+    return Question(check, about, "ExpectColumnValuesToBeBetween", arguments, named, [name], oddities)
+
+
+def _without_limited(inspection: Inspection, moves: pl.DataFrame) -> pl.DataFrame:
+    """Leaves out each total that would have been steady if an annual limit of the tariff had not cut it."""
+    cut_by_limits = declared(inspection.program, "cut_by_limits", lambda sheet, party: 0)
+    cuts = [cut_by_limits(inspection.sheets[month], party) for month, party in moves.select("month", "party").rows()]
+    cut = pl.lit(pl.Series(cuts, dtype=pl.Float64))
+    return moves.filter((cut < MATERIAL) | (_distance(pl.col("value") + cut, pl.col("previous")) >= FACTOR))
 
 
 def questions(inspection: Inspection) -> Iterator[Question]:
@@ -58,6 +69,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
         values = _with_history(means, ["dataset", "name", "member"], "first_month")
         yield _within(
             "large_move",
+            "value_factor",
             "A value far from those of its earlier months or years",
             values,
             FACTOR,
@@ -71,7 +83,12 @@ def questions(inspection: Inspection) -> Iterator[Question]:
     months = _with_history(current, ["party"], "month").filter(pl.col("history") >= inspection.profile.history_months)
     moved, limit = partial(_moved_totals, inspection), inspection.profile.large_move
     yield _within(
-        "large_move", "A party's total far from those of its earlier months", months.filter(is_material), limit, moved
+        "large_move",
+        "total_factor",
+        "A party's total far from those of its earlier months",
+        months.filter(is_material),
+        limit,
+        moved,
     )
     changes = months.filter(pl.col("factor") < limit).with_columns(
         change=pl.col("factor").log() * (pl.col("value").abs() - pl.col("previous").abs()).sign()
@@ -87,7 +104,7 @@ def questions(inspection: Inspection) -> Iterator[Question]:
             lambda rows: moved(rows.filter(is_material, pl.col("factor") >= STEADY_FACTOR)),
         )
     versions = _with_history(totals, ["party", "month"], "version").filter("is_current", is_material)
-    # A correction that brings a month into line with the party's others has mended a slip.
+    # A correction that brings a month into line with the party's others has removed an error.
     in_line = (
         versions.join(current, on="party")
         .filter(
@@ -97,7 +114,12 @@ def questions(inspection: Inspection) -> Iterator[Question]:
     )
     versions = versions.join(in_line, on=["party", "month"], how="anti")
     yield _within(
-        "large_resettlement", CHECKS["large_resettlement"], versions, RESETTLED_FACTOR, partial(_resettled, inspection)
+        "large_resettlement",
+        "resettled_factor",
+        CHECKS["large_resettlement"],
+        versions,
+        RESETTLED_FACTOR,
+        partial(_resettled, inspection),
     )
 
 
@@ -195,6 +217,7 @@ def _dollars(amount: float) -> str:
 
 
 def _moved_totals(inspection: Inspection, moves: pl.DataFrame) -> Iterator[Oddity]:
+    moves = _without_limited(inspection, moves)
     for party, month, now, before, when in moves.select("party", "month", "value", "previous", "previous_at").rows():
         lines = inspection.posted.filter("is_current", pl.col("month").is_in([month, when]), party=party)
         change = (

@@ -37,10 +37,19 @@ def oddities(inspection: Inspection) -> Iterator[Oddity]:
             months = inspection.touched(dataset, [span for part in found for span in part["spans"]])
             what = f"{file.name}{', ' if text.startswith(('row', 'sheet')) else ': '}{text}"
             yield Oddity("reading", months, what, "", (file.name, text), group=text, label=file.name)
+    yield from _from_calculations(inspection)
+
+
+def _from_calculations(inspection: Inspection) -> Iterator[Oddity]:
+    """Groups the notices that have the same plain words, and labels each by the first word that sets it apart."""
+    groups: dict[str, list[tuple[str, Notice]]] = {}
     for month, notices in _notices(inspection).items():
         for notice in notices:
-            # Notices with the same plain words differ only in their ids and dates.
-            words = notice.text.split()
+            plain = (word for word in notice.text.split() if word.isalpha() and word.islower() and word not in _PLURALS)
+            groups.setdefault(" ".join(plain), []).append((month, notice))
+    for group, alike in groups.items():
+        shared = set.intersection(*(set(notice.text.split()) for _, notice in alike)) | set(_PLURALS)
+        for month, notice in alike:
             party = None if notice.is_private else notice.party or None
             yield Oddity(
                 "calculation",
@@ -48,8 +57,8 @@ def oddities(inspection: Inspection) -> Iterator[Oddity]:
                 notice.text,
                 "",
                 notice.text,
-                group=" ".join(word for word in words if word.isalpha() and word.islower() and word not in _PLURALS),
-                label=next((word.strip(":,") for word in words if not (word.isalpha() and word.islower())), month),
+                group=group,
+                label=next((word.strip(":,") for word in notice.text.split() if word not in shared), month),
                 bears_on=inspection.bearing(notice.party),
                 party=party,
                 notice=notice.text if party else "",
@@ -79,9 +88,13 @@ def _given(inspection: Inspection, dataset: Dataset, columns: str) -> str:
 def _batches(inspection: Inspection, dataset: Dataset) -> pl.DataFrame:
     """For each file and month: how many rows are given, how many some month's working uses, and which are not."""
     sql = _given(inspection, dataset, quoted([*_PLACE, "src_row", *dataset.key]))
-    given, is_used = inspection.query(sql).lazy(), [pl.lit(False)]
+    rows = inspection.query(sql)
+    given, is_used = rows.lazy(), [pl.lit(False)]
     frames = (frame for sheet in inspection.sheets.values() for frame in _keys_used(dataset, sheet))
     keys = pl.concat([pl.DataFrame(), *frames], how="diagonal_relaxed")
+    # A calculation may put a name of its own in place of an empty id.
+    optional = [column.name for column in dataset.ids if column.key and column.optional and column.name in keys.columns]
+    keys = keys.with_columns(pl.when(pl.col(name).is_in(rows[name].implode())).then(name) for name in optional)
     for (names,), found in keys.group_by("key_columns") if keys.height else ():
         key, flag = str(names).split(), f"in {names}"
         used = found.lazy().select(key).unique().with_columns(pl.lit(True).alias(flag))
@@ -136,7 +149,7 @@ def _unused(inspection: Inspection, unequal: pl.DataFrame) -> Iterator[Oddity]:
             months = _strays(inspection, dataset, first["first_month"])
             when = first.get("year", first["first_month"])
             why = f"{inspection.program} has nothing to settle in {when}, so nothing uses"
-            remedy = "Mend the date, or add what that month's settlement needs."
+            remedy = "Correct the date, or add what that month's settlement needs."
         # A month that is held or stale has no working to look in, and one that names the dataset has said why.
         elif any(m not in notices or any(dataset.name in notice.text for notice in notices[m]) for m in months):
             continue

@@ -22,7 +22,7 @@ def suspicious(new_desk, settled_demo):
     desk.give(
         fuel_indices=re.sub(r"(CITYGATE_NGI,2015-03-1|BOSTON_GAS,2015-08-1)\d.*\n", "", fuel),
         rmr_hours=re.sub(r"HARBOR_2,.*\n", "", desk.text("rmr_hours/rmr_hours.csv")),
-        rmr_startups=re.sub(r"HARBOR_1,.*\n", "", desk.text("rmr_startups/rmr_startups.csv")),
+        rmr_startups=re.sub(r"(HARBOR_1,|CANYON_1,2015-02).*\n", "", desk.text("rmr_startups/rmr_startups.csv")),
         rmr_units=desk.text("rmr_units/rmr_units.csv").replace(",82,", ",820,"),
         rmr_heat_curves=desk.text("rmr_heat_curves/rmr_heat_curves.csv").replace("8.7", "87"),
         cpm_deficiencies="designation_id,lse_id,deficiency_mw\n",

@@ -1,7 +1,7 @@
 """What makes CPM's inputs suspicious."""
 
 from validations.declare import PACIFIC
-from validations.suspicions import CHECK_THE_UNIT, MONTHS, PLACE, Suspicion, hourly, outage_suspicions
+from validations.suspicions import CHECK_THE_UNIT, MONTHS, OUTAGE_SUSPICIONS, PLACE, Suspicion, hourly
 
 _RUNNING = f"""
     stg_cpm_designations join {MONTHS}
@@ -10,16 +10,14 @@ _RUNNING = f"""
 SUSPICIONS = (
     Suspicion(
         "unit_slip",
-        ("cpm",),
         hourly("stg_caiso_loads", PACIFIC, "concat(lse_id, ' in ', tac_area)", "mwh", "mwh", concerns="lse_id"),
         "the load of {subject} reaches {measure:,.0f} MWh in an hour of {month}, more than all of CAISO's",
         high=60_000,
         remedy=CHECK_THE_UNIT,
     ),
-    *outage_suspicions("cpm"),
+    *OUTAGE_SUSPICIONS,
     Suspicion(
         "no_deficiencies",
-        ("cpm",),
         f"""select month, designation_id as subject, {PLACE} as place,
                    (designation_id in (select designation_id from stg_cpm_deficiencies))::integer as measure
             from {_RUNNING}

@@ -13,7 +13,6 @@ _DAILY_PEAKS = by_meter(_METERS, "median(max_mwh)", "max_mwh")
 SUSPICIONS = (
     Suspicion(
         "price_spike",
-        ("drp",),
         hourly("stg_caiso_prices", PACIFIC, "location", "price", "abs(price)"),
         "the price at {subject} reaches {measure:,.2f} $/MWh in {month}",
         -500,
@@ -22,7 +21,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "flat_meter",
-        ("drp",),
         flat_days(_METERS),
         "meter {subject} is flat all day on {measure:.0f} day(s) of {month}, from {day}",
         high=0,
@@ -31,7 +29,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "negative_meter",
-        ("drp",),
         by_meter(_METERS, "min(min_mwh)", "-min_mwh"),
         "meter {subject} falls to {measure:g} MW in {month}, on {day}",
         low=0,
@@ -40,7 +37,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "unit_slip",
-        ("drp",),
         by_meter(_METERS, f"max({_FROM_TYPICAL})", _FROM_TYPICAL, _TYPICAL_DAYS),
         "meter {subject} has a day in {month}, {day}, that differs from its usual one by a factor of {measure:,.0f}",
         high=100,
@@ -49,7 +45,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "meter_move",
-        ("drp",),
         f"""select *, greatest(peak / lag(peak) over in_time, lag(peak) over in_time / peak) as measure
             from (select * rename (measure as peak) from ({_DAILY_PEAKS}) where peak > 0)
             window in_time as (partition by subject order by month)""",
@@ -60,7 +55,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "load_against_nomination",
-        ("drp",),
         f"""select month, load_id as subject, load_id as concerns, peak_mw / mnc_mw as measure, {PLACE} as place
             from (
                 select strftime(month_end, '%Y-%m') as month, load_id, sum(meter_peak) as peak_mw

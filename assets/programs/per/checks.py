@@ -11,7 +11,6 @@ _PRICES = "(from stg_isone_prices semi join stg_per_zones using (location))"
 SUSPICIONS = (
     Suspicion(
         "price_spike",
-        ("per",),
         hourly(_PRICES, EASTERN, "location", "price", "abs(price)"),
         "the price at {subject} reaches {measure:,.2f} $/MWh in {month}",
         -500,
@@ -20,10 +19,9 @@ SUSPICIONS = (
         "isone_prices",
     ),
     # A gap that matters holds the month, or the calculation names its days.
-    *(suspicion for suspicion in fuel_suspicions("per", _FUELS) if suspicion.name != "index_gap"),
+    *(suspicion for suspicion in fuel_suspicions(_FUELS) if suspicion.name != "index_gap"),
     Suspicion(
         "unit_slip",
-        ("per",),
         hourly("stg_isone_load", EASTERN, "'the system load'", "mwh", "abs(mwh - 20000)"),
         "{subject} is {measure:,.0f} MWh in an hour of {month}, far outside New England's range",
         2000,
@@ -33,7 +31,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "payment_against_obligation",
-        ("per",),
         f"""select month, resource_id as subject, fca_payment / mw / 1000 / clearing_price as measure, {PLACE} as place
             from (select *, cso_mw - coalesce(self_supplied_mw, 0) - coalesce(net_traded_mw, 0) as mw
                   from stg_per_obligations)

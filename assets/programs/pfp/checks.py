@@ -10,7 +10,6 @@ _EVENT_ROWS = 2000
 SUSPICIONS = (
     Suspicion(
         "provided_against_obligation",
-        ("pfp",),
         f"""select month, resource_id as subject, resource_id as concerns, most / cso_mw as measure, place
             from (
                 select {_MONTH} as month, resource_id, max(provided_mw) as most,
@@ -24,7 +23,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "performance_without_scarcity",
-        ("pfp",),
         f"""select month, capacity_zone as subject, max(intervals) as measure
             from (select {_MONTH} as month, resource_id, count(*) as intervals from stg_pfp_performance group by all)
             join stg_pfp_obligations using (month, resource_id)
@@ -38,7 +36,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "payment_against_obligation",
-        ("pfp",),
         f"""select month, resource_id as subject, fca_payment / cso_mw / 1000 / clearing_price as measure,
                    {PLACE} as place
             from stg_pfp_obligations where fca_payment > 0 and clearing_price > 0 and cso_mw > 0""",

@@ -1,19 +1,21 @@
 """What makes RMR's inputs suspicious."""
 
+import polars as pl
+
+from assets.determinants.sheet import Sheet
 from validations.declare import PACIFIC
 from validations.suspicions import (
     CHECK_THE_UNIT,
     MONTHS,
+    OUTAGE_SUSPICIONS,
     PLACE,
     Suspicion,
     by_meter,
     flat_days,
     fuel_suspicions,
     local_month,
-    outage_suspicions,
 )
 
-_RMR = ("rmr",)
 _METERS = """
     select resource_id as meter_id, resource_id as concerns, pmax_mw
     from stg_resources semi join stg_rmr_units using (resource_id)"""
@@ -53,6 +55,34 @@ _THERMAL_MWH = """
     from int_meter_days join stg_rmr_units on meter_id = resource_id and year(day) = year
     where technology = 'thermal' group by all"""
 
+# One heat content stands for every oil, since the check's range is wide.
+_OTHER_FUEL = """
+    select facility_id, month, sum(
+        coalesce(quantity, opening_stock + coalesce(delivered, 0) - closing_stock) * if(unit = 'bbl', 5.8, 1)) as other
+    from stg_rmr_metered_fuel group by all"""
+# Under Condition 2 a unit runs only when it is dispatched, so service that begins after the first day needs a start-up.
+_UNMETERED_SERVICE = f"""
+    from (
+        select resource_id, {local_month("hour", PACIFIC)} as month, min(hour) as began, arg_min({PLACE}, hour) as place
+        from stg_rmr_hours where billable_mwh > 0 group by all
+    ) semi join (from {_CONTRACTS} where condition = 2) using (resource_id, month)
+    semi join stg_rmr_startups using (resource_id)
+    anti join {_STARTED} using (resource_id, month)
+    where resource_id not in (select meter_id from int_meter_days)
+      and month = {local_month("began - interval 1 day", PACIFIC)}"""
+# A unit that outdoes its Target Available Hours reaches its AFRR late in the year. Any earlier is worth a finding.
+_FIRST_MONTH_AT_AFRR = 11
+
+OCCASIONAL = {"rmr_metered_fuel": "fuel != 'gas'", "rmr_reserve_reductions": "true"}
+
+
+def cut_by_limits(sheet: Sheet, party: str) -> float:
+    """Returns about how much of a party's availability payments the AFRR cut off at the end of the year (B-2)."""
+    if sheet.first_day.month < _FIRST_MONTH_AT_AFRR or "unit" not in sheet.frames:
+        return 0
+    cut = pl.col("availability_charge") * pl.col("available_hours") - pl.col("availability_payment").cast(pl.Float64)
+    return sheet.frames["unit"].filter(party=party).select(cut.clip(0).sum()).item()
+
 
 def _without(rows: str, others: str, example: str) -> str:
     """Counts each unit's `rows` in each month in which it has none of the `others`."""
@@ -64,10 +94,9 @@ def _without(rows: str, others: str, example: str) -> str:
 
 
 SUSPICIONS = (
-    *fuel_suspicions("rmr", "int_rmr_gas_days"),
+    *fuel_suspicions("int_rmr_gas_days"),
     Suspicion(
         "flat_meter",
-        _RMR,
         flat_days(_METERS, "min_mwh > 0"),
         "meter {subject} is flat all day, while generating, on {measure:.0f} day(s) of {month}, from {day}",
         high=0,
@@ -75,7 +104,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "negative_meter",
-        _RMR,
         by_meter(_METERS, "min(min_mwh / nullif(pmax_mw, 0))", "-min_mwh"),
         "meter {subject} is negative by more than station service in {month}: {measure:.0%} of PMax on {day}",
         low=-0.05,
@@ -83,7 +111,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "above_pmax",
-        _RMR,
         by_meter(_METERS, "max(max_mwh / nullif(pmax_mw, 0))", "max_mwh"),
         "{subject} generates {measure:,.0%} of its PMax in {month}, on {day}",
         high=1.02,
@@ -91,16 +118,14 @@ SUSPICIONS = (
     ),
     Suspicion(
         "generation_in_outage",
-        _RMR,
         _FULL_OUTAGES,
         "{subject} generates during a full outage in {measure:.0f} hour(s) of {month}",
         high=0,
         remedy="Check the outage's resource and times.",
     ),
-    *outage_suspicions("rmr"),
+    *OUTAGE_SUSPICIONS,
     Suspicion(
         "generation_not_billed",
-        _RMR,
         # Under Condition 1 a unit may run for the market alone, but hardly in every month.
         _without(
             f"from {_RUNS} where condition = 2 or resource_id not in (select resource_id from {_BILLED})",
@@ -114,7 +139,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "start_not_listed",
-        _RMR,
         _without(f"from {_RUNS} where was_still and day(day) > 1", _STARTED, "min(day) as day"),
         "{subject} starts to generate {measure:.0f} time(s) in {month}, but has no rows in rmr_startups",
         high=0,
@@ -122,8 +146,15 @@ SUSPICIONS = (
         lacking="rmr_startups",
     ),
     Suspicion(
+        "service_without_start",
+        f"select month, resource_id as subject, 1 as measure, place {_UNMETERED_SERVICE}",
+        "{subject} begins to serve in {month}, but has no rows in rmr_startups",
+        high=0,
+        remedy="Add them under inbox/rmr_startups/.",
+        lacking="rmr_startups",
+    ),
+    Suspicion(
         "dispatch_not_served",
-        _RMR,
         # A unit that starts on a month's last day may serve only in the next.
         _without(
             f"""from {_STARTED} semi join {_CONTRACTS} using (resource_id, month)
@@ -139,7 +170,6 @@ SUSPICIONS = (
     ),
     Suspicion(
         "heat_rate",
-        _RMR,
         f"""select month, resource_id as subject, {_HEAT} / x as measure, {PLACE} as place
             from stg_rmr_heat_curves
             join (select month, resource_id, year, mndc_mw as x from {_CONTRACTS}) using (resource_id, year)""",
@@ -150,18 +180,18 @@ SUSPICIONS = (
     ),
     Suspicion(
         "fuel_against_generation",
-        _RMR,
-        f"""select month, facility_id as subject, {PLACE} as place, metered_fuel_mmbtu / mwh as measure
+        f"""select month, facility_id as subject, {PLACE} as place,
+                   (coalesce(metered_fuel_mmbtu, 0) + coalesce(other, 0)) / mwh as measure
             from stg_rmr_months join ({_THERMAL_MWH}) using (facility_id, month)
-            where mwh > 1000 and not exists (from stg_rmr_metered_fuel)""",
+            left join ({_OTHER_FUEL}) using (facility_id, month)
+            where coalesce(metered_fuel_mmbtu, other) is not null and (mwh > 1000 or (mwh > 50 and measure = 0))""",
         "the metered fuel of {subject} in {month} is {measure:,.2f} MMBtu for each MWh generated",
         4,
         40,
-        "Check metered_fuel_mmbtu, and whether it is in therms or Mcf.",
+        "Check metered_fuel_mmbtu and rmr_metered_fuel, and whether the fuel is in therms or Mcf.",
     ),
     Suspicion(
         "capacity_against_pmax",
-        _RMR,
         f"""select month, resource_id as subject, mndc_mw / nullif(pmax_mw, 0) as measure, {PLACE} as place
             from {_CONTRACTS} join (select resource_id, pmax_mw from stg_resources) using (resource_id)""",
         "the mndc_mw of {subject} is {measure:,.2f} times its PMax",
