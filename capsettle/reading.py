@@ -277,12 +277,15 @@ class Reader:
         program: str | None = None,
         files: FilePath | None = None,
     ) -> "Verdict":
-        """Recompute the ledger, or an evidence pack. All is well if the result has no `problems`."""
+        """Recompute the ledger, or a pack. All is well if the result has no `problems`, and nothing `unchecked`."""
         from assets.pipeline.verify_workspace import verify_workspace
-        from assets.reports.evidence.verify_pack import verify_pack
+        from capsettle.pack_check import check_pack
 
         month, program = chosen(month, program)
+        if pack:
+            with machine_faults():
+                return check_pack(Path(pack), Path(files) if files else None)
+        if files:
+            raise UsageError("`files` is for checking a pack, so name one.")
         with self._quietly() as progress:
-            if pack:
-                return verify_pack(Path(pack), Path(files) if files else None)
             return verify_workspace(self.workspace, progress, program, month)

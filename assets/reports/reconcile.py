@@ -1,39 +1,13 @@
 """Compares a counterparty's statement with ours."""
 
-from decimal import Decimal
 from pathlib import Path
 
-import polars as pl
-
-from assets.errors import UserError
 from assets.ingest.layout import FILE_NAME
-from assets.ledger.ledger import LINE_KEY, Ledger
-from assets.reports.counterparty.comparison import Comparison, compared, differences, in_our_names
+from assets.ledger.ledger import Ledger
+from assets.reports.counterparty.comparison import Comparison, compared
 from assets.reports.counterparty.mapping import Mapping, read_mapping, saved_mapping
-from assets.reports.counterparty.statement import STATEMENT as STATEMENT
 from assets.reports.counterparty.statement import read_statement
 from assets.workspace import Workspace
-
-
-def their_lines(path: Path, layout: Path | None) -> tuple[pl.DataFrame, list[str]]:
-    """Of a statement that has every column of `lines`, in our names."""
-    mapping = read_mapping([layout or path.with_name(FILE_NAME)])
-    rows, warnings = read_statement(path, mapping)
-    if lacking := [name for name in LINE_KEY if rows[name].has_nulls()]:
-        raise UserError(f"{path} cannot be read: each row needs its {' and '.join(lacking)}.")
-    rows = in_our_names(rows, rows.clear(), mapping)
-    return rows.group_by(LINE_KEY).agg(theirs=pl.col("amount").sum()), warnings
-
-
-def compare(ledger: Ledger, theirs: pl.DataFrame, tolerance: Decimal, party: str | None = None) -> pl.DataFrame:
-    """`missing` lines are ours that they lack, and `extra` are theirs that we lack. Largest first."""
-    periods = set(theirs.select("month", "program").rows())
-    ours = ledger.lines([version for key, version in ledger.current().items() if key in periods]).select(
-        *LINE_KEY, ours="amount"
-    )
-    if party:
-        ours, theirs = (lines.filter(pl.col("party") == party) for lines in (ours, theirs))
-    return differences(ours.join(theirs, on=LINE_KEY, how="full", coalesce=True), tolerance)
 
 
 def mapping_for(

@@ -69,7 +69,7 @@ def dispute(
 @click.option(
     "--files",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="With a pack: find each value that it cites in your own copies of the files, in this folder.",
+    help="With a pack: settle its subject from your own files in this folder, and compare.",
 )
 @options.month
 @options.program
@@ -87,9 +87,9 @@ def verify(
     if files and not pack:
         raise UsageError("--files is for checking a pack, so name one.")
     if pack:
-        from assets.reports.evidence.verify_pack import verify_pack
+        from capsettle.pack_check import check_pack
 
-        verdict = verify_pack(pack, files)
+        verdict = check_pack(pack, files)
     else:
         from assets.pipeline.verify_workspace import verify_workspace
 
@@ -97,14 +97,12 @@ def verify(
             verdict = verify_workspace(workspace, show, program, month)
     if form != "table":
         results = {"problem": verdict.problems, "rules changed": verdict.rules_changed, "confirmed": verdict.confirmed}
-        results["taken as stated"] = verdict.taken
+        results |= {"not checked": verdict.unchecked, "taken as stated": verdict.taken}
         print_rows(form, ["result", "detail"], [(kind, text) for kind, texts in results.items() for text in texts])
     else:
-        if verdict.problems:
-            listing(f"NOT verified: {len(verdict.problems):,} problem(s)", verdict.problems[:40], None, err=False)
-        else:
-            listing("Verified", verdict.confirmed, None, err=False)
-            listing("Taken as the pack states it", verdict.taken, None, err=False)
+        listing(verdict.heading, verdict.problems[:40] or verdict.confirmed, None, err=False)
+        listing("Not checked", verdict.unchecked, None, err=False)
+        listing("Taken as the pack states it", [] if verdict.problems else verdict.taken, None, err=False)
         listing("The rules have changed since these were posted", verdict.rules_changed, None, err=False)
     return 1 if verdict.problems else 0
 

@@ -15,7 +15,7 @@ from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.recompute import Recomputation, steps
 from assets.reports.evidence.releases import current
 from assets.reports.evidence.summary import summary_page
-from assets.reports.evidence.verify_pack import _NONSENSE, verify_pack
+from assets.reports.evidence.verify_pack import _NONSENSE, examine
 from tests.desk import capsettle
 from tests.reports.test_evidence import contents, written
 
@@ -51,7 +51,7 @@ class Forgery:
         hashes = {name: hashlib.sha256(data).hexdigest() for name, data in members.items()}
         members[pack.MANIFEST] = json.dumps(self.manifest | {"contents": hashes}).encode()
         (folder / "forged.zip").write_bytes(pack.sealed_zip(members))
-        return " ".join(verify_pack(folder / "forged.zip", files).problems)
+        return " ".join(examine(folder / "forged.zip", files)[0].problems)
 
 
 @pytest.fixture(scope="module")
@@ -224,7 +224,7 @@ def test_own_copies_confirm_each_value_however_they_are_saved(packs, books, tmp_
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.name)
 def test_a_pack_from_each_release_still_verifies(path):
-    assert verify_pack(path).problems == []
+    assert examine(path)[0].problems == []
 
 
 def test_a_pack_cannot_claim_the_first_format_to_escape_its_checks(packs, tmp_path):

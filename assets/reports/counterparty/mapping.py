@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from assets.errors import UsageError, UserError
-from assets.ingest.layout import Layout, layout_from, parse_toml
+from assets.ingest.layout import Layout, layout_from
 from assets.ingest.problems import Refusal, quoted
 from assets.reports.lookup import not_found
+from assets.toml import load_toml
 from assets.workspace import Workspace, write_atomically
 
 NAMED = {"program": "programs", "party": "parties", "subject": "subjects"}
@@ -75,9 +76,9 @@ def _texts(given: Any, where: str) -> list[str]:
     return items
 
 
-def parse_mapping(text: str | None, name: str = "the mapping") -> Mapping:
+def parse_mapping(content: bytes | str, name: str = "the mapping") -> Mapping:
+    document = load_toml(content, name)
     try:
-        document = parse_toml(text, name)
         own = {section: document.pop(section, {}) for section in _OWN_SECTIONS}
         if odd := [section for section, content in own.items() if not isinstance(content, dict)]:
             raise Refusal(f"{odd[0]} is a section: write [{odd[0]}], and its entries below")
@@ -111,11 +112,7 @@ def saved_names(workspace: Workspace) -> list[str]:
 def read_mapping(paths: Iterable[Path]) -> Mapping:
     """From the first of these that exists. A layout.toml is a mapping that renames nothing."""
     path = next((path for path in paths if path.is_file()), None)
-    if path is None:
-        return Mapping()
-    data = path.read_bytes()
-    text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", errors="replace")
-    return parse_mapping(text, str(path))
+    return Mapping() if path is None else parse_mapping(path.read_bytes(), str(path))
 
 
 def saved_mapping(workspace: Workspace, name: str) -> Mapping:

@@ -61,6 +61,8 @@ class Conformance:
         self.taken: dict[str, None] = {}
         # Each cell of a file that was read: where, and the step.
         self.cited: list[tuple[Spot, Json]] = []
+        # Each total of other parties' figures, by the row and reference that read it.
+        self.others: dict[tuple[Any, ...], tuple[Ref, Json]] = {}
         self.evidence: Evidence = declared(program, "evidence", "EVIDENCE", Evidence())
         self._release, self._books = release, release.books[program]
         self._by_id: dict[int, Json] = {}
@@ -284,6 +286,7 @@ class Conformance:
         if not (rule and is_elsewhere):
             self._wrong(step, "is given as other parties' total, but it is no figure of theirs")
         elif self._declared(step, name=ref.column, unit=rule.unit, clause=rule.clause, formula=""):
+            self.others[(*spot.identity, ref.text)] = ref, step
             self.taken[f"Other parties' {step['name']} comes to {show(step['value'])} {step['unit']}."] = None
 
     def _parameter(self, step: Json, spot: Spot, ref: Ref, items: list[Json], given: dict[str, list[Json]]) -> None:

@@ -12,11 +12,12 @@ from typing import Any
 import polars as pl
 
 from assets.determinants.lineage import Lineage
-from assets.errors import UsageError
+from assets.errors import UsageError, UserError
 from assets.ledger.ledger import Ledger
-from assets.ledger.records import Version
+from assets.ledger.records import File, Version
 from assets.reports.evidence.recompute import steps
 from assets.reports.evidence.summary import summary_page
+from assets.reports.evidence.unpacking import MB, UNPACKED_BYTES, TooLarge
 from assets.reports.explain.tree import Json, TreeWriter
 from assets.reports.explain.view import View
 from assets.reports.lookup import standing_note, subject_lines, version_of
@@ -37,6 +38,7 @@ MANIFEST, LINEAGE, LINES, INPUT_ROWS, PARAMETERS = (
 SUMMARY = "summary.html"
 # The subject's charges that come to 0.00, which show that no line has been left out.
 NIL_LINES = "nil_lines.json"
+_TABLE_BYTES = 200 * MB
 SEAL_PREFIX = b"sha256:"
 SEAL_LENGTH = len(SEAL_PREFIX) + 64
 
@@ -51,6 +53,7 @@ def tables_of(lineage: list[Json]) -> dict[str, str]:
     """The pack's CSV files. They follow from the lineage, so `verify` can make them again and compare."""
     rows: set[tuple[Any, ...]] = set()
     parameters: set[tuple[Any, ...]] = set()
+    size = 0
     for step in (step for line in lineage for step in steps(line["tree"])):
         for owner in (step, *step.get("chosen", ())):
             about = "; ".join(f"{name} {value}" for name, value in owner.get("at", {}).items())
@@ -58,10 +61,14 @@ def tables_of(lineage: list[Json]) -> dict[str, str]:
                 (step["name"], _cell(step["value"]), step["unit"]) if owner is step else (f"({owner['table']})", "", "")
             )
             for source in owner.get("sources", ()):
-                rows.update(
-                    (source["file"], source["sha256"], source.get("part", ""), row, about, *cell)
-                    for row in source["rows"]
-                )
+                place, count = (source["file"], source["sha256"], source.get("part", "")), len(rows)
+                rows.update((*place, row, about, *cell) for row in source["rows"])
+                # A long text that is said of very many rows would make a table far larger than the lineage.
+                if (
+                    len(rows) > count
+                    and (size := size + (len(rows) - count) * len(str((place, about, cell)))) > _TABLE_BYTES
+                ):
+                    raise TooLarge(f"the rows that it cites come to more than {_TABLE_BYTES // MB} MB")
         if step["kind"] == "parameter":
             given = step["sources"][0]["file"] if "sources" in step else "built in"
             parameters.add((step["name"], _cell(step["value"]), step["unit"], step["clause"], given))
@@ -81,32 +88,42 @@ def _cell(value: Any) -> Any:
     return "" if value is None else value
 
 
-def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None) -> Pack:
-    """For the party named, or else the one that the subject belongs to."""
-    lines = subject_lines(ledger, version, subject, None, party)
-    owners = lines.filter(~pl.col("charge").is_in(["cost_allocation", "adjustment"]))["party"].unique()
-    parties = owners if len(owners) == 1 else lines["party"].unique()
-    if len(parties) > 1:
-        raise UsageError(f"{subject} has lines for {', '.join(parties.sort())}. Say whose pack it is with --party.")
-    party = str(parties[0])
-    own = lines.filter(pl.col("party") == party)
-    sheet = ledger.sheet(version)
-    lineage, writer = Lineage(sheet), TreeWriter(View(ledger.file, sheet.time_zone, party))
-    heading = {
+def _heading(version: Version, subject: str, party: str) -> Json:
+    return {
         "month": version.month,
         "program": version.program,
         "party": party,
         "subject": subject,
         "version": version.version,
     }
-    every: list[Json] = [
+
+
+def line_trees(ledger: Ledger, version: Version, subject: str, party: str) -> tuple[list[Json], list[File]]:
+    """Return the party's lines for the subject, each with its lineage and those of 0.00 last, and the files cited."""
+    own, sheet = subject_lines(ledger, version, subject, None, party), ledger.sheet(version)
+    lineage, writer = Lineage(sheet), TreeWriter(View(ledger.file, sheet.time_zone, party))
+    heading = _heading(version, subject, party)
+    lines = [
         heading | {"charge": charge, "amount": str(Decimal(cents).scaleb(-2)), "tree": writer.tree(node)}
         for charge, cents in own.sort(pl.col("cents") == 0, maintain_order=True).select("charge", "cents").iter_rows()
         if (node := lineage.line(party, subject, charge))
     ]
-    count = int((own["cents"] != 0).sum()) or len(every)
+    return lines, list(map(ledger.file, writer.files))
+
+
+def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None) -> Pack:
+    """Write the pack for the party named, or else for the one that the subject belongs to."""
+    lines = subject_lines(ledger, version, subject, None, party)
+    owners = lines.filter(~pl.col("charge").is_in(["cost_allocation", "adjustment"]))["party"].unique()
+    parties = owners if len(owners) == 1 else lines["party"].unique()
+    if len(parties) > 1:
+        raise UsageError(f"{subject} has lines for {', '.join(parties.sort())}. Say whose pack it is with --party.")
+    party = str(parties[0])
+    heading = _heading(version, subject, party)
+    every, cited = line_trees(ledger, version, subject, party)
+    count = sum(bool(Decimal(line["amount"])) for line in every) or len(every)
     trees, nil = every[:count], every[count:]
-    layouts = {(file.name, file.sha256): file.layout for file in ledger.files if file.file_id in writer.files}
+    layouts = {(file.name, file.sha256): file.layout for file in cited}
     manifest = heading | {
         "format": PACK_FORMAT,
         "product_version": VERSION,
@@ -126,6 +143,11 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         NIL_LINES: json.dumps(nil, separators=(",", ":"), ensure_ascii=False),
     }
     contents = encoded(members)
+    if sum(map(len, contents.values())) > UNPACKED_BYTES:
+        raise UserError(
+            f"The evidence for {subject} is more than the {UNPACKED_BYTES // MB} MB that `verify` accepts. "
+            "Send each line's `capsettle explain --format json` instead."
+        )
     manifest["contents"] = {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()}
     return Pack(party, sealed_zip({**contents, MANIFEST: json.dumps(manifest, indent=2, ensure_ascii=False).encode()}))
 

@@ -1,28 +1,33 @@
 """Checks an evidence pack, on any machine and with no workspace."""
 
 import hashlib
-import io
-import json
 import zipfile
 import zlib
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from assets.errors import UserError
-from assets.ingest.files import limits
 from assets.reports.evidence import first_summary, pack
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.pack import LINEAGE, MANIFEST, NIL_LINES, PACK_FORMAT, SEAL_LENGTH, SUMMARY, seal_of
-from assets.reports.evidence.recompute import Recomputation
+from assets.reports.evidence.recompute import Recomputation, steps
 from assets.reports.evidence.releases import release
 from assets.reports.evidence.summary import summary_page
+from assets.reports.evidence.unpacking import TooLarge, json_member, packed_bytes, unpacked
 from assets.reports.explain.tree import Json
 from assets.version import VERSION
+
+if TYPE_CHECKING:
+    from assets.reports.evidence.claim import Claim
+    from assets.reports.evidence.own_copies import OwnCopies
 
 _HEADING = ("month", "program", "party", "subject", "version")
 # The only release that wrote packs in format 1.
 _FIRST_RELEASE = "0.1.0"
+# The most characters of a problem that are shown, and of formulas that are parsed. Each is far above real use.
+_SAID, _FORMULAS = 1000, 200_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError)
 _NONSENSE = (
     ValueError,
@@ -44,38 +49,66 @@ class Verdict:
     rules_changed: list[str] = field(default_factory=list)
     # What a pack states, and nothing at hand can confirm or refute.
     taken: list[str] = field(default_factory=list)
+    # What a pack was to be checked against in the reader's own files, but could not be.
+    unchecked: list[str] = field(default_factory=list)
+
+    @property
+    def heading(self) -> str:
+        if self.problems:
+            return f"NOT verified: {len(self.problems):,} problem(s)"
+        return "Only partly verified" if self.unchecked else "Verified"
 
 
-def verify_pack(path: Path, files: Path | None = None) -> Verdict:
-    """`files` is a folder with one's own copies of the files that the pack cites."""
-    data, verdict = path.read_bytes(), Verdict()
+class Examined(NamedTuple):
+    """What is known of a pack that is sound in itself, once its values have been sought in the reader's copies."""
+
+    manifest: Json
+    claim: "Claim"
+    copies: "OwnCopies"
+    # What no rule book could confirm.
+    taken: list[str]
+
+
+def examine(path: Path, files: Path | None = None) -> tuple[Verdict, Examined | None]:
+    """Check a pack against itself and the rule book, and find its values in the copies in the folder `files`.
+
+    This does not show that the pack has every row that it should. `capsettle.pack_check` goes on to do that.
+    """
+    data, verdict, examined = packed_bytes(path), Verdict(), None
     if seal_of(data[:-SEAL_LENGTH]) != data[-SEAL_LENGTH:]:
         verdict.problems.append(
             "The zip has been changed or packed again since it was written: its seal does not match."
         )
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
-                raise UserError(f"{path} unpacks to more than any evidence pack does.")
-            if len(set(names := archive.namelist())) < len(names):
-                verdict.problems.append("It holds two files of one name.")
-            _check({name: archive.read(name) for name in names}, files, verdict)
+        members = dict(listed := unpacked(path, data))
+        if len(members) < len(listed):
+            verdict.problems.append("It holds two files of one name.")
+        examined = _check(members, files, verdict)
+    except RecursionError:
+        raise TooLarge(f"{path} is nested more deeply than any lineage") from None
+    except MemoryError:
+        raise UserError(
+            f"{path} needs more memory to check than is free. Close other programs, and try again."
+        ) from None
     except (*_DAMAGE, *_NONSENSE) as error:
         verdict.problems.append(f"It is damaged, or is not an evidence pack ({type(error).__name__}: {error}).")
+    verdict.problems = [problem[:_SAID] + "…" * (len(problem) > _SAID) for problem in verdict.problems]
     verdict.confirmed.append(f"The pack's SHA-256 is {hashlib.sha256(data).hexdigest()}.")
-    return verdict
+    return verdict, examined
 
 
-def _check(members: dict[str, bytes], files: Path | None, verdict: Verdict) -> None:
-    manifest = json.loads(members[MANIFEST])
+def _check(members: dict[str, bytes], files: Path | None, verdict: Verdict) -> Examined | None:
+    manifest = json_member(members, MANIFEST)
     posted_by, rules = manifest["posted_by_version"], release(manifest["posted_by_version"])
     if manifest["format"] > PACK_FORMAT or rules is None:
         raise UserError(
             f"The pack was written by Capsettle {manifest['product_version']}, in a newer format or under rules that "
             f"Capsettle {VERSION} does not have. Upgrade to check it."
         )
-    lines = json.loads(members[LINEAGE])
-    every = lines + (json.loads(members[NIL_LINES]) if manifest["format"] > 1 else [])
+    lines = json_member(members, LINEAGE)
+    every = lines + (json_member(members, NIL_LINES) if manifest["format"] > 1 else [])
+    if sum(map(len, {step["formula"] for line in every for step in steps(line["tree"])})) > _FORMULAS:
+        raise TooLarge("its formulas are longer than all the rule books together")
     if not lines:
         verdict.problems.append("Its lineage is empty, so it shows nothing.")
     _check_members(members, manifest, lines, every, verdict)
@@ -89,7 +122,7 @@ def _check(members: dict[str, bytes], files: Path | None, verdict: Verdict) -> N
         if worked != Decimal(line["amount"]) or (worked and number >= len(lines)):
             verdict.problems.append(f"{label} is given as {line['amount']}, but recomputes to {worked}.")
         elif number < len(lines):
-            verdict.confirmed.append(f"{label} recomputes to {line['amount']}.")
+            verdict.confirmed.append(f"{label} recomputes to {line['amount']} from the rows that the pack cites.")
     given = [line["charge"] for line in every]
     if len(set(given)) < len(given):
         verdict.problems.append("It has one charge twice.")
@@ -108,14 +141,20 @@ def _check(members: dict[str, bytes], files: Path | None, verdict: Verdict) -> N
         f"{len(manifest['input_files'])} file(s)."
     )
     if files is None:
-        verdict.taken.append("The values that it cites from files. To find them in your own copies, add --files DIR.")
-        return
+        verdict.taken.append(
+            "The values that it cites from files, its party, and that it leaves out no row. To check these against "
+            "your own files, add --files DIR."
+        )
+        return None
+    from assets.reports.evidence.claim import Claim
     from assets.reports.evidence.own_copies import OwnCopies
 
-    copies = OwnCopies(files, manifest)
+    is_sound, copies = not verdict.problems, OwnCopies(files, manifest)
     copies.check(conformance.cited, conformance.evidence)
     verdict.problems += copies.problems
     verdict.confirmed += copies.confirmed
+    verdict.taken += copies.taken
+    return Examined(manifest, Claim(every, conformance), copies, list(conformance.taken)) if is_sound else None
 
 
 def _check_members(

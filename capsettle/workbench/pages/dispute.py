@@ -66,10 +66,10 @@ def verify() -> Answer:
     path, inbox = _stored(), bench().workspace.inbox if "files" in request.form else None
 
     def work(say: Say) -> dict[str, Any]:
-        from assets.reports.evidence.verify_pack import verify_pack
+        from capsettle.pack_check import check_pack
 
         say("Working every step again")
-        return {"verdict": verify_pack(path, inbox)}
+        return {"verdict": check_pack(path, inbox)}
 
     return follow(bench().jobs.start(f"Check {path.name}", "job_verify.html", url_for(".index"), work))
 
