@@ -19,7 +19,7 @@ from assets.reports.evidence.comparison import Differences, differences, first_o
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.own_copies import plain
 from assets.reports.evidence.pack import line_trees
-from assets.reports.evidence.releases import current, release
+from assets.reports.evidence.releases import current
 from assets.reports.evidence.verify_pack import Examined, Verdict, examine
 from assets.text import some
 from assets.version import VERSION
@@ -77,11 +77,19 @@ def _compare(ledger: Ledger, examined: Examined, own: OwnFiles, verdict: Verdict
     if not (our_party := next((name for name in parties if plain(name) == plain(party)), None)):
         said.append(f"The pack's party is {party}, but {_whose(ledger, version, subject, parties, own)}.")
         return
-    trees, _ = line_trees(ledger, version, subject, our_party)
-    walked = Conformance(release(ledger.runs[version.run - 1].product_version) or current(), program)
+    worked_by = ledger.runs[version.run - 1].product_version
+    if worked_by != examined.rules.version:
+        # An upgrade that changes no amount posts no version, but keeps the working by today's rules.
+        latest = ledger.fingerprints_of(program)[month].sheet
+        version, worked_by = version._replace(sheet=latest or version.sheet), VERSION
+    is_same_rules = worked_by == examined.rules.version
+    # A pack in the first format has no lines of 0.00, and so none of their rows.
+    trees, _ = line_trees(ledger, version, subject, our_party, examined.claim.amounts)
+    walked = Conformance(examined.rules if is_same_rules else current(), program)
     for line in trees:
         walked.line(line)
-    _judge(differences(examined.claim, Claim(trees, walked), own.path_of), examined, verdict)
+    found = differences(examined.claim, Claim(trees, walked, examined.rules), own.path_of)
+    _judge(found, examined, is_same_rules, verdict)
 
 
 def _whose(ledger: Ledger, version: Version, subject: str, parties: list[str], own: OwnFiles) -> str:
@@ -95,7 +103,7 @@ def _whose(ledger: Ledger, version: Version, subject: str, parties: list[str], o
     return f"your files give these charges for {subject} to {some(parties) or 'no party'}"
 
 
-def _judge(found: Differences, examined: Examined, verdict: Verdict) -> None:
+def _judge(found: Differences, examined: Examined, is_same_rules: bool, verdict: Verdict) -> None:
     """Make each difference a problem, unless what the reader lacks, or a change of rules, could be its cause."""
     rows, posted_by = [*found.omitted, *found.changed, *found.unused], examined.manifest["posted_by_version"]
     if not (found.unused or found.changed):
@@ -108,7 +116,7 @@ def _judge(found: Differences, examined: Examined, verdict: Verdict) -> None:
     if not (rows or found.amounts or found.others):
         verdict.confirmed.insert(0, "Settled again from your own files, it has the same party, amounts and rows.")
         verdict.taken = [text for text in verdict.taken if text not in examined.taken]
-    elif posted_by != VERSION and not (found.amounts and found.has_other_rows):
+    elif not is_same_rules and not (found.amounts and found.has_other_rows):
         verdict.unchecked += [
             f"Your files were settled under today's rules, and the pack under those of {posted_by}, which may be why "
             f"they differ. The party{' agrees' if found.amounts else ' and the amounts agree'}.",
@@ -126,7 +134,7 @@ def _judge(found: Differences, examined: Examined, verdict: Verdict) -> None:
         ]
     else:
         verdict.problems += [*rows, *found.others, *found.amounts]
-        if posted_by != VERSION:
+        if not is_same_rules:
             verdict.unchecked.append(f"How much of the difference comes from changes to the rules since {posted_by}.")
         if found.others:
             verdict.unchecked.append("Whether you have all of the other parties' files. If not, totals will differ.")

@@ -24,3 +24,16 @@ def test_missing_extra_and_differing_lines_largest_first(settled_demo, tmp_path)
         ("differs", Decimal("0.01")),
     ]
     assert len(settled_demo("reconcile", path, "--tolerance", "0.01", "--format", "json").json) == 2
+
+
+def test_a_mapping_must_be_utf_8_with_or_without_a_mark(settled_demo, tmp_path):
+    text = settled_demo("lines", "--format", "csv").out.replace("capacity_payment", "Capacité")
+    (path := tmp_path / "theirs.csv").write_text(text, encoding="utf-8")
+
+    def reconciled(encoding):
+        (mapping := tmp_path / "names.toml").write_text('[charges]\n"Capacité" = "capacity_payment"', encoding)
+        return settled_demo("reconcile", path, "--mapping", mapping)
+
+    assert reconciled("utf-8").status == reconciled("utf-8-sig").status == 0
+    said = reconciled("cp1252")
+    assert said.status == 1 and "names.toml is not UTF-8" in said.err and not said.out

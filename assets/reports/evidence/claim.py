@@ -8,6 +8,7 @@ from assets.determinants.rulebook import PARAMETERS
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.own_copies import plain, row_named
 from assets.reports.evidence.recompute import steps
+from assets.reports.evidence.releases import Release
 from assets.reports.explain.tree import Json
 from validations.datasets import DATASETS
 
@@ -29,14 +30,18 @@ class CitedRow:
 class Claim:
     """Rows go by their dataset and key, so that neither a file's name nor the order of its rows matters."""
 
-    def __init__(self, lines: list[Json], walked: Conformance) -> None:
-        """`walked` is the `Conformance` that the lines have been through."""
+    def __init__(self, lines: list[Json], walked: Conformance, rules: Release) -> None:
+        """`walked` is the `Conformance` that the lines have been through. What `rules` never read is left out."""
+        tables = [table for books in rules.books.values() for book in books for table in book.tables.values()]
+        inputs = {(table.name, name) for table in tables for name in table.determinants}
+        deciding = {name for table in tables for rule in table.determinants.values() for name in rule.because}
         self.amounts = {line["charge"]: Decimal(line["amount"]) for line in lines}
         self.others = {tuple(map(plain, key)): total for key, total in walked.others.items()}
         self.rows: dict[Key, CitedRow] = {}
         for spot, step in walked.cited:
             name = PARAMETERS if step["kind"] == "parameter" else spot.table.dataset
-            if step.get("sources") and (dataset := DATASETS.get(name)):
+            is_read = name == PARAMETERS or (spot.table.name, step["name"]) in inputs
+            if is_read and step.get("sources") and (dataset := DATASETS.get(name)):
                 key, about = row_named(dataset, spot, step, walked.evidence)
                 row = self._row(name, key, step["sources"][0])
                 cells = {column: value for column, value in about.items() if column in dataset.names}
@@ -44,7 +49,7 @@ class Claim:
                     row.cells.setdefault(column, set()).add(value)
         # No value is read from these, but they decide which others are, as an event decides a baseline's days.
         for choice in (choice for line in lines for step in steps(line["tree"]) for choice in step.get("chosen", ())):
-            if choice.get("sources"):
+            if choice.get("sources") and choice["table"] in deciding:
                 self._row(choice["table"], choice["at"], choice["sources"][0])
 
     def _row(self, dataset: str, key: Json, source: Json) -> CitedRow:

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import zipfile
+from collections.abc import Container
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -98,15 +99,20 @@ def _heading(version: Version, subject: str, party: str) -> Json:
     }
 
 
-def line_trees(ledger: Ledger, version: Version, subject: str, party: str) -> tuple[list[Json], list[File]]:
-    """Return the party's lines for the subject, each with its lineage and those of 0.00 last, and the files cited."""
+def line_trees(
+    ledger: Ledger, version: Version, subject: str, party: str, nil: Container[str] | None = None
+) -> tuple[list[Json], list[File]]:
+    """Return the party's lines for the subject, each with its lineage and those of 0.00 last, and the files cited.
+
+    If `nil` is given, only those charges are kept at 0.00.
+    """
     own, sheet = subject_lines(ledger, version, subject, None, party), ledger.sheet(version)
     lineage, writer = Lineage(sheet), TreeWriter(View(ledger.file, sheet.time_zone, party))
     heading = _heading(version, subject, party)
     lines = [
         heading | {"charge": charge, "amount": str(Decimal(cents).scaleb(-2)), "tree": writer.tree(node)}
         for charge, cents in own.sort(pl.col("cents") == 0, maintain_order=True).select("charge", "cents").iter_rows()
-        if (node := lineage.line(party, subject, charge))
+        if (cents or nil is None or charge in nil) and (node := lineage.line(party, subject, charge))
     ]
     return lines, list(map(ledger.file, writer.files))
 

@@ -26,11 +26,9 @@ class TooLarge(UserError):
 
 
 def packed_bytes(path: Path) -> bytes:
-    with path.open("rb") as stream:
-        data = stream.read(PACKED_BYTES + 1)
-    if len(data) > PACKED_BYTES:
+    if path.stat().st_size > PACKED_BYTES:
         raise TooLarge(f"{path} is larger than the limit of {PACKED_BYTES // MB} MB")
-    return data
+    return path.read_bytes()
 
 
 def unpacked(path: Path, data: bytes) -> list[tuple[str, bytes]]:

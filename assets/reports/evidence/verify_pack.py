@@ -13,7 +13,7 @@ from assets.reports.evidence import first_summary, pack
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.pack import LINEAGE, MANIFEST, NIL_LINES, PACK_FORMAT, SEAL_LENGTH, SUMMARY, seal_of
 from assets.reports.evidence.recompute import Recomputation, steps
-from assets.reports.evidence.releases import release
+from assets.reports.evidence.releases import Release, release
 from assets.reports.evidence.summary import summary_page
 from assets.reports.evidence.unpacking import TooLarge, json_member, packed_bytes, unpacked
 from assets.reports.explain.tree import Json
@@ -63,6 +63,7 @@ class Examined(NamedTuple):
     """What is known of a pack that is sound in itself, once its values have been sought in the reader's copies."""
 
     manifest: Json
+    rules: Release
     claim: "Claim"
     copies: "OwnCopies"
     # What no rule book could confirm.
@@ -154,7 +155,9 @@ def _check(members: dict[str, bytes], files: Path | None, verdict: Verdict) -> E
     verdict.problems += copies.problems
     verdict.confirmed += copies.confirmed
     verdict.taken += copies.taken
-    return Examined(manifest, Claim(every, conformance), copies, list(conformance.taken)) if is_sound else None
+    if not is_sound:
+        return None
+    return Examined(manifest, rules, Claim(every, conformance, rules), copies, list(conformance.taken))
 
 
 def _check_members(
