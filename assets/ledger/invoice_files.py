@@ -11,6 +11,7 @@ They are written in this order, so that files which a kill left can be told from
 import hashlib
 import json
 from collections.abc import Iterable
+from decimal import Decimal
 from pathlib import Path
 
 from assets.errors import UserError
@@ -56,7 +57,12 @@ def csv_hash(invoice: Invoice) -> str:
 
 def as_text(invoice: Invoice) -> dict[str, str]:
     """Return the invoice's fields as the register holds them."""
-    return {name: "" if value is None else str(value) for name, value in invoice._asdict().items()}
+    return {name: _text(value) for name, value in invoice._asdict().items()}
+
+
+def _text(value: object) -> str:
+    """An amount is written as the ledger's file gives it back: with two decimals, and never as -0.00."""
+    return f"{value + 0:.2f}" if isinstance(value, Decimal) else "" if value is None else str(value)
 
 
 def stored(workspace: Workspace, invoice: Invoice, files: dict[str, bytes]) -> Invoice:

@@ -90,8 +90,8 @@ def left_open(ledger: Ledger, month: str, program: str | None, party: str | None
             text = f"is {state.state}: {'; '.join(state.reasons)}." + f" Its last version leaves {rest}." * bool(
                 amounts
             )
-        known = (to_pay, to_collect) if key in posted else (None, None)
-        found.append(OpenMonth(when, name, state.state, *known, f"{name} {when} {text}"))
+        paid, collected = (to_pay, to_collect) if key in posted else (None, None)
+        found.append(OpenMonth(when, name, state.state, paid, collected, f"{name} {when} {text}"))
     return found
 
 

@@ -2,6 +2,7 @@
 
 import shlex
 from dataclasses import asdict, astuple, fields
+from typing import Any
 
 import click
 
@@ -28,7 +29,7 @@ def review(workspace: Workspace, month: str | None, program: str | None, party: 
     totals, findings = party_totals(ledger, month, program, party), reviewed(ledger, month, program, party)
     earlier = left_open(ledger, month, program, party) if month else []
     if form == "json":
-        tables = {"parties": totals, "findings": findings, "earlier_months": earlier}
+        tables: dict[str, list[Any]] = {"parties": totals, "findings": findings, "earlier_months": earlier}
         print_json({name: list(map(asdict, rows)) for name, rows in tables.items()})
     elif form == "csv":
         print_rows(form, [field.name for field in fields(PartyTotal)], map(astuple, totals))

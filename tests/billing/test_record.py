@@ -70,6 +70,11 @@ def test_a_run_seals_a_ledger_again_only_if_it_agrees_with_its_files(desk):
     assert desk.run() == [] and problems(desk, *NO_RECOMPUTING) == ""
 
 
+def test_interest_that_rounds_to_nothing_is_registered_as_the_ledger_holds_it(desk, tmp_path):
+    assert owe(desk, Ann=729_999.99, Bob=-1000)("issue", "2016-01", *LATER).status == 0
+    assert problems(Desk(tmp_path / "read_afresh", like=desk), *NO_RECOMPUTING) == ""
+
+
 def test_a_billed_version_that_is_deleted_is_not_sealed_again(desk):
     tamper(desk, "delete from versions where version = 2; delete from lines where version = 2", reseal=False)
     assert is_refused(desk, "withdraw", "adjustments/cpm-2016-01.csv")
