@@ -1,16 +1,7 @@
 """The parts of the schedules that an ordinary contract does not reach. rmr_contract.py gives the round numbers."""
 
-from dataclasses import replace
-from datetime import date
-
-import polars as pl
 import pytest
 
-from assets.determinants.rulebook import RuleBook
-from assets.programs import rmr
-from assets.programs.common.computing import compute
-from assets.programs.common.periods import Period
-from assets.programs.common.program import new_calculation
 from tests.desk import table
 from tests.scenarios.rmr_contract import contract
 
@@ -169,47 +160,6 @@ WORKED = [
 @pytest.mark.parametrize(("unit", "charge", "amount"), WORKED)
 def test_worked_lines(settled, unit, charge, amount):
     assert settled.lines("2015-01", unit).get(charge) == amount
-
-
-def test_the_schedules_can_be_put_together_as_in_the_first_release(settled):
-    """It asked for prices by the day, and knew neither of oil hours nor of derived prices."""
-
-    def calculate(calculation, month):
-        for put in (
-            *(rmr.contracts.put_contracts, rmr.year_to_date.put_earlier, rmr.b_option_payment.put_availability),
-            *(rmr.c_variable_cost.put_service, rmr.c_thermal.put_burners, rmr.c_geothermal.put_fields),
-            *(rmr.d_startups.put_startups, rmr.e_ancillary.put_preemptions, rmr.g_excess.put_limits),
-            rmr.p_reserved_energy.put_reserves,
-        ):
-            put(calculation, month)
-        modules = rmr.c_thermal, rmr.d_startups, rmr.e_ancillary, rmr.g_excess
-        days = [rows.select("resource_id", "day") for module in modules for rows in module.priced_days(calculation)]
-        rmr.c_fuel_prices.put_prices(calculation, month, pl.concat(days))
-        rmr.c_emissions.put_emissions(calculation, month)
-
-    with settled.inputs() as inputs:
-        lines = compute(replace(rmr.PROGRAM, calculate=calculate), inputs, "2015-01", {}).lines()
-    found = {(row["subject"], row["charge"]): f"{row['cents'] / 100:.2f}" for row in lines.to_dicts() if row["cents"]}
-    assert [(unit, charge, found.get((unit, charge))) for unit, charge, _ in WORKED] == WORKED
-
-
-def test_oil_and_the_steam_minimum_can_be_declared_in_a_book_of_ones_own(settled):
-    book, prices = RuleBook("own", "UTC"), rmr.c_fuel_prices
-    oil_day, diesel, jet = map(book.add_like, (prices.oil_day, prices.diesel, prices.jet))
-    facility, field = map(book.add_like, (rmr.tables.facility, rmr.c_geothermal.steam_field))
-    prices.declare_oil_prices(oil_day, diesel, jet)
-    rmr.c_geothermal.declare_minimum(facility, field)
-    with settled.inputs() as inputs:
-        calculation = new_calculation(book, inputs, Period.of_month("2015-01", "UTC"))
-        calculation.put(field, inputs.rows("stg_rmr_steam_fields"))
-        calculation.put(facility, inputs.rows("stg_rmr_facilities").filter(facility_id="STEAM"))
-        day = pl.DataFrame({"resource_id": "DISTILLATE", "day": date(2015, 1, 14)})
-        calculation.put(oil_day, inputs.rows("stg_rmr_oil_burns").join(day, on="resource_id"))
-        calculation.put(diesel, day.with_columns(price=1.38, unit=pl.lit("$/gal")))
-        calculation.put(jet, day.with_columns(price=67.8, unit=pl.lit("$/bbl")))
-    # Both are worked out in the comments above.
-    assert calculation.get(oil_day, "oil_price")["oil_price"].item() == pytest.approx(11.5)
-    assert calculation.get(facility, "minimum_generation_mwh")["minimum_generation_mwh"].item() == pytest.approx(150)
 
 
 def test_every_tree_recomputes(settled):

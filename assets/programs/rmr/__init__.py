@@ -10,6 +10,7 @@ from assets.programs.rmr import (
     c_emissions,
     c_fuel_prices,
     c_geothermal,
+    c_oil,
     c_thermal,
     c_variable_cost,
     contracts,
@@ -30,6 +31,7 @@ def calculate(calculation: Calculation, month: Month) -> None:
     year_to_date.put_earlier(calculation, month)
     b_option_payment.put_availability(calculation, month)
     c_variable_cost.put_service(calculation, month)
+    c_oil.put_burns(calculation, month)
     c_thermal.put_burners(calculation, month)
     c_geothermal.put_fields(calculation, month)
     past_quotes = derived_prices.put_prices(calculation, month)

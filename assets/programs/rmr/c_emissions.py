@@ -16,7 +16,6 @@ _FACILITY_HOUR = ("facility_id", "pollutant", "hour")
 
 emission_curve = RULES.add(Table("emission_curve", ("resource_id",), dataset="rmr_emission_curves"))
 c_reclaim.declare(RULES)
-credits = RULES.tables["credits"]
 pollutant = RULES.add(Table("pollutant", ("facility_id", "pollutant"), dataset="rmr_pollutants"))
 earlier_pollutant = RULES.add(Table("earlier_pollutant", (*pollutant.key, "month"), carries=pollutant.name))
 emission = RULES.add(Table("emission", ("resource_id", "hour", "pollutant")))

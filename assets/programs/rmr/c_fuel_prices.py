@@ -20,7 +20,6 @@ gas_index = RULES.add(Table("gas_index", (*_AREA_DAY, "index")))
 gas_date = RULES.add(Table("gas_date", (*gas_index.key, "wanted_date")))
 gas_quote = RULES.add(Table("gas_quote", (*gas_date.key, "published"), dataset="fuel_indices"))
 area_index = RULES.add(Table("area_index", gas_index.key, dataset="rmr_gas_indices", notes=("calendar", "status")))
-oil_day, diesel, jet = (RULES.tables[name] for name in ("oil_day", "diesel", "jet"))
 
 gas_date.rule(
     "published_price",
@@ -56,24 +55,8 @@ fuel_day.rule(
 )
 
 
-def declare_oil_prices(oil_day: Table, diesel: Table, jet: Table) -> None:
-    """For a book with tables of its own, whose quotes are single prices."""
-    c_oil.declare_quote(diesel, "diesel")
-    c_oil.declare_quote(jet, "jet")
-    c_oil.declare_price(oil_day, "diesel.diesel_price", "jet.jet_price", "residual_price")
-
-
-def put_prices(calculation: Calculation, month: Month, wanted: pl.DataFrame, past: pl.DataFrame | None = None) -> None:
-    """`wanted` has each unit and day, or hour too, whose price multiplies something.
-
-    `past` has the quotes that `derived_prices.put_prices` returned. Without it, that is called here.
-    """
-    if past is None:
-        from assets.programs.rmr import derived_prices  # It builds on this module.
-
-        past = derived_prices.put_prices(calculation, month)
-    if "hour" not in wanted.columns:
-        wanted = wanted.join(month.hours().select("day", "hour"), on="day")
+def put_prices(calculation: Calculation, month: Month, wanted: pl.DataFrame, past: pl.DataFrame) -> None:
+    """`wanted` has each unit, day and hour whose price multiplies something. `past` has earlier days' quotes."""
     if calculation.has(c_oil.oil_hour):
         on_oil = calculation.get(c_oil.oil_hour).join(wanted, on=c_oil.oil_hour.key, how="semi")
         c_oil.put_prices(calculation, month, on_oil)

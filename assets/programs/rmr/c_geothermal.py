@@ -13,7 +13,6 @@ field_hour = RULES.add(Table("field_hour", ("facility_id", "hour")))
 well_hour = RULES.add(Table("well_hour", ("resource_id", "hour")))
 
 c_steam_field.declare(RULES)
-steam_field, declare_minimum = RULES.tables["steam_field"], c_steam_field.declare_minimum
 well_hour.rule("steam_mwh", "MWh", clause("C2-1"), "The unit's generation", "metered.generation_mwh")
 field_hour.rule(
     "field_mwh",

@@ -25,19 +25,21 @@ def fuel_price(gas: str = "fuel_day.fuel_price") -> str:
     return f"(oil_hour.fuel_price if exists(oil_hour) else {gas})"
 
 
-def declare_quote(table: Table, product: str, quote: str = "price") -> None:
-    name, grade = PRODUCTS[product]
-    table.rule(
-        f"{product}_price",
-        "$/MMBtu",
-        _C1_8,
-        f"{name}, on the last day before",
-        f"{quote} if unit == '$/MMBtu' else {quote} * (42 if unit == '$/gal' else 1) / rmr.mmbtu_per_barrel.{grade}",
-    )
-
-
-def declare_price(oil_day: Table, diesel: str, jet: str, residual: str) -> None:
-    """The last three are the book's terms for those prices."""
+def declare(book: RuleBook, gas: str, residual: str) -> None:
+    """Schedule M's bids price oil the same way. `gas` and `residual` are the book's terms for those prices."""
+    oil_day = book.add(Table("oil_day", UNIT_DAY, dataset="rmr_oil_burns", zero=("transport_rate",)))
+    oil_hour = book.add(Table("oil_hour", ("resource_id", "hour"), dataset="rmr_oil_burns"))
+    for product, (name, grade) in PRODUCTS.items():
+        for suffix, dataset, quote in (("", "fuel_indices", "price"), ("_range", "rmr_oil_ranges", "(low + high) / 2")):
+            book.add(Table(product + suffix, UNIT_DAY, dataset=dataset, notes=("index", "published"))).rule(
+                f"{product}_price",
+                "$/MMBtu",
+                _C1_8,
+                f"{name}, on the last day before",
+                f"{quote} if unit == '$/MMBtu' else {quote} * (42 if unit == '$/gal' else 1) / "
+                f"rmr.mmbtu_per_barrel.{grade}",
+            )
+    diesel, jet = (f"({p}_range.{p}_price if exists({p}_range) else {p}.{p}_price)" for p in PRODUCTS)
     oil_day.rule(
         "oil_price",
         "$/MMBtu",
@@ -47,18 +49,6 @@ def declare_price(oil_day: Table, diesel: str, jet: str, residual: str) -> None:
             else ({jet} if fuel == 'jet' else ({diesel} + {jet}) / 2) + transport_rate""",
         reading="diesel and jet are each converted by their own barrel factor before they are averaged",
     )
-
-
-def declare(book: RuleBook, gas: str, residual: str) -> None:
-    """Schedule M's bids price oil the same way. `gas` and `residual` are the book's terms for those prices."""
-    oil_day = book.add(Table("oil_day", UNIT_DAY, dataset="rmr_oil_burns", zero=("transport_rate",)))
-    oil_hour = book.add(Table("oil_hour", ("resource_id", "hour"), dataset="rmr_oil_burns"))
-    for product in PRODUCTS:
-        for suffix, dataset, quote in (("", "fuel_indices", "price"), ("_range", "rmr_oil_ranges", "(low + high) / 2")):
-            table = book.add(Table(product + suffix, UNIT_DAY, dataset=dataset, notes=("index", "published")))
-            declare_quote(table, product, quote)
-    diesel, jet = (f"({p}_range.{p}_price if exists({p}_range) else {p}.{p}_price)" for p in PRODUCTS)
-    declare_price(oil_day, diesel, jet, residual)
     oil_hour.rule(
         "heat_factor",
         "",

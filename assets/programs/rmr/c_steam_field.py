@@ -14,8 +14,6 @@ from assets.programs.rmr.tables import clause, of_year
 _C2_2 = clause("C2-2")
 _CAUSES = ("test", "retirement", "force_majeure")
 _HALF = ("facility_id", "half")
-_GIVEN_CAPACITY = "(july_december_mw + january_june_mw) / 2"
-_GIVEN_LOSSES = "test_mwh + retirement_mwh + force_majeure_mwh"
 
 
 def declare(book: RuleBook) -> None:
@@ -52,22 +50,16 @@ def declare(book: RuleBook) -> None:
     )
     loss.calendar("hours", "h", "Its hours in the Contract Year")
     loss.rule("lost_mwh", "MWh", _C2_2, "Energy that cannot be produced", "(limit_before_mw - limit_during_mw) * hours")
-    capacity = f"measured_field.capacity_mw if exists(measured_field) else {_GIVEN_CAPACITY}"
-    declare_minimum(book.tables["facility"], field, capacity, f"{_GIVEN_LOSSES} + sum(loss.lost_mwh)")
-
-
-def declare_minimum(
-    facility: Table, steam_field: Table, capacity: str = _GIVEN_CAPACITY, losses: str = _GIVEN_LOSSES
-) -> None:
-    """`capacity` and `losses` are the book's terms for those."""
-    steam_field.rule(
+    field.rule(
         "derived_minimum_mwh",
         "MWh",
         _C2_2,
         "Minimum Annual Generation, from Field Capacity",
-        f"({capacity}) * rmr.steam_field_hours * rmr.steam_field_factor - ({losses})",
+        """(measured_field.capacity_mw if exists(measured_field) else (july_december_mw + january_june_mw) / 2)
+           * rmr.steam_field_hours * rmr.steam_field_factor
+           - (test_mwh + retirement_mwh + force_majeure_mwh + sum(loss.lost_mwh))""",
     )
-    facility.rule(
+    book.tables["facility"].rule(
         "minimum_generation_mwh",
         "MWh",
         _C2_2,

@@ -5,7 +5,6 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
 from assets.programs.common.program import Month, absent, hold
-from assets.programs.rmr import c_oil
 from assets.programs.rmr.c_oil import IS_ALL_OIL, fuel_price, oil_hour, on_oil
 from assets.programs.rmr.tables import (
     IS_THERMAL,
@@ -187,7 +186,6 @@ unit.charge(
 
 
 def put_burners(calculation: Calculation, month: Month) -> None:
-    c_oil.put_burns(calculation, month)
     burners = calculation.get(generator).filter(IS_THERMAL).select("resource_id", "facility_id", "party")
     named = of_year(month, "rmr_fuel_meters", burners).drop("year")
     burners = burners.join(named, on="resource_id", how="left").with_columns(

@@ -33,8 +33,6 @@ c_oil.declare(RULES, "facility.gas_price", "residual_price")
 c_reclaim.declare(RULES)
 c_steam_field.declare(RULES)
 derived_terms.declare(RULES)
-oil_day, diesel, jet = (RULES.tables[name] for name in ("oil_day", "diesel", "jet"))
-credits, steam_field = RULES.tables["credits"], RULES.tables["steam_field"]
 unit.calendar("hours_in_year", "h", "Hours in the Contract Year")
 pollutant.calendar("counts_opening", "", "Whether the fee year began before the Contract Year's first month")
 metered.calendar("in_fee_year", "", "Whether the hour is since the last 1 July")
