@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -18,6 +18,7 @@ from assets.determinants.ordering import in_key_order, once_for_each_run, positi
 from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import PARAMETERS, Determinant, RuleBook, Table
 from assets.determinants.sheet import Notice, Sheet
+from assets.determinants.wording import shortened
 
 _PARAMETER_TABLE = Table(PARAMETERS, ("name", "day"), dataset=PARAMETERS)
 _NO_PERIODS = pl.DataFrame(schema=["name", "from_date", "to_date", "value"])
@@ -28,6 +29,9 @@ class Calculation:
     def __init__(self, book: RuleBook, first_day: date, parameters: Parameters, open: Callable[[str], Sheet]) -> None:
         self.book, self.first_day, self.parameters, self._open = book, first_day, parameters, open
         self.warnings: list[Notice] = []
+        # Why the month is held, and the datasets, columns and parameters whose gaps those reasons explain.
+        self.reasons: list[str] = []
+        self.explained: set[str] = set()
         self._frames: dict[str, pl.DataFrame] = {}
         self._used: dict[str, dict[str, Determinant]] = {}
         self._links: dict[tuple[str, str], pl.Series] = {}
@@ -83,6 +87,16 @@ class Calculation:
     def annotate(self, table: Table, *columns: pl.Series) -> None:
         """Add notes, staged values, or the keys of rows chosen from what has been evaluated so far."""
         self._frames[table.name] = self._frames[table.name].with_columns(columns)
+
+    def hold(self, reasons: Sequence[str], *explained: str) -> None:
+        """Record reasons of one kind to hold the month. The work goes on, so that the others are found too.
+
+        `explained` names the datasets whose missing rows, and the columns and parameters whose missing values, these
+        reasons already account for.
+        """
+        if reasons:
+            self.reasons += shortened(reasons)
+            self.explained.update(explained)
 
     def warn(self, text: str, parties: Iterable[str | None] = ("",)) -> None:
         """Raise a finding about these parties' own conduct or data, which their statements show."""

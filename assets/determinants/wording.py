@@ -12,6 +12,7 @@ from assets.determinants.formula import Ref, function_of, parse, ref_of, refs
 from assets.determinants.node import Input, Node, Reads, by_ref, stored_of
 from assets.determinants.row_index import Row
 
+REASONS_SHOWN = 12
 _SYMBOLS = (
     (" ** ", "^"),
     (" * ", " × "),
@@ -143,3 +144,11 @@ def _template(formula: str, taken: tuple[bool, ...]) -> tuple[str, list[Ref]]:
         return type(tree)(**{name: filled(value) for name, value in ast.iter_fields(tree)})
 
     return pretty(ast.unparse(filled(parse(formula)))), slots
+
+
+def shortened(reasons: Sequence[str]) -> list[str]:
+    """Return the first few distinct reasons of one kind, and a count of the rest."""
+    distinct = list(dict.fromkeys(reasons))
+    if len(distinct) <= REASONS_SHOWN:
+        return distinct
+    return [*distinct[: REASONS_SHOWN - 1], f"and {len(distinct) - REASONS_SHOWN + 1:,} more like these"]

@@ -14,13 +14,15 @@ from assets.programs.common.program import Inputs
 
 CAVEAT = "Unconfirmed: interest compounds each calendar quarter."
 DATASETS = ("interest_rates", "prime_rates", "parameters")
-MODELS = ("stg_interest_rates", "stg_prime_rates", "int_parameters")
+MODELS = ("stg_interest_rates", "stg_prime_rates", "int_parameters", "int_file_names")
 # A quarter's rate is the mean prime rate of the fourth, third and second months before it.
 _PRIME_MONTHS = (-4, -3, -2)
+# In percent. The prime rate has stayed between 1.5 and 21.5, so a rate outside these is on another scale.
+_LOWEST_RATE, _HIGHEST_RATE = 1, 30
 
 
 class NoRate(UserError):
-    """A quarter has no interest rate."""
+    """A quarter has no interest rate that can be used."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,13 @@ def quarters(inputs: Inputs, first: date, last: date) -> list[Quarter]:
         months = [shift(month_of(start), back) for back in _PRIME_MONTHS]
         if start in given:
             rows = [given[start]]
-            rate, basis = money.decimal(given[start]["rate"]), "interest_rates"
+            rate, basis = _percent(inputs, rows[0], "rate"), "interest_rates"
         elif rows := parameters.rows([("interest.ferc_rate", start)]).to_dicts():
-            rate = money.decimal(float(rows[0]["value"]))
+            rate = _percent(inputs, rows[0], "value")
             basis = "the parameter interest.ferc_rate" if _sources(rows) else "FERC's published rate"
         elif all(month in prime for month in months):
             rows = [prime[month] for month in months]
-            mean = sum(money.decimal(row["rate"]) for row in rows) / Decimal(len(rows))
+            mean = sum(_percent(inputs, row, "rate") for row in rows) / Decimal(len(rows))
             rate, basis = mean.quantize(money.CENT, ROUND_HALF_UP), f"mean prime rate of {months[0]} to {months[-1]}"
         else:
             lacking.append((start, months))
@@ -68,6 +70,18 @@ def quarters(inputs: Inputs, first: date, last: date) -> list[Quarter]:
             "file goes in inbox/published/)."
         )
     return found
+
+
+def _percent(inputs: Inputs, row: dict[str, Any], column: str) -> Decimal:
+    """Return a row's annual rate, unless it cannot be one in percent. A rate of 0 waives the interest."""
+    rate = float(row[column])
+    if rate and not _LOWEST_RATE <= rate <= _HIGHEST_RATE:
+        name = inputs.rows("int_file_names").filter(file_id=row["src_file"])["name"].item()
+        raise NoRate(
+            f"{name}, row {row['src_row']}, column {column}: {rate:g} is not an annual interest rate from "
+            f"{_LOWEST_RATE}% to {_HIGHEST_RATE}%. Write it in percent, like 6.75 and not 0.0675."
+        )
+    return money.decimal(rate)
 
 
 def _sources(rows: list[dict[str, Any]]) -> tuple[Source, ...]:

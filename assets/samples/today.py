@@ -15,7 +15,8 @@ NEXT_STEPS = (
 )
 _TABLES = {
     "resources": "resource_id,owner,pmax_mw,pmin_mw\nMESA_CC,Mesa Generation,480,150\n",
-    "outages": "outage_id,resource_id,kind,start,end,curtailed_mw\n",
+    "outages": "outage_id,resource_id,kind,start,end,curtailed_mw\n"
+    "OUT-1,MESA_CC,forced,2025-07-09 06:00,2025-07-09 10:00,120\n",
     "cpm_designations": "designation_id,resource_id,kind,start_date,end_date,mw,monthly_price,reason\n"
     "CSP-1,MESA_CC,ra_deficiency,2025-07-01,2025-07-31,200,6.25,An offer accepted in the monthly solicitation\n",
     "cpm_deficiencies": "designation_id,lse_id,deficiency_mw\nCSP-1,Coast Utility,140\nCSP-1,Valley Electric,60\n",

@@ -54,7 +54,7 @@ def portfolio(desk):
             "location,interval_start,price",
             [(place, h, 80) for place in ("SP15", "NP15", "ZP26") for h in hours("2016-08-17", "2016-08-20")],
         ),
-        parameters="name,from_date,value\ndrp.shoulder_hours,2016-01-01,10+19\n",
+        parameters="name,from_date,value\ndrp.shoulder_hours,2016-01-01,10+19\ndrp.baseline_method,2016-01-01,paper\n",
         meter_data=table(
             "meter_id,interval_start,mw",
             [(f"M_{name}", h, megawatts(name, h)) for name in LOADS for h in hours("2016-07-20", "2016-08-20")],

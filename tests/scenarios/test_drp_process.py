@@ -112,7 +112,9 @@ def test_a_curtailment_whose_month_has_no_nominations_is_a_finding_on_the_baseli
 
 def test_notices_are_files_and_a_reservations_has_no_quantities(settled):
     assert rows(settled, "notices", "2005-08", columns="event_id called_mwh") == [("C", 15), ("R", None)]
-    files = {path.name[0]: path.read_text() for path in settled.workspace.out.glob("drp/notices/2005-08/Agg-*/*")}
+    files = {
+        path.name[0]: path.read_text("utf-8-sig") for path in settled.workspace.out.glob("drp/notices/2005-08/Agg-*/*")
+    }
     assert "L, from 2005-08-08 16:00 PDT: 5 MW" in files["C"] and "MW" not in files["R"]
     assert [line.split(",")[0] for line in files["l"].splitlines()] == ["event_id", "R", "C"]
 

@@ -12,6 +12,7 @@ BANDS = """from_month,from_ratio,intercept,slope
 2024-01,0.75,0,1
 2024-01,1.05,1.05,0
 2030-01,0,9,9"""
+METHOD = "name,from_date,value\ndrp.baseline_method,2020-01-01,{}\n"
 # Each load has a zone and block to itself, so that each has its own events.
 GROUPS = [(zone, block) for zone in ("PGE3", "PGE4", "SCE1", "SDG1") for block in (3, 5, 8)]
 
@@ -46,13 +47,12 @@ def portfolio(desk, loads, first, end, **more):
             "location,interval_start,price",
             sorted({(p, h.isoformat(), 1) for p in ("NP15", "ZP26", "SP15") for _, h in called}),
         ),
-        parameters="name,from_date,value\ndrp.baseline_method,2020-01-01,ten_in_ten",
         meter_data=table("meter_id,interval_start,mw", [row for row in readings if row[2] is not None]),
         drp_events=table(
             "event_id,kind,zone,block_hours,start,end",
             [(f"C{n}", "curtailment", *groups[name], start, stop) for n, (name, start, stop) in enumerate(events)],
         ),
-        **more,
+        **{"parameters": METHOD.format("ten_in_ten")} | more,
     )
 
 
@@ -69,6 +69,11 @@ def only(*days):
     return {f"2024-08-{day:02}": 10 for day in (*days, 21)} | {"2024-": None}
 
 
+def midday(mw):
+    """Return readings from 11:00 to 15:00 on each day of July and August."""
+    return {f"{hour:%Y-%m-%dT%H}": mw for hour in hours("2024-07-01", "2024-08-26") if 11 <= hour.hour < 15}
+
+
 LOADS = {
     # The tenth business day back is 7 August. Nothing is trimmed, and no earlier day or weekend counts.
     "TEN": (EVENT, SHED | {"2024-08-07T15": 30, "2024-08-06": 99, "2024-08-17": 99}),
@@ -77,6 +82,8 @@ LOADS = {
     "FLOORED": (EVENT, SHED | {"2024-08-21T12": 0}),
     "TWICE": ([at("2024-08-21", 15, 16), at("2024-08-21", 18, 19)], SHED | {"2024-08-21T11": 13, "2024-08-21T18": 4}),
     "NIGHT": ([at("2024-08-21", 3, 4)], {"2024-08-21T03": 4, "2024-08-21T00": 99, "2024-08-20T23": 99}),
+    "EXPORTS": (EVENT, SHED | midday(-1) | {f"2024-08-21T{hour}": -1.2 for hour in (11, 12, 13)}),
+    "TURNS": (EVENT, SHED | {f"2024-08-21T{hour}": -1 for hour in (11, 12, 13)}),
     "SIX": (EVENT, SHED | {"2024-08-13T15": 22} | only(13, 14, 15, 16, 19, 20)),
     "SATURDAY": ([at("2024-08-24")], {"2024-08-24T15": 4, "2024-08-10T15": 18, "2024-08-04": 99, "2024-08-23": 99}),
 }
@@ -87,6 +94,8 @@ EXPECTED = {
     "FLOORED": "4.00",  # 20 ÷ 30 is raised to 0.8.
     "TWICE": "14.00",  # Both events take the first one's ratio of 1.1.
     "NIGHT": "6.00",  # Before 04:00 the ratio is 1.
+    "EXPORTS": "6.00",  # −3.6 ÷ −3 is no ratio, so it is 1.
+    "TURNS": "6.00",  # Nor is −3 ÷ 30.
     "SIX": "8.00",  # (5 × 10 + 22) ÷ 6 − 4
     "SATURDAY": "8.00",  # 18, 17, 11 and 10 August: (3 × 10 + 18) ÷ 4 − 4
 }
@@ -108,6 +117,60 @@ def test_explain_shows_the_days_the_ratio_and_its_limit(settled):
     said = settled("explain", "2024-08", "drp", "CAPPED", "energy_payment").out
     assert all(text in said for text in ("2024-08-07", "skipped: weekend", "min(1.2, max(0.8, 2))"))
     assert settled.recompute_every_line()
+
+
+def baselines(desk, load, *options):
+    said = desk("drp", "baseline", "2024-08-21", load, *options, "--format", "json")
+    assert said.status == 0, said.err
+    return {int(row["hour"][11:13]): row["baseline_mw"] for row in said.json}
+
+
+def test_the_baseline_command_takes_the_start_of_the_days_curtailment(settled):
+    # From 15:00 the ratio is 1.1, as it is settled. From 11:00 it would be 1, and from 14:00 it reads 10:00's 99 MW.
+    assert baselines(settled, "HOT") == pytest.approx(dict.fromkeys(range(11, 19), 11))
+    assert baselines(settled, "HOT", "--hour", 11)[15] == pytest.approx(10)
+    assert baselines(settled, "HOT", "--hour", 14)[15] == pytest.approx(12)
+    # A curtailment before the peak hours is shown too.
+    assert baselines(settled, "NIGHT")[3] == pytest.approx(10)
+
+
+def test_a_weekends_curtailment_without_ahc_is_a_finding(new_desk, settled):
+    event = "event_id,kind,zone,block_hours,start,end\nSUN,curtailment,PGE3,3,2024-08-25 15:00,2024-08-25 16:00"
+    desk = new_desk(settled).put("drp_events/sunday.csv", event)
+    desk.run()
+    assert not desk.held() and "SUN is on 2024-08-25, a weekend day or holiday" in desk.warnings("2024-08")
+
+
+def test_todays_month_is_held_until_its_method_and_hours_are_given(desk):
+    shed = {f"2024-08-21T{hour}": 4 for hour in (18, 19, 20)}
+    loads = {"L": ([at("2024-08-21", 18, 21)], shed), "LATE": ([at("2024-08-21", 20, 21)], {"2024-08-21T20": 4})}
+    portfolio(desk, loads, "2024-08-01", "2024-08-22", parameters="name,from_date,value\n").run()
+    held = desk.held()["2024-08"]
+    assert "drp.baseline_method has no built-in value after 2006" in held and "drp.peak_end_hour" in held
+    assert "C0 has 2 hours (2024-08-21 19:00 PDT to 2024-08-21 20:00 PDT) outside" in held and "C1 has 1 hour" in held
+    desk.give(parameters=METHOD.format("ten_in_ten")).run()
+    assert "drp.peak_end_hour" in desk.held()["2024-08"] and "baseline_method" not in desk.held()["2024-08"]
+    desk.put("parameters/hours.csv", "name,from_date,value\ndrp.peak_end_hour,2024-01-01,21").run()
+    # Each hour gives up 6 MW.
+    assert [desk.lines("2024-08", name)["energy_payment"] for name in loads] == ["18.00", "6.00"]
+
+
+def test_the_papers_calibration_of_a_site_that_exports_is_one(desk):
+    # The notice is 15:00 on the day before, so the calibration would be −3.6 ÷ −3.
+    readings = SHED | midday(-1) | {f"2024-08-20T{hour}": -1.2 for hour in (12, 13, 14)}
+    portfolio(desk, {"L": (EVENT, readings)}, "2024-07-25", "2024-08-22", parameters=METHOD.format("paper")).run()
+    assert desk.lines("2024-08", "L")["energy_payment"] == "6.00"
+
+
+def test_a_holiday_row_adds_a_day_to_the_built_in_calendar_or_takes_one_out(desk):
+    readings = {"2024-07-04T15": 0, "2024-07-05T15": 50, "2024-07-10T15": 4}
+    closed = "date,is_holiday\n2024-07-05,\n"
+    portfolio(desk, {"L": ([at("2024-07-10")], readings)}, "2024-06-15", "2024-07-11", holidays=closed).run()
+    # Neither 4 nor 5 July is a like day: 10 − 4.
+    assert desk.lines("2024-07", "L")["energy_payment"] == "6.00"
+    desk.give(holidays=f"{closed}2024-07-04,false").run()
+    # (9 × 10 + 0) ÷ 10 − 4
+    assert desk.lines("2024-07", "L")["energy_payment"] == "5.00"
 
 
 def test_a_baseline_ahead_of_the_days_readings_is_not_adjusted(settled):

@@ -147,15 +147,14 @@ def test_a_missing_interval_or_rate_holds_the_month_and_an_estimate_stops_before
     assert "no row for U in 1 scarcity interval(s), from 2023-06-20 12:10 EDT" in held["2023-06"]
 
 
-def test_a_ratio_above_one_is_capped_only_where_the_user_says(desk):
-    events = [
-        ("Z", five_minutes(f"{day} 12:00", f"{day} 13:00"), 1.1) for day in ("2026-01-21", "2026-02-02", "2026-03-02")
-    ]
-    cap = "name,from_date,value\npfp.balancing_ratio_cap,2026-03-01,1"
+def test_a_ratio_above_one_is_capped_from_the_day_of_fercs_order_unless_the_user_says_otherwise(desk):
+    days = ("2026-01-21", "2026-01-22", "2026-02-02", "2026-03-02")
+    events = [("Z", five_minutes(f"{day} 12:00", f"{day} 13:00"), 1.1) for day in days]
+    cap = "name,from_date,value\npfp.balancing_ratio_cap,2026-03-01,1.05\npfp.cap_ordered,2026-01-01,no"
     months = ("2026-01", "2026-02", "2026-03")
     give(desk, [(month, "U", "Z", 10) for month in months], events, {"U": 10}, parameters=cap).run()
-    assert [desk.lines(month, "U").get("performance_payment") for month in months] == ["-9337.00", "-9337.00", None]
-    assert ["was not capped" in desk.warnings(month) for month in months] == [False, True, False]
+    # An hour at $9,337: 1 MW short on 21 January alone, and 0.5 MW short in March.
+    assert [desk.lines(month, "U").get("performance_payment") for month in months] == ["-9337.00", None, "-4668.50"]
 
 
 def test_slips_of_its_own(desk):

@@ -69,14 +69,9 @@ def test_each_gap(new_desk, plain, files, is_held, said):
 
 
 def test_an_empty_rate_is_named_where_it_multiplies_something(desk):
-    units = {
-        "U": {"variable_om_rate": ""},
-        "IDLE": {"variable_om_rate": ""},
-        "M": {"technology": "hydro", "motoring_mw": ""},
-    }
-    contract(desk, units, SERVED, rmr_hours="resource_id,interval_start,motoring_hours\nM,2015-01-02 03:00,1\n").run()
+    contract(desk, {"U": {"variable_om_rate": ""}, "IDLE": {"variable_om_rate": ""}}, SERVED).run()
     said = desk.warnings("2015-01")
-    assert "variable_om_rate is empty for U" in said and "motoring_mw is empty for M" in said and "for IDLE" not in said
+    assert "variable_om_rate is empty for U" in said and "for IDLE" not in said
 
 
 def test_a_contract_that_starts_in_october_is_prepaid_all_of_its_start_ups(desk):
@@ -157,3 +152,25 @@ def test_the_reported_inboxes(shared, desk, name):
     command, wanted = FAULTS[name]
     printed = desk(*command.split(), "--format", "csv").out
     assert wanted in printed and "BIDZ" not in printed and "END_2" not in printed
+
+
+def test_a_service_that_has_no_price_holds_the_month(desk):
+    units = {
+        "STEAM": {"technology": "geothermal", "steam_price": ""},
+        "MOTORS": {"technology": "hydro", "motoring_mw": ""},
+        "IDLE": {"technology": "condenser", "motoring_mw": ""},
+        "PUMPS": {"technology": "pumped_storage"},
+        "U": CONDITION_1,
+    }
+    contract(
+        desk,
+        units,
+        [("STEAM", "2015-01-13 12:00", 100, 100)],
+        rmr_hours="resource_id,interval_start,motoring_hours\nMOTORS,2015-01-02 03:00,1\n",
+        rmr_months="facility_id,month,energy_price\nPUMPS,2015-01,50\n",
+        rmr_facilities="facility_id,year,sc_rate,aca_rate,gas_area\nU,2015,0,0,area\n",
+    ).run()
+    held = desk.held()["2015-01"]
+    for name in ("steam_price", "motoring_mw", "pumping_cost", "prepaid_fuel_price", "prepaid_energy_price"):
+        assert f"but no {name}; give it" in held
+    assert "IDLE" not in held

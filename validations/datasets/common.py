@@ -166,7 +166,7 @@ DATASETS = (
         (),
         (
             Column("quarter_start", "date", "First day of the quarter", "2025-01-01", key=True),
-            quantity("rate", "%", "Annual rate", "8.04"),
+            quantity("rate", "%", "Annual rate in percent, like 8.04", "8.04"),
         ),
         (
             RowRule(
@@ -181,7 +181,7 @@ DATASETS = (
         "prime_rates",
         "The monthly prime rate, from which a quarter's interest rate is derived when FERC's is not given.",
         (),
-        (MONTH, quantity("rate", "%", "Annual rate", "3.50")),
+        (MONTH, quantity("rate", "%", "Annual rate in percent, like 3.50", "3.50")),
         special=True,
     ),
 )

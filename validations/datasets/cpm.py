@@ -22,9 +22,10 @@ from validations.declare import (
     year,
 )
 
+# The cost of these is allocated by `cpm_deficiencies`, and that of the others by load.
+DEFICIENCY_KINDS = ("local_deficiency", "ra_deficiency", "flexible_deficiency")
 KINDS = (
-    "local_deficiency",
-    "ra_deficiency",
+    *DEFICIENCY_KINDS,
     "collective_deficiency",
     "significant_event",
     "exceptional_dispatch",
@@ -47,7 +48,12 @@ _TERMS = (
     ),
     quantity("offer_price", "$/kW-year", "Going-forward cost offer", optional=True),
     quantity("ferc_price", "$/kW-year", "Price that FERC approved", optional=True),
-    quantity("monthly_price", "$/kW-month", "Price from a competitive solicitation (43A)", optional=True),
+    quantity(
+        "monthly_price",
+        "$/kW-month",
+        "Solicitation price (43A); with no offer, the cap",
+        optional=True,
+    ),
     Column("reason", "text", "Why, and why this much, for the designation report", optional=True, rare=True),
     Column("designated_on", "date", "When CAISO designated it; its first day if empty", optional=True, rare=True),
     quantity(
@@ -199,7 +205,8 @@ DATASETS = (
             year("year", "The year of the costs", "2014"),
             quantity("fixed_om", "$", "Fixed operation and maintenance", "12000000"),
             quantity("ad_valorem_taxes", "$", "Ad valorem taxes", "2500000"),
-            quantity("administrative_general", "$", "Administrative and general", "1800000"),
+            quantity("administrative_general", "$", "Administrative and general, before June 2020", "1800000", True),
+            quantity("insurance", "$", "Insurance; needed from June 2020", "600000", optional=True),
             positive("mw", "MW", "Capacity over which they are spread; PMax if empty", optional=True),
         ),
         special=True,

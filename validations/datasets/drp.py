@@ -167,10 +167,11 @@ DATASETS = (
     ),
     Dataset(
         "holidays",
-        "Replaces California's public holidays for each year in which it has a row.",
+        "Days to add to California's public holidays, or to take out of them.",
         _DRP,
         (
-            Column("date", "date", "The holiday", "2016-07-04", key=True),
+            Column("date", "date", "The day", "2016-12-23", key=True),
+            Column("is_holiday", "boolean", "False takes a built-in holiday out; true if empty", "true", optional=True),
             Column("public_holiday", "text", "Its name, for explanations", optional=True, rare=True),
         ),
     ),

@@ -58,7 +58,7 @@ DATASETS = (
             _ACA_RATE,
             Column("gas_area", "text", "As in `rmr_gas_indices`", "pge", optional=True, refers="gas area"),
             _TRANSPORT,
-            fraction("shrinkage", "In-kind shrinkage allowance", "0.012", usual=(0, 0.2)),
+            quantity("shrinkage", "", "In-kind shrinkage allowance", "0.012", True, maximum=0.25, usual=(0, 0.1)),
             quantity(
                 "prepaid_fuel_price",
                 "$/MMBtu",
@@ -80,10 +80,7 @@ DATASETS = (
             _rare(Column("afrr_basis", "text", "What that is allocated by", choices=("mw", "mwh", "service_hours"))),
             _rare(Column("responsible_utility", "text", "Whose territory it is in, for Schedule O's Level 0")),
         ),
-        (
-            RowRule("shrinkage", pl.col("shrinkage") < 1, "must be below 1"),
-            RowRule("afrr_basis", pl.col("afrr").is_null() | pl.col("afrr_basis").is_not_null(), "is needed with afrr"),
-        ),
+        (RowRule("afrr_basis", pl.col("afrr").is_null() | pl.col("afrr_basis").is_not_null(), "is needed with afrr"),),
     ),
     Dataset(
         "rmr_gas_indices",

@@ -383,7 +383,7 @@ _DATASETS = (
                 "",
                 "Rise in the 10-year yield, as a fraction (section 5)",
                 optional=True,
-                maximum=0.5,
+                maximum=0.1,
             ),
         ),
         (

@@ -10,7 +10,8 @@ from assets.determinants.ordering import once_for_each_run, run_starts
 from assets.determinants.rulebook import RuleBook, Table
 from assets.programs.common.program import Month
 
-MODELS = ("stg_resources", "stg_resource_owners", "int_outage_spans", "int_hourly_availability")
+UNREPORTED = "int_unreported_days"
+MODELS = ("stg_resources", "stg_resource_owners", "int_outage_spans", "int_hourly_availability", UNREPORTED)
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,23 @@ class Availability:
         )
         calculation.put(self.outage, outages.drop("span_end"))
         calculation.put(self.span, outages.select("resource_id", "span_start", "span_end").unique())
+
+
+def require_outage_reports(calculation: Calculation, month: Month, days: pl.DataFrame) -> None:
+    """Hold the month if the outages come from CAISO's daily reports, and one of these days has no report."""
+    if days.is_empty():
+        return
+    parameter = f"{calculation.book.name}.needs_outage_reports"
+    lacking = month.rows(UNREPORTED).join(days.select("day"), on="day", how="semi")["day"]
+    if (lacking := lacking.filter(calculation.parameters.on(parameter, lacking) == "yes")).len():
+        dates = ", ".join(lacking.sort().cast(pl.String))
+        calculation.hold(
+            [
+                f"CAISO's daily outage report is missing for the trade date{'s' * (lacking.len() > 1)} {dates}; add "
+                f"the reports under inbox/published/, or if the outages of those days are all given, set {parameter} "
+                "to no for them under inbox/parameters/"
+            ]
+        )
 
 
 def declare_availability(book: RuleBook, clause: str) -> Availability:

@@ -13,8 +13,9 @@ from assets.programs.common.program import (
     Part,
     Program,
     completed,
+    hold,
+    impossible_among,
     new_calculation,
-    require_possible,
 )
 
 
@@ -27,19 +28,21 @@ def parts_of(program: Program, inputs: Inputs, month: str) -> list[Part]:
 
 
 def compute(program: Program, inputs: Inputs, month: str, earlier: dict[str, Sheet], part: Part = WHOLE) -> Sheet:
-    """The sheet of one month, or of a part of it; or `Held`."""
+    """Return the sheet of one month, or of a part of it. Or raise `Held`, with every reason that was found."""
     if month < FIRST_MONTH:
-        raise Held(f"Capsettle settles months from {FIRST_MONTH}; mend the dates that name {month}")
+        raise Held(f"Capsettle settles months from {FIRST_MONTH}; correct the dates that name {month}")
     period = Period.of_month(month, program.rules.time_zone)
     calculation = new_calculation(program.rules, inputs, period)
     is_own = pl.col("name").str.starts_with(f"{program.rules.name}.")
     in_force = (pl.col("from_date") <= period.last_day) & (pl.col("to_date") >= period.first_day)
     if inputs.impossible().height:
-        require_possible(inputs, [inputs.rows("int_parameters").filter(is_own, in_force)])
+        hold(impossible_among(inputs, [inputs.rows("int_parameters").filter(is_own, in_force)]))
     put_adjustments(calculation, Month(inputs, period, part=part))
     try:
         program.calculate(calculation, Month(inputs, period, earlier, part))
-        return completed(calculation)
-    finally:
-        # Even if the month is held anyway, since such a row may be why.
-        require_possible(inputs, calculation.frames())
+        sheet = completed(calculation)
+    except Held as held:
+        reasons = [*impossible_among(inputs, calculation.frames()), *calculation.reasons, *held.reasons]
+        raise Held(*dict.fromkeys(reasons)) from None
+    hold(impossible_among(inputs, calculation.frames()))
+    return sheet

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
-from assets.programs.common.program import hold, missing_hours
+from assets.programs.common.program import missing_hours
 from validations.declare import PACIFIC
 
 
@@ -16,10 +17,14 @@ def declare_readings(book: RuleBook, clause: str, name: str = "reading") -> Tabl
     return reading
 
 
-def require_complete(wanted: pl.DataFrame, readings: pl.DataFrame, sentence: str) -> None:
-    """Hold the month unless the `readings` of the wanted meters and hours fill every one of them."""
+def require_complete(
+    calculation: Calculation, wanted: pl.DataFrame, readings: pl.DataFrame, sentence: str
+) -> pl.DataFrame:
+    """Hold the month unless the `readings` fill every wanted meter and hour. Returns those that they do not fill."""
     # Readings in force never overlap, so the total is enough to tell.
-    if readings["interval_minutes"].cast(pl.Int64).sum() != 60 * wanted.height:
-        whole = readings.group_by("meter_id", "hour").agg(pl.col("interval_minutes").sum())
-        lacking = wanted.join(whole.filter(pl.col("interval_minutes") == 60), on=["meter_id", "hour"], how="anti")
-        hold(missing_hours(lacking, ["meter_id"], PACIFIC, sentence + "; add them under inbox/meter_data/"))
+    if readings["interval_minutes"].cast(pl.Int64).sum() == 60 * wanted.height:
+        return wanted.clear()
+    whole = readings.group_by("meter_id", "hour").agg(pl.col("interval_minutes").sum())
+    lacking = wanted.join(whole.filter(pl.col("interval_minutes") == 60), on=["meter_id", "hour"], how="anti")
+    calculation.hold(missing_hours(lacking, ["meter_id"], PACIFIC, sentence + "; add them under inbox/meter_data/"))
+    return lacking

@@ -98,3 +98,4 @@ class Outlook:
 def stop_outages(outlook: Outlook) -> None:
     outlook.stop("int_outage_spans", "span_start", "span_end")
     outlook.stop("int_hourly_availability", "hour")
+    outlook.stop("int_unreported_days", "day")

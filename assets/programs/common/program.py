@@ -13,14 +13,13 @@ from assets.determinants.gaps import gaps
 from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import RuleBook, Table
 from assets.determinants.sheet import Sheet
-from assets.determinants.wording import show
+from assets.determinants.wording import REASONS_SHOWN, shortened, show
 from assets.errors import UsageError, UserError
 from assets.programs.common.periods import Period
 from validations.ids import folded, nearest
 
 T = TypeVar("T")
 SOURCE = ("src_file", "src_part", "src_row")
-_REASONS_SHOWN = 12
 _RUNS_SHOWN = 3
 
 
@@ -28,8 +27,7 @@ class Held(UserError):
     """The month's data is incomplete. Each reason names what is missing and what to do."""
 
     def __init__(self, *reasons: str) -> None:
-        more = len(reasons) - _REASONS_SHOWN
-        self.reasons = [*reasons[:_REASONS_SHOWN], *([f"and {more:,} more"] if more > 0 else [])]
+        self.reasons = list(reasons)
         super().__init__("; ".join(self.reasons))
 
 
@@ -120,26 +118,30 @@ def new_calculation(book: RuleBook, inputs: Inputs, period: Period) -> Calculati
 
 
 def completed(calculation: Calculation, also: dict[Table, list[str]] | None = None) -> Sheet:
-    """The finished sheet, unless a charge, or one of the determinants named, has no value."""
+    """Return the finished sheet, unless it is held, or a charge or one of the determinants named has no value."""
     wanted = {table: names for table, names in (also or {}).items() if calculation.has(table)}
     for table, names in wanted.items():
         calculation.get(table, *names)
     sheet = calculation.finish()
-    hold([reason for table, names in (*sheet.charges(), *wanted.items()) for reason in gaps(sheet, table.name, names)])
+    explained, found = calculation.explained if calculation.reasons else None, dict[str, str]()
+    for table, names in (*sheet.charges(), *wanted.items()):
+        for reason in gaps(sheet, table.name, names, explained=explained):
+            found.setdefault(reason.partition(" (needed for ")[0], reason)
+    hold([*calculation.reasons, *found.values()])
     return sheet
 
 
-def require_possible(inputs: Inputs, frames: Iterable[pl.DataFrame]) -> None:
-    """Hold the month if any of these rows is one that cannot be right."""
-    impossible = inputs.impossible()
-    if impossible.height:
-        places = (
-            frame.select(SOURCE).cast(impossible.select(SOURCE).schema)
-            for frame in frames
-            if set(SOURCE) <= set(frame.columns)
-        )
-        read = [impossible.join(rows, on=SOURCE, how="semi", nulls_equal=True) for rows in places]
-        hold([reason for rows in read for reason in rows.sort(SOURCE)["reason"].head(_REASONS_SHOWN + 1)])
+def impossible_among(inputs: Inputs, frames: Iterable[pl.DataFrame]) -> list[str]:
+    """Return reasons to hold, for those of these rows that cannot be right."""
+    if (impossible := inputs.impossible()).is_empty():
+        return []
+    places = (
+        frame.select(SOURCE).cast(impossible.select(SOURCE).schema)
+        for frame in frames
+        if set(SOURCE) <= set(frame.columns)
+    )
+    read = [impossible.join(rows, on=SOURCE, how="semi", nulls_equal=True) for rows in places]
+    return shortened([reason for rows in read for reason in rows.sort(SOURCE)["reason"]])
 
 
 def named(name: str | None, rows: pl.DataFrame, column: str, what: str) -> pl.DataFrame:
@@ -153,16 +155,20 @@ def named(name: str | None, rows: pl.DataFrame, column: str, what: str) -> pl.Da
 
 
 def hold(reasons: Sequence[str]) -> None:
+    """Stop at once if there are reasons. Where the work can go on without what is missing, use `Calculation.hold`."""
     if reasons:
         raise Held(*dict.fromkeys(reasons))
 
 
 def absent(rows: pl.DataFrame, others: pl.DataFrame, key: str, dataset: str, named_in: str) -> list[str]:
     """Reasons to hold, for each value of `key` in `rows` that `others` lacks."""
-    return [
-        f"{named_in} names {key} {value}, which is not in {dataset}; add it under inbox/{dataset}/, or mend the id"
-        for value in rows.join(others, on=key, how="anti")[key].unique().sort()
-    ]
+    return shortened(
+        [
+            f"{named_in} names {key} {value}, which is not in {dataset}; "
+            f"add it under inbox/{dataset}/, or correct the id"
+            for value in rows.join(others, on=key, how="anti")[key].unique().sort()
+        ]
+    )
 
 
 def runs(moments: pl.Series, zone: str) -> str:
@@ -183,6 +189,6 @@ def missing_hours(lacking: pl.DataFrame, by: list[str], zone: str, sentence: str
     groups = lacking.group_by(by).agg("hour").sort(by)
     reasons = [
         sentence.format(**{name: row[name] for name in by}, hours=runs(pl.Series(row["hour"]), zone))
-        for row in groups.head(_REASONS_SHOWN - 1).iter_rows(named=True)
+        for row in groups.head(REASONS_SHOWN - 1).iter_rows(named=True)
     ]
     return reasons + ([f"and {groups.height - len(reasons):,} more like these"] if groups.height > len(reasons) else [])

@@ -10,6 +10,7 @@ from assets.programs.cpm.tables import OWNERSHIP, RULES, designation
 def calculate(calculation: Calculation, month: Month) -> None:
     breaches.doubtful_dispatches(calculation, month)
     if designations.put_designations(calculation, month):
+        breaches.require_prices(calculation)
         payment.put_hours(calculation, month)
         allocation.put_shares(calculation, month)
         breaches.warn_of_breaches(calculation, month)

@@ -4,12 +4,13 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month, hold, missing_hours
+from assets.programs.common.program import Month, missing_hours
 from assets.programs.cpm.tables import RULES, TARIFF, designation, designation_day
+from validations.datasets.cpm import DEFICIENCY_KINDS
 from validations.declare import PACIFIC
 
 _CLAUSE = f"{TARIFF} 43.8"
-_BY_DEFICIENCY = pl.col("kind").is_in(["local_deficiency", "ra_deficiency"])
+_BY_DEFICIENCY = pl.col("kind").is_in(DEFICIENCY_KINDS)
 
 share = RULES.add(Table("share", ("designation_id", "lse_id"), subject="designation_id"))
 deficiency = RULES.add(Table("deficiency", ("designation_id", "lse_id"), dataset="cpm_deficiencies"))
@@ -68,13 +69,15 @@ def _put_loads(calculation: Calculation, month: Month, area_days: pl.DataFrame) 
     load_days = area_days.select("tac_area", "day").unique().join(entities, on="tac_area")
     hours = load_days.join(month.hours().select("day", "hour"), on="day")
     bare = area_days.join(entities, on="tac_area", how="anti").group_by("tac_area").agg(pl.col("designation_id").min())
-    hold(
+    calculation.hold(
         [
             f"caiso_loads has no load in the area {area}, which {name} names; add it under inbox/caiso_loads/, "
             "or empty its tac_areas to settle only the payment"
             for area, name in bare.sort("tac_area").iter_rows()
         ]
-        + missing_hours(
+    )
+    calculation.hold(
+        missing_hours(
             hours.join(loads, on=load.key, how="anti"),
             ["tac_area", "lse_id"],
             PACIFIC,

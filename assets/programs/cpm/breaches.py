@@ -3,7 +3,8 @@
 import polars as pl
 
 from assets.determinants.calculation import Calculation
-from assets.programs.common.program import Month, hold, runs
+from assets.programs.common.figures import number
+from assets.programs.common.program import Month, runs
 from assets.programs.cpm import dispatches
 from assets.programs.cpm.designations import logged_dispatches
 from assets.programs.cpm.tables import designation, designation_day, resource, resource_day
@@ -13,13 +14,35 @@ _LACKS_OFFER = pl.col("ferc_price").is_not_null() & pl.col("offer_price").is_nul
 _IS_DISPATCH = pl.col("kind") == "exceptional_dispatch"
 
 
-def require_offers(designations: pl.DataFrame) -> None:
-    hold(
+def require_offers(calculation: Calculation, designations: pl.DataFrame) -> None:
+    calculation.hold(
         [
             f"{name} has a ferc_price but no offer_price, which 43.7.2.1 needs; give it in cpm_designations"
             for name in designations.filter(_LACKS_OFFER, ~_IS_DISPATCH)["designation_id"]
         ]
     )
+
+
+def require_prices(calculation: Calculation) -> None:
+    """Hold the month for a FERC price with no offer, and for a designation under section 43A with no price."""
+    require_offers(calculation, calculation.get(designation))
+    unpriced = _with_caps(calculation).filter(pl.col("price").is_null())
+    caps = unpriced.drop_nulls("cap").group_by("designation_id", maintain_order=True).agg(pl.col("cap").last())
+    calculation.hold(
+        [
+            f"{name} has no monthly_price; give its offer in cpm_designations or cpm_dispatches, or if it made no "
+            f"offer, enter the soft offer cap of {cap:g} $/kW-month"
+            for name, cap in caps.iter_rows()
+        ],
+        # A day before the cap begins needs the fixed price, which is then a reason of its own.
+        *([] if unpriced["cap"].has_nulls() else ["cpm.fixed_price"]),
+    )
+
+
+def _with_caps(calculation: Calculation) -> pl.DataFrame:
+    """Return each designation's days, with the `price` paid and the soft offer `cap`."""
+    days = calculation.get(designation_day, "price")
+    return days.select("designation_id", "price", cap=calculation.parameters.on("cpm.soft_offer_cap", days["day"]))
 
 
 def doubtful_dispatches(calculation: Calculation, month: Month) -> None:
@@ -33,9 +56,10 @@ def doubtful_dispatches(calculation: Calculation, month: Month) -> None:
 
 def warn_of_breaches(calculation: Calculation, month: Month) -> None:
     designations = calculation.get(designation)
-    require_offers(designations)
     texts = [
         *_of_prices(calculation, designations),
+        *_of_capped_offers(calculation, designations),
+        *_of_retirements(calculation, designations),
         *_of_terms(calculation, month, designations),
         *_of_totals(calculation, month, designations),
         *_of_elections(calculation, month, designations),
@@ -68,6 +92,33 @@ def _of_prices(calculation: Calculation, designations: pl.DataFrame) -> list[tup
         "{} is paid the fixed price until FERC rules on its offer of {} $/kW-year; a surcharge may follow (43.7.2.3)",
         "designation_id",
         _plain("offer_price"),
+    )
+
+
+def _of_capped_offers(calculation: Calculation, designations: pl.DataFrame) -> list[tuple[str, str]]:
+    caps = _with_caps(calculation).select("designation_id", "cap").unique()
+    cut = designations.join(caps, on="designation_id").filter(
+        pl.col("ferc_price").is_null(), pl.col("monthly_price") > pl.col("cap")
+    )
+    return [
+        (
+            f"the offer of {name}, {number(offer, least=2)} $/kW-month, is cut to the soft offer cap of "
+            f"{number(cap, least=2)} (43A); if FERC approved more, give that as its ferc_price, in $/kW-year",
+            party,
+        )
+        for name, offer, cap, party in cut.select("designation_id", "monthly_price", "cap", "party").iter_rows()
+    ]
+
+
+def _of_retirements(calculation: Calculation, designations: pl.DataFrame) -> list[tuple[str, str]]:
+    retiring = designations.filter(kind="risk_of_retirement").with_columns(
+        day=pl.coalesce("designated_on", "start_date")
+    )
+    return _said(
+        retiring.filter(calculation.parameters.on("cpm.risk_of_retirement_applies", retiring["day"]) == "no"),
+        "{} was designated for risk_of_retirement on {}, after that kind was abolished; check its kind and dates",
+        "designation_id",
+        "day",
     )
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.programs.common.periods import FIRST_MONTH, LAST_MONTH, Period, month_of, months_between
-from assets.programs.common.program import Inputs, Month, absent, hold
+from assets.programs.common.program import Inputs, Month, absent
 from assets.programs.cpm import dispatches
 from assets.programs.cpm.tables import OWNERSHIP, designation, designation_day, resource, resource_day
 from validations.declare import PACIFIC
@@ -41,19 +41,22 @@ def months(inputs: Inputs) -> list[str]:
 
 
 def put_designations(calculation: Calculation, month: Month) -> bool:
-    """False if there are none."""
+    """Returns False if there are none that can be settled."""
     running, log = all_designations(month.inputs, month.period), logged_dispatches(month.inputs, month.period)
     if running.is_empty():
         return False
     resources = month.inputs.rows("stg_resources", matching=running.select("resource_id"))
-    hold(
-        absent(running, resources, "resource_id", "resources", "cpm_designations or cpm_dispatches")
-        + [
+    calculation.hold(absent(running, resources, "resource_id", "resources", "cpm_designations or cpm_dispatches"))
+    is_repeated = pl.col("designation_id").is_duplicated()
+    calculation.hold(
+        [
             f"{name} is the id of both a designation and a dispatch; rename one"
-            for name in running.filter(pl.col("designation_id").is_duplicated())["designation_id"].unique().sort()
+            for name in running.filter(is_repeated)["designation_id"].sort()
         ]
     )
-    running = running.join(OWNERSHIP.with_party(month, resources).select("resource_id", "party"), on="resource_id")
+    owners = OWNERSHIP.with_party(month, resources).select("resource_id", "party")
+    if (running := running.filter(~is_repeated).join(owners, on="resource_id")).is_empty():
+        return False
     OWNERSHIP.put(calculation, month, running)
     hours_in_day = month.hours().group_by("day").agg(hours_in_day=pl.len())
     days = running.join(hours_in_day, how="cross").filter(pl.col("day").is_between("start_date", "end_date"))

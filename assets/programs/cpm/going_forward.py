@@ -25,10 +25,19 @@ result.rule(
     "",
     _CLAUSE,
     "The share that is added to the costs",
-    "(0 if election.solicited else cpm.going_forward_adder) if exists(election) else cpm.going_forward_adder",
-    unconfirmed="the adder does not apply to a solicited designation",
+    """(0 if election.solicited and cpm.going_forward_basis == 'section_43' else cpm.going_forward_adder)
+       if exists(election) else cpm.going_forward_adder""",
+    unconfirmed="before June 2020, the adder does not apply to a solicited designation",
 )
-_WITH_ADDER = "(fixed_om + ad_valorem_taxes + administrative_general) * (1 + adder)"
+result.rule(
+    "other_costs",
+    "$",
+    _CLAUSE,
+    "The costs that count beside fixed O&M and ad valorem taxes",
+    "administrative_general if cpm.going_forward_basis == 'section_43' else insurance",
+    unconfirmed="from June 2020, insurance takes the place of administrative and general costs, and the adder is 20%",
+)
+_WITH_ADDER = "(fixed_om + ad_valorem_taxes + other_costs) * (1 + adder)"
 result.rule("annual_cost", "$", _CLAUSE, "Going-forward costs for the year", f"cents({_WITH_ADDER})")
 result.rule(
     "going_forward_cost",

@@ -99,7 +99,7 @@ def announcements(inputs: Inputs, month: str, designation_id: str | None, is_rep
     for name in steps.filter(pl.col("reason").is_null())["designation_id"]:
         calculation.note(f"{name} gives no cause, which 43.6 asks for; add it in the column reason")
     if is_report:
-        require_offers(listed)
+        require_offers(calculation, listed)
     return completed(calculation, {result: ["designated_mw", *["annual_price"] * is_report]})
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from assets.determinants.calculation import Calculation
+from assets.programs.common.availability import require_outage_reports
 from assets.programs.common.program import Month
 from assets.programs.cpm.tables import AVAILABILITY, TARIFF, designation, designation_day, hour, resource_day
 
@@ -138,6 +139,7 @@ def put_hours(calculation: Calculation, month: Month) -> None:
     """The hours of the days on which availability bears on some designation of the resource."""
     measured = calculation.get(designation).filter(pl.col("monthly_price").is_null())
     days = calculation.get(designation_day).join(measured, on="designation_id", how="semi").select("resource_id", "day")
+    require_outage_reports(calculation, month, days)
     hours = (
         days.unique()
         .sort("resource_id", "day")

@@ -110,7 +110,9 @@ def _dispatched(inputs: Inputs, term: Period) -> list[pl.DataFrame]:
     for name in months_between(month_of(term.first_day), month_of(term.last_day)):
         month = Month(inputs, Period.of_month(name, PACIFIC))
         trial = new_calculation(tables.RULES, inputs, month.period)
-        if designations.put_designations(trial, month) and trial.has(dispatches.term):
+        has_designations = designations.put_designations(trial, month)
+        hold(trial.reasons)
+        if has_designations and trial.has(dispatches.term):
             days = trial.get(tables.designation_day, "mw").join(
                 trial.get(dispatches.term).select("designation_id", *SOURCE), on="designation_id"
             )

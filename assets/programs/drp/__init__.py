@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.programs.common.program import Inputs, Month, Program, Split
-from assets.programs.drp import bands, baseline, charges, events, metering, program_rules, timelines
+from assets.programs.drp import bands, baseline, charges, events, metering, program_rules, timelines, unsettled_hours
 from assets.programs.drp.tables import OWNERSHIP, RULES, load
 from validations.declare import PACIFIC
 
@@ -22,6 +22,7 @@ def calculate(calculation: Calculation, month: Month) -> None:
         return
     history = events.history(calculation, month)
     event_hours = events.put_event_hours(calculation, month, history)
+    unsettled_hours.check(calculation, month, history)
     sampled = baseline.put_baselines(calculation, month, history)
     metering.put_readings(calculation, month, pl.concat([event_hours.select("load_id", "hour"), sampled]))
     baseline.mark_dropped(calculation)

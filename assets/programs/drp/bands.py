@@ -35,6 +35,8 @@ scored.rule(
 
 
 def put_bands(calculation: Calculation, month: Month) -> None:
+    # A ratio that is not known falls in no band, which is no fault of the bands.
+    calculation.explained.add("drp_bands")
     begun = month.rows("stg_drp_bands")
     if (bands := begun.filter(pl.col("from_month") == pl.col("from_month").max()).sort("from_ratio")).is_empty():
         return

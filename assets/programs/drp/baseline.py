@@ -5,11 +5,11 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import SOURCE, Month, hold
+from assets.programs.common.program import SOURCE, Held, Month, hold
 from assets.programs.drp import ten_in_ten
 from assets.programs.drp.eligible_days import EARLIEST_HOUR, NO_DATA, USED, Eligibility, at_hour, hour_bit
 from assets.programs.drp.events import IS_CURTAILMENT, History
-from assets.programs.drp.metering import require_meters
+from assets.programs.drp.metering import with_meters
 from assets.programs.drp.tables import PAPER, RULES, event_hour, load
 from validations.declare import PACIFIC
 
@@ -43,10 +43,10 @@ calibration.rule(
     "",
     f"{PAPER} [2]",
     "Load over raw baseline, in the hours before the notice's time of day",
-    """1 if sum(calibration_hour.expected_mw) == 0
+    """1 if sum(calibration_hour.expected_mw) <= 0 or sum(calibration_hour.actual_mw) < 0
        else sum(calibration_hour.actual_mw) / sum(calibration_hour.expected_mw)""",
     reading="with no reservation's notice, notice is taken as 15:00 on the business day before; "
-    "the calibration is 1 when its divisor is 0",
+    "the calibration is 1 when its divisor is 0, or when either sum is negative, as at a site that exports",
     because={notice: ("event_id",), calibration_candidate: tuple(_CURTAILMENT)},
 )
 calibration.rule(
@@ -84,17 +84,40 @@ def _searches(hours: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     return read.with_columns(pl.col("needed") | peak).drop("start", "end")
 
 
-def put_baselines(calculation: Calculation, month: Month, past: History, is_ahead: bool = False) -> pl.DataFrame:
-    """Each by the method in force on its day. Returns each load and hour whose meters the baselines read."""
+def put_baselines(
+    calculation: Calculation, month: Month, past: History, shown: pl.DataFrame | None = None
+) -> pl.DataFrame:
+    """Give each curtailment its baseline, by the method in force on its day. Returns each load and hour that they read.
+
+    `shown` is given ahead of settlement, when the day's readings may be still to come. It has more hours to give a
+    baseline for, in the columns of `past.applied`. They change nothing for the curtailed hours.
+    """
     curtailed = past.applied.filter(IS_CURTAILMENT, pl.col("day") >= month.period.first_day)
+    none = curtailed.select("load_id", "hour").clear()
     if curtailed.is_empty():
-        return curtailed.select("load_id", "hour")
-    require_meters(month, curtailed)
-    is_paper, found = calculation.parameters.on("drp.baseline_method", curtailed["day"]) == "paper", []
-    if is_paper.any():
-        found.append(_put_papers(calculation, month, past, curtailed.filter(is_paper)))
-    if not is_paper.all():
-        found.append(ten_in_ten.put_baselines(calculation, month, past, curtailed.filter(~is_paper), is_ahead))
+        return none
+    methods = calculation.parameters.on("drp.baseline_method", curtailed["day"])
+    if methods.has_nulls():
+        calculation.hold(
+            [
+                f"the curtailment on {curtailed.filter(methods.is_null()).select(pl.min('day')).item()} needs a "
+                "baseline, and drp.baseline_method has no built-in value after 2006; add a row under inbox/parameters/ "
+                "that sets it to ten_in_ten, as in today's programs, or to paper, as in the 2006 white paper"
+            ]
+        )
+    curtailed = with_meters(calculation, month, curtailed.with_columns(method=methods))
+    on_paper, on_like_days = (curtailed.filter(method=name).drop("method") for name in ("paper", "ten_in_ten"))
+    shown = None if shown is None else shown.join(curtailed, on="load_id", how="semi")
+    found = []
+    if on_paper.height:
+        try:
+            found.append(_put_papers(calculation, month, past, on_paper if shown is None else on_paper.vstack(shown)))
+        except Held as held:
+            calculation.hold(held.reasons)
+    if on_like_days.height:
+        found.append(ten_in_ten.put_baselines(calculation, month, past, on_like_days, shown))
+    if not found:
+        return none
     passed = pl.concat(days.select("load_id", "candidate_day", "status") for _, days in found)
     _warn_of_skipped(calculation, passed)
     _warn_of_unknown_past(calculation, month, past, passed)

@@ -10,12 +10,12 @@ from assets.programs.common.program import SOURCE, Month, hold
 def calendar(month: Month, window: Period) -> pl.DataFrame:
     """Each `day`, with why it is `closed` (null on a business day) and the row that makes it a holiday."""
     closed = pl.format("holiday ({})", "public_holiday").fill_null("holiday")
-    # Whole years, since a row that the user adds replaces the built-in ones for the rest of its year too.
+    # Whole years, so that one with no calendar can be told from one with no holiday in the window.
     whole = Period(window.first_day.replace(month=1, day=1), window.last_day.replace(month=12, day=31), window.zone)
     given = month.inputs.rows("stg_holidays", whole).rename({"date": "day"}).with_columns(closed=closed)
     years = set(range(window.first_day.year, window.last_day.year + 1)) - set(given["day"].dt.year())
     hold([f"no holidays are known for {year}; add them under inbox/holidays/" for year in sorted(years)])
-    days = window.days().join(given, on="day", how="left", maintain_order="left")
+    days = window.days().join(given.filter("is_holiday"), on="day", how="left", maintain_order="left")
     weekend = pl.when(pl.col("day").dt.weekday() > 5).then(pl.lit("weekend"))
     return days.select("day", *SOURCE, closed=pl.coalesce("closed", weekend))
 

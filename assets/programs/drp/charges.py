@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month, absent, hold
+from assets.programs.common.program import Month, absent
 from assets.programs.drp import bands
 from assets.programs.drp.tables import OWNERSHIP, PAPER, RULES, ahc, curtailment, event_hour, load, nomination
 
@@ -129,14 +129,17 @@ def put_loads(calculation: Calculation, month: Month) -> bool:
     )
     contracts = pl.concat([own, general], how="diagonal")
     unpriced = terms.join(contracts, on="load_id", how="anti").select("aggregator", "block_hours").unique()
-    hold(
-        absent(named, loads, "load_id", "drp_loads", "a nomination")
-        + [
+    calculation.hold(absent(named, loads, "load_id", "drp_loads", "a nomination"))
+    calculation.hold(
+        [
             f"drp_prices has no row for {month.period.month} and the {block}-hour block that applies to {aggregator}; "
             "add one under inbox/drp_prices/"
             for aggregator, block in unpriced.sort("aggregator", "block_hours").iter_rows()
-        ]
+        ],
+        "drp_prices",
     )
+    if loads.is_empty():
+        return False
     calculation.put(load, loads.with_columns(pl.col("flat").fill_null(False), subject="load_id"))
     OWNERSHIP.put(calculation, month, loads)
     calculation.put(nomination, nominations)

@@ -20,7 +20,7 @@ CALCULATORS = (
     ),
     Calculator(
         "baseline",
-        "A load's baseline for each peak hour of a day, as it would be in a curtailment.",
+        "A load's baseline for each peak hour of a day, in the day's curtailment or else in a supposed one.",
         (
             DAY,
             click.Argument(["load_id"], required=False, metavar="[LOAD]"),
@@ -29,6 +29,11 @@ CALCULATORS = (
                 type=click.DateTime(["%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S"]),
                 metavar="TIME",
                 help="The notice, like '2016-08-10 15:05'; else that of the day's reservation, or the default.",
+            ),
+            click.Option(
+                ["--hour"],
+                type=click.IntRange(0, 23),
+                help="Suppose a curtailment from this hour; else it is the day's own, or from the first peak hour.",
             ),
         ),
         baseline_ahead.RULES,

@@ -8,7 +8,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
 from assets.programs.common.periods import Period
-from assets.programs.common.program import Month, hold, missing_hours, new_calculation
+from assets.programs.common.program import Month, missing_hours, new_calculation
 from assets.programs.drp import business_days
 from assets.programs.drp.tables import PAPER, RULES, ahc, curtailment, event, event_hour, load, nomination
 from validations.declare import PACIFIC
@@ -134,14 +134,15 @@ def put_event_hours(calculation: Calculation, month: Month, past: History) -> pl
     )
     prices = month.rows("stg_caiso_prices").with_columns(pl.col("market").fill_null("real_time"))
     key = ["location", "hour", "market"]
-    hold(
+    calculation.hold(
         missing_hours(
             wanted.join(prices, on=key, how="anti").with_columns(pl.col("market").str.replace("_", "-")),
             ["location", "market"],
             PACIFIC,
             "caiso_prices has no price at {location} for a curtailment's {hours}; "
             "add the {market} prices under inbox/caiso_prices/",
-        )
+        ),
+        "caiso_prices",
     )
     calculation.put(zone_price, wanted.join(prices, on=key).with_columns(pl.col("market").replace("real_time", None)))
     return hours

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from assets.determinants.calculation import Calculation
 from assets.determinants.parameters import Parameters
-from assets.programs.common.program import SOURCE, Month, hold
+from assets.programs.common.program import SOURCE, Month
 from assets.programs.drp.eligible_days import (
     HAS_DATA,
     IS_CLOSED,
@@ -56,10 +57,10 @@ def _loads_in(month: Month, past: History, days: pl.DataFrame, event_hours: pl.D
 
 
 def choose(
-    month: Month, past: History, parameters: Parameters, hours: pl.DataFrame, event_hours: pl.DataFrame
+    calculation: Calculation, month: Month, past: History, hours: pl.DataFrame, event_hours: pl.DataFrame
 ) -> pl.DataFrame:
     """`hours` has each `hour_of_day` that a load's day reads, and `event_hours` those of them that are curtailed."""
-    eligibility, searches = Eligibility(month, past), _searches(hours, past, parameters)
+    eligibility, searches = Eligibility(month, past), _searches(hours, past, calculation.parameters)
     is_like = pl.col("is_business") != IS_CLOSED
     eligible = is_like & ~IS_CURTAILED & HAS_DATA
     walked = (
@@ -84,13 +85,13 @@ def choose(
         .otherwise(pl.when(HAS_DATA).then(pl.lit(USED)).otherwise(pl.lit(NO_DATA)))
     )
     walked = walked.with_columns(status=status, found=(eligible | pl.col("is_filled")).sum().over("search"))
-    _hold_for(walked.filter(pl.col("found") < pl.col("fewest")), eligibility)
+    calculation.hold(_shortages(walked.filter(pl.col("found") < pl.col("fewest")), eligibility))
     # A day cites its curtailment if that is why it was passed over or filled in, and else its holiday.
     cites = (pl.when(is_like & IS_CURTAILED).then(f"{name}_event").otherwise(name).alias(name) for name in SOURCE)
     return walked.select(*DAY, "candidate_day", *cites, "status")
 
 
-def _hold_for(short: pl.DataFrame, eligibility: Eligibility) -> None:
+def _shortages(short: pl.DataFrame, eligibility: Eligibility) -> list[str]:
     firsts = short.filter(pl.col("day") == pl.col("day").min().over("load_id")).partition_by("load_id")
     reasons = []
     for days in firsts[:_LOADS_NAMED]:
@@ -105,4 +106,4 @@ def _hold_for(short: pl.DataFrame, eligibility: Eligibility) -> None:
             f"{row['reach']} days before {row['day']}: {remedy}"
         )
     more = len(firsts) - _LOADS_NAMED
-    hold(reasons + ([f"and {more:,} more loads with too few like days"] if more > 0 else []))
+    return reasons + ([f"and {more:,} more loads with too few like days"] if more > 0 else [])

@@ -5,7 +5,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
 from assets.programs.common.meters import declare_readings, require_complete
-from assets.programs.common.program import Month, absent, hold
+from assets.programs.common.program import Month, absent
 from assets.programs.drp.tables import PAPER, RULES, load_hour
 from validations.declare import PACIFIC
 
@@ -22,28 +22,26 @@ load_hour.rule(
 )
 
 
-def require_meters(month: Month, loads: pl.DataFrame) -> None:
-    meters_of(month, loads)
-
-
 def meters_of(month: Month, loads: pl.DataFrame) -> pl.DataFrame:
-    """The month is held if one of the loads has none."""
-    loads = loads.select("load_id").unique()
-    meters = month.inputs.rows("stg_drp_meters", matching=loads)
-    hold(absent(loads, meters, "load_id", "drp_meters", "an event"))
-    return meters
+    return month.inputs.rows("stg_drp_meters", matching=loads.select("load_id").unique())
+
+
+def with_meters(calculation: Calculation, month: Month, rows: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows of the loads that have meters. Any other load holds the month."""
+    meters = meters_of(month, rows)
+    calculation.hold(absent(rows, meters, "load_id", "drp_meters", "an event"))
+    return rows.join(meters, on="load_id", how="semi", maintain_order="left")
 
 
 def put_readings(calculation: Calculation, month: Month, hours: pl.DataFrame) -> None:
     """`hours` has a `load_id` and an `hour`. Every interval of each must have its reading."""
-    if hours.is_empty():
+    if hours.is_empty() or (hours := with_meters(calculation, month, hours.unique())).is_empty():
         return
-    hours = hours.unique()
     meters = meters_of(month, hours)
     wanted = hours.join(meters.select("load_id", "meter_id"), on="load_id").select("meter_id", "hour")
     first_day = hours.select(pl.col("hour").min().dt.convert_time_zone(PACIFIC).dt.date()).item()
     readings = month.inputs.rows("int_drp_readings", month.period.since(first_day), wanted)
-    require_complete(wanted, readings, "meter {meter_id} lacks readings in an event's {hours}")
+    require_complete(calculation, wanted, readings, "meter {meter_id} lacks readings in an event's {hours}")
     calculation.put(meter, meters)
     calculation.put(load_hour, hours)
     calculation.put(reading, readings.join(meters.select("meter_id", "load_id"), on="meter_id"))

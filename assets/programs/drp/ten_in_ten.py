@@ -41,9 +41,10 @@ day_of.rule(
     "",
     CLAUSE,
     "Load over raw baseline, from four hours to one hour before the day's first curtailment",
-    "1 if sum(day_of_hour.expected_mw) == 0 else sum(day_of_hour.actual_mw) / sum(day_of_hour.expected_mw)",
-    reading="a day has one ratio, which is 1 if its divisor is 0 or the curtailment begins before 04:00; its hours "
-    "go by the clock, so spring's lost hour is left out and autumn's first 01:00 counts",
+    """sum(day_of_hour.actual_mw) / sum(day_of_hour.expected_mw)
+       if sum(day_of_hour.actual_mw) > 0 and sum(day_of_hour.expected_mw) > 0 else 1""",
+    reading="a day has one ratio, which is 1 unless both sums are above 0, and if the curtailment begins before 04:00; "
+    "its hours go by the clock, so spring's lost hour is left out and autumn's first 01:00 counts",
 )
 day_of.rule(
     "adjustment_factor",
@@ -56,11 +57,11 @@ day_of.rule(
 
 
 def put_baselines(
-    calculation: Calculation, month: Month, past: History, curtailed: pl.DataFrame, is_ahead: bool
+    calculation: Calculation, month: Month, past: History, curtailed: pl.DataFrame, shown: pl.DataFrame | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Returns each load and hour whose meters they read, and the days passed on the way.
 
-    `is_ahead` says that the event is only supposed, so its own day may have no readings yet.
+    `shown` is as for `baseline.put_baselines`.
     """
     event_hours = curtailed.select(like_hour.key).unique().cast({"hour_of_day": pl.Int32})
     first = pl.col("hour_of_day")
@@ -73,10 +74,12 @@ def put_baselines(
     )
     before = at_hour(before, "day", past)
     hours = pl.concat([event_hours, before.select(like_hour.key)]).unique()
-    days = like_days.choose(month, past, calculation.parameters, hours, event_hours)
+    if shown is not None:
+        hours = hours.vstack(shown.select(like_hour.key).cast(hours.schema)).unique()
+    days = like_days.choose(calculation, month, past, hours, event_hours)
     used = days.filter(pl.col("status").str.starts_with(USED)).select(*DAY, sample_day="candidate_day")
     samples = at_hour(hours.join(used, on=DAY), "sample_day", past)
-    before = _metered(calculation, month, before) if is_ahead else before
+    before = before if shown is None else _metered(calculation, month, before)
     calculation.put(like_hour, hours)
     calculation.put(like_day, days)
     calculation.put(like_sample, samples)

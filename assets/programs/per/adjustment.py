@@ -1,5 +1,6 @@
 """The PER adjustment of each resource."""
 
+import re
 from functools import partial
 
 import polars as pl
@@ -8,7 +9,7 @@ from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
 from assets.programs.common.adjustments import declare_adjustments
 from assets.programs.common.periods import Period, month_ranges, months_between, shift
-from assets.programs.common.program import Held, Inputs, Month, hold
+from assets.programs.common.program import Held, Inputs, Month
 from assets.programs.per import monthly
 from assets.programs.per.monthly import CLAUSE
 from validations.declare import EASTERN
@@ -95,6 +96,8 @@ def calculate(calculation: Calculation, month: Month) -> None:
     calculation.put(past, wanted)
     calculation.put(computed, results)
     calculation.put(history, published.join(wanted, on=past.key, how="semi"))
+    if calculation.reasons:
+        return
     _warn_of_gaps(calculation, results.join(published, on=past.key, suffix="_published"), len(window))
     capless = pl.col("fca_payment") == 0, pl.col("net_traded_mw") == 0, pl.col("per_cso_mw") > 0
     for subject, party in (
@@ -131,25 +134,42 @@ def _computed_months(
 ) -> pl.DataFrame:
     """The zone-months that hourly data gives. Any other needs a published value, or the month is held."""
     in_history = set(published.select(past.key).iter_rows())
-    rows, unknown = [], dict[str, dict[str, str]]()
+    rows, unknown, failures = [], dict[str, dict[str, list[str]]](), dict[str, str]()
     for zone_name, month in wanted.sort(past.key).iter_rows():
-        result = inputs.shared((zone_name, month), partial(monthly.zone_month, inputs, zone_name, month))
+        try:
+            result = inputs.shared((zone_name, month), partial(monthly.zone_month, inputs, zone_name, month))
+        except Held as held:
+            failures = {_kind_of(reason): reason for reason in held.reasons} | failures
+            continue
         parties = obligations.filter(pl.col("capacity_zone") == zone_name)["party"].unique()
-        lacks = "; ".join(result.lacks)
         for warning in result.warnings:
             calculation.note(f"{month}: {warning}", parties)
         if result.sheet:
             rows.append((zone_name, month, result.sheet, result.monthly_per))
         elif (zone_name, month) not in in_history:
-            unknown.setdefault(zone_name, {})[month] = lacks
+            unknown.setdefault(zone_name, {})[month] = result.lacks
         elif result.has_prices:
+            lacks = "; ".join(result.lacks)
             calculation.note(f"{month}: the PER of {zone_name} is from per_history, for want of {lacks}", parties)
-    hold(
-        [
-            f"the PER of {name} is not known for {month_ranges(lacks)}; {min(lacks)} needs {lacks[min(lacks)]}; "
-            "add what is missing, give those months in per_history, or mend the zone's name in per_obligations"
-            for name, lacks in unknown.items()
-        ]
-    )
+    calculation.hold(list(failures.values()), "per_history")
+    calculation.hold([_unknown_per(name, lacks) for name, lacks in unknown.items()], "per_history")
     schema = {"capacity_zone": pl.String, "month": pl.String, "sheet": pl.String, "monthly_per": pl.Float64}
     return pl.DataFrame(rows, schema=schema, orient="row")
+
+
+def _kind_of(reason: str) -> str:
+    """Return a reason without the days or hours that it names."""
+    return re.split(r" (?:for|on) \d", reason)[0]
+
+
+def _unknown_per(name: str, lacks: dict[str, list[str]]) -> str:
+    """Return why a zone's PER is not known. Each kind of missing data is named for the first month that lacks it."""
+    needs, kinds = [], set[str]()
+    for month, lacking in lacks.items():
+        if new := [lack for lack in lacking if _kind_of(lack) not in kinds]:
+            needs.append(f"{month} needs {'; '.join(new)}")
+            kinds.update(map(_kind_of, new))
+    return (
+        f"the PER of {name} is not known for {month_ranges(lacks)}; {'; '.join(needs)}; "
+        "add what is missing, give those months in per_history, or correct the zone's name in per_obligations"
+    )

@@ -7,7 +7,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
 from assets.programs.common.periods import Period
-from assets.programs.common.program import Inputs, Month, completed, new_calculation, require_possible, runs
+from assets.programs.common.program import Inputs, Month, completed, hold, impossible_among, new_calculation, runs
 from validations.declare import EASTERN
 
 CLAUSE = "ISO-NE PER summary"
@@ -113,6 +113,8 @@ def put_month(calculation: Calculation, month: Month, name: str) -> ZoneMonth:
     ]
     fuel_lacks, warnings = _fuel_gaps(calculation, month, fuels)
     if lacks or fuel_lacks:
+        if calculation.parameters.on("per.peak_forecast_mw", month.period.days()["day"]).has_nulls():
+            fuel_lacks.append("the parameter per.peak_forecast_mw")
         return ZoneMonth(lacks=lacks + fuel_lacks, has_prices=not prices.is_empty())
     hours = hours.with_columns(adder_applies=calculation.parameters.on("per.adder_applies", hours["day"]) == "yes")
     adders = month.rows("stg_per_strike_adders")
@@ -130,7 +132,7 @@ def put_month(calculation: Calculation, month: Month, name: str) -> ZoneMonth:
         (oil, fuels.filter(pl.col("fuel") == "oil")),
     ):
         calculation.put(table, rows)
-    require_possible(inputs, calculation.frames())
+    hold(impossible_among(inputs, calculation.frames()))
     rents = calculation.get(hour, "hourly_per").filter(pl.col("hourly_per") > 0)
     bare = rents.filter("adder_applies").join(in_span, on="hour", how="anti")
     if bare.height:

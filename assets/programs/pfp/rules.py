@@ -31,6 +31,7 @@ interval.rule(
     _PERFORMANCE,
     "The resource's share of what the system needs",
     "capped(scarcity.balancing_ratio, pfp.balancing_ratio_cap) * obligation.cso_mw",
+    unconfirmed="the balancing ratio is capped at 1 from 2026-01-22, the date of FERC's order",
 )
 interval.rule(
     "score_mwh", "MWh", _PERFORMANCE, "Capacity Performance Score", "(performance.provided_mw - required_mw) / 12"

@@ -6,7 +6,7 @@ from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import SHEET
 from assets.determinants.wording import show
 from assets.programs.common.periods import month_ranges, months_between, shift
-from assets.programs.common.program import Held, Inputs, Month, hold
+from assets.programs.common.program import Held, Inputs, Month
 from assets.programs.pfp.rules import earlier, interval, obligation, performance, scarcity
 from validations.declare import EASTERN
 from validations.programs import PROFILES
@@ -33,7 +33,7 @@ def calculate(calculation: Calculation, month: Month) -> None:
         scarce.select(*scarcity.key, "day"), on="capacity_zone"
     )
     provided = month.rows("stg_pfp_performance").join(intervals, on=interval.key, how="semi")
-    _require_performance(intervals.join(provided, on=interval.key, how="anti"))
+    _require_performance(calculation, intervals.join(provided, on=interval.key, how="anti"))
     calculation.put(obligation, obligations)
     calculation.put(scarcity, scarce)
     calculation.put(interval, intervals)
@@ -41,18 +41,18 @@ def calculate(calculation: Calculation, month: Month) -> None:
     _put_earlier(calculation, month, obligations)
     # Later months carry these, though no charge of this one may read them.
     calculation.get(obligation, *_CARRIED)
-    _warn_of_uncapped(calculation, scarce, obligations)
     _warn_of_unknown_months(calculation, month)
 
 
-def _require_performance(lacking: pl.DataFrame) -> None:
+def _require_performance(calculation: Calculation, lacking: pl.DataFrame) -> None:
     first = pl.col("interval_start").min()
-    hold(
+    calculation.hold(
         [
             f"pfp_performance has no row for {name} in {count:,} scarcity interval(s), from {show(start, EASTERN)}; "
             "add them under inbox/pfp_performance/, with 0 where it provided nothing"
             for name, count, start in lacking.group_by("resource_id").agg(pl.len(), first).sort("resource_id").rows()
-        ]
+        ],
+        "pfp_performance",
     )
 
 
@@ -66,20 +66,6 @@ def _put_earlier(calculation: Calculation, month: Month, obligations: pl.DataFra
     ]
     if rows:
         calculation.put(earlier, pl.concat(rows).join(obligations, on="resource_id", how="semi"))
-
-
-def _warn_of_uncapped(calculation: Calculation, scarce: pl.DataFrame, obligations: pl.DataFrame) -> None:
-    cap, ordered = (
-        calculation.parameters.on(f"pfp.{n}", scarce["day"]) for n in ("balancing_ratio_cap", "cap_ordered")
-    )
-    above = scarce.filter(pl.col("balancing_ratio") > 1, cap.is_null() & (ordered == "yes").fill_null(False))
-    if above.height:
-        calculation.note(
-            f"the balancing ratio is above 1 in {above.height:,} interval(s), from "
-            f"{show(above['interval_start'].min(), EASTERN)}, and was not capped; FERC ordered a cap of 1 on "
-            "2026-01-22, so give pfp.balancing_ratio_cap from the day on which that took effect",
-            obligations.join(above, on="capacity_zone", how="semi")["party"].unique(),
-        )
 
 
 def _warn_of_unknown_months(calculation: Calculation, month: Month) -> None:

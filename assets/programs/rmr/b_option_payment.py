@@ -2,6 +2,7 @@
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
+from assets.programs.common.availability import require_outage_reports
 from assets.programs.common.program import Month
 from assets.programs.rmr.derived_terms import TARGET_AVAILABLE_HOURS, afrr
 from assets.programs.rmr.tables import (
@@ -14,6 +15,7 @@ from assets.programs.rmr.tables import (
     switch,
     under_contract,
     unit,
+    unit_day,
 )
 
 item = RULES.add(Table("item", ("resource_id", "item_id"), dataset="rmr_capital_items"))
@@ -143,4 +145,5 @@ def put_availability(calculation: Calculation, month: Month) -> None:
     hours = under_contract(
         calculation, units.select("resource_id").join(month.hours().select("hour", "day"), how="cross")
     )
+    require_outage_reports(calculation, month, calculation.get(unit_day))
     AVAILABILITY.put(calculation, month, hours.select("resource_id", "hour", "since"), ["available_mw"])

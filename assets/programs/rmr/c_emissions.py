@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month, absent, hold
+from assets.programs.common.program import Month, absent
 from assets.programs.rmr import c_reclaim
 from assets.programs.rmr.e_ancillary import preempted_energy, saving
 from assets.programs.rmr.tables import IS_THERMAL, RULES, clause, generator, metered, of_year, rows_of, service, unit
@@ -135,7 +135,7 @@ def _require_curves(calculation: Calculation, month: Month, curves: pl.DataFrame
     costed = bare.join(calculation.get(unit), on="resource_id", how="semi").join(
         month.rows("stg_rmr_emission_months"), on="resource_id", how="semi"
     )
-    hold(absent(costed, curves, "resource_id", "rmr_emission_curves", f"for {year}, rmr_emission_months"))
+    calculation.hold(absent(costed, curves, "resource_id", "rmr_emission_curves", f"for {year}, rmr_emission_months"))
     had = month.inputs.rows("stg_rmr_emission_curves").filter(year=year - 1)["resource_id"]
     sites = of_year(month, "rmr_pollutants", bare, "facility_id")["facility_id"]
     is_expected = pl.col("resource_id").is_in(had.implode()) | pl.col("facility_id").is_in(sites.implode())
@@ -154,18 +154,22 @@ def put_emissions(calculation: Calculation, month: Month) -> None:
     wanted = emitters.select("facility_id").unique().join(pl.DataFrame({"pollutant": POLLUTANTS}), how="cross")
     factors = of_year(month, "rmr_pollutants", emitters, "facility_id")
     rates = month.rows("stg_rmr_emission_months").join(emitters, on="resource_id", how="semi")
-    hold(
+    calculation.hold(
         absent(
             emitters.join(calculation.get(unit), on="resource_id", how="semi"),
             rates,
             "resource_id",
             "rmr_emission_months",
             f"for {month.period.month}, rmr_emission_curves",
-        )
-        + [
+        ),
+        "rmr_emission_months",
+    )
+    calculation.hold(
+        [
             f"rmr_pollutants has no row for {name} at {facility} in {month.period.first_day.year}; add it"
             for facility, name in wanted.join(factors, on=pollutant.key, how="anti").sort(pollutant.key).iter_rows()
-        ]
+        ],
+        "rmr_pollutants",
     )
     july = fee_year_start(month)
     starts = month.rows("int_rmr_contract_months").select("facility_id", counts_opening=pl.col("first_month") > july)
@@ -189,7 +193,7 @@ def put_emissions(calculation: Calculation, month: Month) -> None:
         _put_tiers(calculation, month)
 
 
-def with_tiers(rows: pl.DataFrame, fees: pl.DataFrame, tons: str) -> pl.DataFrame:
+def with_tiers(calculation: Calculation, rows: pl.DataFrame, fees: pl.DataFrame, tons: str) -> pl.DataFrame:
     """Add the `from_date` and `from_tons` of the tier that each row's `tons` has reached on its `day`."""
     tables = fees.select("pollutant", "from_date").unique().sort("from_date")
     dated = (
@@ -202,10 +206,12 @@ def with_tiers(rows: pl.DataFrame, fees: pl.DataFrame, tons: str) -> pl.DataFram
     found = reached.join_asof(
         tiers, left_on="reach", right_on="from_tons", by=["pollutant", "from_date"], check_sortedness=False
     )
-    hold(
+    # Tons that are not known reach no tier, which is no fault of the fees.
+    calculation.explained.add("rmr_emission_fees")
+    calculation.hold(
         [
             f"rmr_emission_fees has no tier of {name} that starts at 0 tons on or before {day}; add one"
-            for name, day in found.filter(pl.col("from_tons").is_null())
+            for name, day in found.filter(pl.col("from_tons").is_null(), pl.col(tons).is_not_null())
             .group_by("pollutant")
             .agg(pl.col("day").min())
             .sort("pollutant")
@@ -217,6 +223,6 @@ def with_tiers(rows: pl.DataFrame, fees: pl.DataFrame, tons: str) -> pl.DataFram
 
 def _put_tiers(calculation: Calculation, month: Month) -> None:
     fees = month.inputs.rows("stg_rmr_emission_fees")
-    hours = with_tiers(calculation.get(pollutant_hour, "cumulative_tons"), fees, "cumulative_tons")
+    hours = with_tiers(calculation, calculation.get(pollutant_hour, "cumulative_tons"), fees, "cumulative_tons")
     calculation.annotate(pollutant_hour, hours["from_date"], hours["from_tons"])
     calculation.put(tier, fees.join(hours, on=tier.key, how="semi"))

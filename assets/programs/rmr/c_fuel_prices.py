@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month, hold, runs
+from assets.programs.common.program import Month, runs
 from assets.programs.rmr import c_oil, c_oil_stock
 from assets.programs.rmr.c_oil import UNIT_DAY
 from assets.programs.rmr.tables import RULES, clause, facility, generator, monthly
@@ -89,7 +89,7 @@ def _put_gas(calculation: Calculation, month: Month, days: pl.DataFrame, past: p
     unpriced = (
         days.join(indices, on="gas_area", how="anti").select("facility_id", "gas_area").unique().sort("facility_id")
     )
-    hold(
+    calculation.hold(
         [
             f"{name} needs a gas price, but "
             + (
@@ -102,17 +102,20 @@ def _put_gas(calculation: Calculation, month: Month, days: pl.DataFrame, past: p
     )
     slots = pl.concat([month.rows("int_rmr_gas_days").join(days, on=_AREA_DAY, how="semi"), past])
     used, lacking = slots.filter(status="used"), lacking_quotes(slots)
-    hold(
+    calculation.hold(
         [
             f"fuel_indices has no price of {index} for {runs(pl.Series(dates), PACIFIC)}; "
             f"add it under inbox/fuel_indices/"
             for index, dates in lacking.group_by("index").agg("wanted_date").sort("index").iter_rows()
         ]
-        + [
+    )
+    calculation.hold(
+        [
             f"fuel_indices gives the gas index {index} per gallon or barrel; give it in $/MMBtu"
             for index in used.filter(pl.col("unit") != "$/MMBtu")["index"].unique().sort()
         ]
     )
+    used = used.drop_nulls("price")
     calculation.put(gas_day, slots.select(_AREA_DAY).unique())
     calculation.put(gas_index, used.select(gas_index.key).unique())
     calculation.put(gas_date, used.select(gas_date.key).unique())

@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
-from assets.programs.common.program import Month, hold, missing_hours, runs
+from assets.programs.common.program import Month, missing_hours, runs
 from assets.programs.rmr.tables import IS_THERMAL, RULES, clause, generator
 from validations.declare import PACIFIC
 
@@ -78,7 +78,7 @@ declare(RULES, "fuel_day.fuel_price", "(coalesce(residual_price, lifo.lifo_price
 oil_day, oil_hour = RULES.tables["oil_day"], RULES.tables["oil_hour"]
 
 
-def oil_hours(month: Month, units: pl.DataFrame) -> pl.DataFrame:
+def oil_hours(calculation: Calculation, month: Month, units: pl.DataFrame) -> pl.DataFrame:
     """Each hour of the period in which one of these units burned oil, with its row of `rmr_oil_burns`."""
     burns = month.inputs.rows("stg_rmr_oil_burns").join(units.select("resource_id", "facility_id"), on="resource_id")
     burns = burns.filter(pl.col("start_date") <= month.period.last_day, pl.col("end_date") >= month.period.first_day)
@@ -95,7 +95,7 @@ def oil_hours(month: Month, units: pl.DataFrame) -> pl.DataFrame:
         .agg("day")
         .sort("resource_id")
     )
-    hold(
+    calculation.hold(
         missing_hours(
             hours.filter(pl.len().over(oil_hour.key) > 1),
             ["resource_id"],
@@ -107,7 +107,7 @@ def oil_hours(month: Month, units: pl.DataFrame) -> pl.DataFrame:
             for name, days in mixed.iter_rows()
         ]
     )
-    return hours.drop("start_date", "end_date", "hour_of_day")
+    return hours.unique(oil_hour.key, keep="first", maintain_order=True).drop("start_date", "end_date", "hour_of_day")
 
 
 def put_hours(calculation: Calculation, hours: pl.DataFrame) -> None:
@@ -125,7 +125,7 @@ def put_quotes(calculation: Calculation, quotes: pl.DataFrame) -> None:
 
 
 def put_burns(calculation: Calculation, month: Month) -> None:
-    hours = oil_hours(month, calculation.get(generator))
+    hours = oil_hours(calculation, month, calculation.get(generator))
     thermal = calculation.get(generator).filter(IS_THERMAL)
     for name in hours.join(thermal, on="resource_id", how="anti")["resource_id"].unique():
         calculation.note(f"{name} is not thermal, so its rows in rmr_oil_burns are not used")
@@ -138,7 +138,7 @@ def put_prices(calculation: Calculation, month: Month, priced: pl.DataFrame) -> 
     needed = (pl.col("fuel") != "residual") & ((pl.col("product") == "jet") | (pl.col("fuel") != "jet"))
     quotes = month.rows("int_rmr_oil_days").join(days, on=UNIT_DAY).filter(needed)
     short = quotes.filter("is_cut_short").group_by("index", "published").agg("day").sort("index")
-    hold(
+    calculation.hold(
         [
             f"fuel_indices has no price of {index} after {last}, and needs the last before "
             f"{runs(pl.Series(days), PACIFIC)}; "

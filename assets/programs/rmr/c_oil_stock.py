@@ -5,7 +5,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
 from assets.programs.common.periods import Period
-from assets.programs.common.program import Month, hold
+from assets.programs.common.program import Month
 from assets.programs.rmr.c_thermal import BURNED
 from assets.programs.rmr.tables import RULES, clause
 
@@ -64,13 +64,17 @@ def put_stock(calculation: Calculation, month: Month, priced: pl.DataFrame) -> N
     burned = burned.with_columns(date=pl.col("month").str.to_date("%Y-%m").dt.month_end()).filter(
         pl.col("date") >= pl.col("first")
     )
-    hold(
+    unpriced = wanted.join(burned.filter(month=name), on="facility_id", how="anti")
+    calculation.hold(
         [
             f"{facility} has no residual_price in rmr_oil_burns; give it, or for a LIFO price give its lots in "
             f"rmr_oil_purchases and the oil burned in {name} in rmr_metered_fuel"
-            for facility in wanted.join(burned.filter(month=name), on="facility_id", how="anti")["facility_id"].sort()
-        ]
+            for facility in unpriced["facility_id"].sort()
+        ],
+        "residual_price",
     )
+    if (wanted := wanted.join(unpriced, on="facility_id", how="anti")).is_empty():
+        return
     steps = (
         pl.concat([bought, burned.sort("fuel_meter_id")], how="diagonal")
         .sort("date", maintain_order=True)
@@ -90,7 +94,7 @@ def put_stock(calculation: Calculation, month: Month, priced: pl.DataFrame) -> N
     calculation.put(draw, draws.with_columns(is_earlier=pl.col("month") < name))
     calculation.put(lifo, wanted)
     overdrawn = calculation.get(movement, "stock_bbl").filter(pl.col("stock_bbl").round(6) < 0)
-    hold(
+    calculation.hold(
         [
             f"by {day}, {facility} has burned more No. 6 oil than rmr_oil_purchases gives it; add the lots that are "
             "missing"

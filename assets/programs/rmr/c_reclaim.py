@@ -6,7 +6,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
-from assets.programs.common.program import Month, hold
+from assets.programs.common.program import Month
 from assets.programs.rmr.tables import clause
 
 _C1_12 = clause("C1-12")
@@ -42,7 +42,7 @@ def put_rates(calculation: Calculation, month: Month, rates: pl.DataFrame) -> No
         return
     first = last - timedelta(weeks=calculation.parameters.value("rmr.reclaim_weeks", last), days=-1)
     sold = month.inputs.rows("stg_rmr_reclaim_sales").filter(pl.col("date").is_between(first, last))
-    hold(
+    calculation.hold(
         [
             f"rmr_emission_months has no reclaim_rate for {name}; fill it in, or add the sales of {first} to {last} to "
             "rmr_reclaim_sales"

@@ -100,7 +100,10 @@ def _put_capacities(calculation: Calculation, month: Month, wells: pl.DataFrame)
             f"rmr_steam_fields has no {half}_mw; fill it in, or for it to be measured, "
             f"meter {{meter_id}} needs {{hours}}"
         )
-        require_complete(meters.join(period.hours(), how="cross").select("meter_id", "hour"), readings, lacking)
+        wanted = meters.join(period.hours(), how="cross").select("meter_id", "hour")
+        if require_complete(calculation, wanted, readings, lacking).height:
+            calculation.explained.add(f"{half}_mw")
+            continue
         peaks = _highest_periods(readings, length, count).with_columns(half=pl.lit(half))
         chosen.append(readings.join(peaks, on=["facility_id", "hour"]))
     if chosen:

@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month, absent, hold
+from assets.programs.common.program import Month, absent
 from assets.programs.rmr.c_oil import IS_ALL_OIL, fuel_price, oil_hour, on_oil
 from assets.programs.rmr.tables import (
     IS_THERMAL,
@@ -205,9 +205,12 @@ def put_burners(calculation: Calculation, month: Month) -> None:
         .join(pl.concat([main.select(_METER), deliveries.select(_METER)]), on=_METER, how="anti")
     )
     unused = main.filter(pl.col("metered_fuel_mmbtu") > 0).join(meters, on=_METER, how="anti")
-    hold(
-        absent(serving, curves, "resource_id", "rmr_heat_curves", f"for {month.period.first_day.year}, rmr_hours")
-        + [
+    calculation.hold(
+        absent(serving, curves, "resource_id", "rmr_heat_curves", f"for {month.period.first_day.year}, rmr_hours"),
+        "rmr_heat_curves",
+    )
+    calculation.hold(
+        [
             f"{name} has Billable MWh but no metered fuel; "
             + (
                 "give metered_fuel_mmbtu in rmr_months"
@@ -215,9 +218,13 @@ def put_burners(calculation: Calculation, month: Month) -> None:
                 else f"add {meter} to rmr_metered_fuel"
             )
             for name, meter in unmetered.sort(_METER).iter_rows()
-        ]
-        + [
-            f"rmr_metered_fuel has fuel through {meter} at {name}, which no unit uses; mend it or rmr_fuel_meters"
+        ],
+        "rmr_months",
+        "rmr_metered_fuel",
+    )
+    calculation.hold(
+        [
+            f"rmr_metered_fuel has fuel through {meter} at {name}, which no unit uses; correct it or rmr_fuel_meters"
             for name, meter in deliveries.join(meters, on=_METER, how="anti")
             .select(_METER)
             .unique()

@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.programs.common.meters import declare_readings, require_complete
-from assets.programs.common.program import Month, hold, missing_hours
+from assets.programs.common.program import Month, missing_hours
 from assets.programs.rmr.tables import (
     RULES,
     clause,
@@ -107,14 +107,17 @@ def put_service(calculation: Calculation, month: Month) -> None:
     hours = month.rows("stg_rmr_hours").join(units.select("resource_id", "facility_id", "technology"), on="resource_id")
     hours = under_contract(calculation, with_day(hours))
     calculation.put(service, hours)
-    _warn_of_empty_terms(calculation, hours)
-    _warn_of_pumping(calculation, month)
+    _check_empty_terms(calculation, hours)
+    _check_pumping(calculation, month)
     if generators.is_empty():
         return
     readings = month.rows("int_rmr_readings", generators.select(meter_id="resource_id"))
     wanted = _metered_hours(calculation, month, generators, readings)
-    require_complete(
-        wanted.select("hour", meter_id="resource_id"), readings, "meter {meter_id} lacks readings in {hours}"
+    lacking = require_complete(
+        calculation,
+        wanted.select("hour", meter_id="resource_id"),
+        readings,
+        "meter {meter_id} lacks readings in {hours}",
     )
     if wanted.is_empty():
         return
@@ -122,8 +125,8 @@ def put_service(calculation: Calculation, month: Month) -> None:
     calculation.put(metered, wanted)
     excess = hours.join(
         calculation.get(metered, "generation_mwh").select(*service.key, "generation_mwh"), on=service.key
-    )
-    hold(
+    ).join(lacking.rename({"meter_id": "resource_id"}), on=service.key, how="anti")
+    calculation.hold(
         missing_hours(
             excess.filter((pl.col("billable_mwh") - pl.col("generation_mwh")).round(9) > 0),
             ["resource_id"],
@@ -153,29 +156,40 @@ def _metered_hours(
     return hours
 
 
-def _warn_of_empty_terms(calculation: Calculation, hours: pl.DataFrame) -> None:
-    """An empty price counts as 0, which is worth a word wherever it multiplies something."""
+def _check_empty_terms(calculation: Calculation, hours: pl.DataFrame) -> None:
+    """Hold the month if a unit's service cannot be priced. A contract may have no variable O&M rate, so that warns."""
     given = calculation.get(generator).join(calculation.get(unit), on="resource_id", how="semi")
     billed, motoring = (
         pl.col("resource_id").is_in(hours.filter(pl.col(name) > 0)["resource_id"].implode())
         for name in ("billable_mwh", "motoring_hours")
     )
     technology = pl.col("technology")
-    for column, matters in (
-        ("variable_om_rate", billed & technology.is_in(["thermal", "geothermal"])),
-        ("steam_price", technology == "geothermal"),
-        ("motoring_mw", motoring | (technology == "condenser")),
+    for column, service_given, matters in (
+        ("steam_price", "Billable MWh", billed & (technology == "geothermal")),
+        ("motoring_mw", "motoring hours", motoring),
     ):
-        for name, party in given.filter(matters, pl.col(column).is_null()).select("resource_id", "party").iter_rows():
-            calculation.warn(f"{column} is empty for {name}, and counts as 0", [party])
+        calculation.hold(
+            [
+                f"{name} has {service_given} but no {column}; give it in rmr_units, as 0 if there is none"
+                for name in given.filter(matters, pl.col(column).is_null())["resource_id"]
+            ]
+        )
+    unrated = given.filter(billed, technology.is_in(["thermal", "geothermal"]), pl.col("variable_om_rate").is_null())
+    for name, party in unrated.select("resource_id", "party").iter_rows():
+        calculation.warn(f"variable_om_rate is empty for {name}, and counts as 0", [party])
 
 
-def _warn_of_pumping(calculation: Calculation, month: Month) -> None:
+def _check_pumping(calculation: Calculation, month: Month) -> None:
+    """Hold the month for an empty pumping cost, which would lower the price of the whole year to date."""
     units, rows = calculation.get(unit), month.rows("stg_rmr_months")
     pumps = units.filter(technology="pumped_storage")
     empty = pumps.join(rows.filter(pl.col("pumping_cost").is_null()), on="facility_id", how="semi")
-    for name, party in empty.select("facility_id", "party").iter_rows():
-        calculation.warn(f"pumping_cost is empty for {name}, and counts as 0", [party])
+    calculation.hold(
+        [
+            f"{name} has pumped storage but no pumping_cost; give it in rmr_months, as 0 if there was none"
+            for name in empty["facility_id"].sort()
+        ]
+    )
     unpaid = units.join(rows.filter(pl.col("pumping_cost") != 0), on="facility_id", how="semi").join(
         pumps, on="facility_id", how="anti"
     )

@@ -5,7 +5,7 @@ import calendar
 import polars as pl
 
 from assets.determinants.calculation import Calculation
-from assets.programs.common.program import Inputs, Month, absent, hold
+from assets.programs.common.program import Inputs, Month, absent
 from assets.programs.rmr import conditions, derived_terms
 from assets.programs.rmr.tables import (
     AVAILABILITY,
@@ -40,7 +40,7 @@ def put_contracts(calculation: Calculation, month: Month) -> bool:
     rows = month.rows("stg_rmr_months")
     running = month.rows("int_rmr_contract_months")
     gaps = running.join(rows, on="facility_id", how="anti")
-    hold(
+    calculation.hold(
         [
             f"rmr_months has no row for {f} in {name}, between its other months; add it"
             for f in gaps["facility_id"].sort()
@@ -55,15 +55,18 @@ def put_contracts(calculation: Calculation, month: Month) -> bool:
     owners = OWNERSHIP.with_party(month, listed).select("resource_id", "party")
     generators = generators.join(owners, on="resource_id", how="left")
     units = generators.drop_nulls("condition")
-    hold(
-        absent(rows, facilities, "facility_id", "rmr_facilities", f"for {year}, rmr_months")
-        + absent(units, resources, "resource_id", "resources", "rmr_units")
-        + [
+    calculation.hold(absent(rows, facilities, "facility_id", "rmr_facilities", f"for {year}, rmr_months"))
+    calculation.hold(absent(units, resources, "resource_id", "resources", "rmr_units"))
+    calculation.hold(
+        [
             f"rmr_units has no unit under contract at {f} in {year}; add one, or remove its rows from rmr_months"
             for f in rows.join(units, on="facility_id", how="anti")["facility_id"].sort()
         ]
-        + _mixed_options(month, owners.join(units, on="party", how="semi"))
     )
+    calculation.hold(_mixed_options(month, owners.join(units, on="party", how="semi")))
+    # The facilities that have their terms and resources go on, so that their own reasons are found.
+    unlisted = units.join(resources, on="resource_id", how="anti")
+    units = units.join(facilities, on="facility_id", how="semi").join(unlisted, on="facility_id", how="anti")
     contracted, units = units, units.filter(is_within_dates(month.period.first_day, month.period.last_day))
     for idle in rows.join(units, on="facility_id", how="anti")["facility_id"]:
         calculation.note(f"{idle} has rows in rmr_months for months in which none of its units is under contract")
@@ -92,7 +95,7 @@ def _mixed_options(month: Month, owners: pl.DataFrame) -> list[str]:
     fleet = of_year(month, "rmr_units", owners).drop_nulls("condition").join(owners, on="resource_id")
     mixed = fleet.filter(pl.col("excess_option").n_unique().over("party") > 1)["party"].unique().sort()
     return [
-        f"the units of {owner} differ in excess_option, but Schedule G allows an owner one; mend rmr_units"
+        f"the units of {owner} differ in excess_option, but Schedule G allows an owner one; correct rmr_units"
         for owner in mixed
     ]
 

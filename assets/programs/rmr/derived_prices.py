@@ -18,6 +18,7 @@ PREPAID_FUEL_PRICE = (
     "coalesce(prepaid_fuel_price, past_gas.fuel_price if exists(past_gas) else facility.prepaid_fuel_price)"
 )
 _FUEL, _POWER = clause("D 1.1(a)"), clause("D 1.1(b)")
+_FUEL_USED, _POWER_USED = ("fuel_per_hour", "fuel_fixed"), ("power_per_hour", "power_fixed", "shutdown_mwh")
 
 power_bill = RULES.add(Table("power_bill", ("facility_id",), dataset="rmr_auxiliary_power", notes=("month",)))
 # These are of the twelve months that ended on 30 June of the year before.
@@ -65,9 +66,10 @@ def put_prices(calculation: Calculation, month: Month) -> pl.DataFrame:
     prepaid = prepaid.filter(pl.col("max_startups") > 0)
     burning = prepaid.filter(IS_THERMAL, pl.col("prepaid_fuel_price").is_null())
     quotes = month.rows("int_rmr_gas_days").clear()
-    for column, units, table in (
-        ("prepaid_energy_price", prepaid, past_power),
-        ("prepaid_fuel_price", burning, past_gas),
+    curves = month.rows("stg_rmr_startup_curves")
+    for column, units, table, quantities, source in (
+        ("prepaid_energy_price", prepaid, past_power, _POWER_USED, "its bills in rmr_auxiliary_power"),
+        ("prepaid_fuel_price", burning, past_gas, _FUEL_USED, "its gas prices in fuel_indices"),
     ):
         facilities = of_year(month, "rmr_facilities", units, "facility_id").filter(pl.col(column).is_null())
         if facilities.height and table is past_power:
@@ -76,10 +78,15 @@ def put_prices(calculation: Calculation, month: Month) -> pl.DataFrame:
             quotes = _put_past_gas(calculation, past, facilities)
         if calculation.has(table):
             facilities = facilities.join(calculation.get(table), on="facility_id", how="anti")
-        for name, party in (
-            units.join(facilities, on="facility_id", how="semi").select("resource_id", "party").iter_rows()
-        ):
-            calculation.warn(f"{column} is empty for {name}, and counts as 0", [party])
+        # A price is needed only where a start-up uses the fuel or power that it prices.
+        using = units.join(curves.filter(pl.sum_horizontal(quantities) > 0), on="resource_id", how="semi")
+        calculation.hold(
+            [
+                f"{name} has Condition 1 start-ups to prepay but no {column}; give it in rmr_facilities, or add "
+                f"{source} for {past.period.first_day} to {past.period.last_day}"
+                for name in using.join(facilities, on="facility_id", how="semi")["facility_id"].sort()
+            ]
+        )
     return quotes
 
 

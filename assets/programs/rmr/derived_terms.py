@@ -5,7 +5,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import RuleBook, Table
 from assets.programs.common.periods import month_ranges, months_between, shift
-from assets.programs.common.program import Month, hold
+from assets.programs.common.program import Month
 from assets.programs.rmr.tables import RULES, clause, of_year
 
 
@@ -55,7 +55,7 @@ def _put_allocations(calculation: Calculation, month: Month, units: pl.DataFrame
     pools = of_year(month, "rmr_facilities", units, "facility_id").drop_nulls("afrr")
     sums = units.group_by("facility_id").agg(own=pl.col("afrr").sum(), given=pl.col("afrr").count(), all=pl.len())
     sums = sums.join(pools.select("facility_id", "afrr"), on="facility_id").sort("facility_id")
-    hold(
+    calculation.hold(
         [
             f"rmr_facilities gives {name} an afrr, and rmr_units gives only some of its units theirs; give one or the "
             "other"
@@ -84,7 +84,7 @@ def _put_outage_records(calculation: Calculation, month: Month, units: pl.DataFr
     lacking = (
         wanted.join(history, on=wanted.columns, how="anti").group_by("resource_id").agg("month").sort("resource_id")
     )
-    hold(
+    calculation.hold(
         [
             f"rmr_units has no other_outage_hours for {name}; fill it in, or add {month_ranges(months)} to "
             "rmr_outage_history"

@@ -17,6 +17,7 @@ def assume(outlook: Outlook) -> None:
         _stop_service(outlook)
     carried = _carry_months(outlook)
     _carry_reclaim_rates(outlook)
+    _assume_no_pumping(outlook)
     _assume_fuel(outlook)
     if not outlook.is_whole_month and outlook.given.rows("stg_rmr_months", outlook.period).height > 0:
         others = " other" * bool(carried)
@@ -52,7 +53,8 @@ def _carry_months(outlook: Outlook) -> bool:
     # A new Contract Year has rates of its own.
     is_january = outlook.period.first_day.month == 1
     outlook.add(
-        "stg_rmr_months", before.select("facility_id", *_CARRIED[: 1 if is_january else None], month=pl.lit(name))
+        "stg_rmr_months",
+        before.select("facility_id", *_CARRIED[: 1 if is_january else None], month=pl.lit(name), pumping_cost=0.0),
     )
     bills = given.rows("stg_rmr_auxiliary_power", outlook.month_before, before.select("facility_id"))
     bills = bills.join(given.rows("stg_rmr_auxiliary_power", outlook.period), on="facility_id", how="anti")
@@ -69,6 +71,14 @@ def _carry_months(outlook: Outlook) -> bool:
         f"{outlook.month_before.month}, and there is no imbalance, pumping or other fuel cost."
     )
     return True
+
+
+def _assume_no_pumping(outlook: Outlook) -> None:
+    month = Month(outlook.given, outlook.period)
+    unbilled = month.rows("stg_rmr_months").filter(pl.col("pumping_cost").is_null())
+    if (pumps := of_year(month, "rmr_units", unbilled, "facility_id").filter(technology="pumped_storage")).height:
+        outlook.change("stg_rmr_months", lambda rows: rows.with_columns(pl.col("pumping_cost").fill_null(0)))
+        outlook.assumptions.append(f"{_listed(pumps['facility_id'])} has no pumping cost yet, so it has none.")
 
 
 def _carry_reclaim_rates(outlook: Outlook) -> None:

@@ -89,7 +89,7 @@ def _latest(
 
 def _put_fuel(calculation: Calculation, month: Month, thermal: pl.DataFrame, submitted: date) -> None:
     bidding = calculation.get(m.result).join(thermal, on="resource_id", how="semi")
-    burns = c_oil.oil_hours(month, thermal)
+    burns = c_oil.oil_hours(calculation, month, thermal)
     c_oil.put_hours(calculation, burns)
     wanted = pl.concat(
         burns.select(*c_oil.UNIT_DAY, index=f"{product}_index")
@@ -144,7 +144,9 @@ def _put_history(
         .with_columns(in_fee_year=in_month >= july, meter_id="resource_id")
     )
     readings = month.inputs.rows("int_rmr_readings", year, hours.select("meter_id", "hour"))
-    require_complete(hours.select("meter_id", "hour"), readings, "meter {meter_id} lacks readings in {hours}")
+    require_complete(
+        calculation, hours.select("meter_id", "hour"), readings, "meter {meter_id} lacks readings in {hours}"
+    )
     calculation.put(m.metered, hours)
     calculation.put(m.reading, readings.with_columns(resource_id="meter_id"))
     calculation.put(m.emission_curve, curves)
@@ -157,6 +159,6 @@ def _put_history(
     )
     if calculation.has(m.pollutant):
         fees = month.inputs.rows("stg_rmr_emission_fees")
-        reached = with_tiers(calculation.get(m.pollutant, "cumulative_tons"), fees, "cumulative_tons")
+        reached = with_tiers(calculation, calculation.get(m.pollutant, "cumulative_tons"), fees, "cumulative_tons")
         calculation.annotate(m.pollutant, reached["from_date"], reached["from_tons"])
         calculation.put(m.tier, fees)

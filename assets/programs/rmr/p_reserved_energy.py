@@ -5,7 +5,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
 from assets.programs.common.periods import Period, month_ranges, shift
-from assets.programs.common.program import Month, hold
+from assets.programs.common.program import Month
 from assets.programs.rmr.tables import HAS_CONDITION_1, RULES, clause, facility, generator, rows_of, unit, unit_day
 from assets.programs.rmr.year_to_date import carry
 
@@ -167,7 +167,7 @@ def _put_reservations(calculation: Calculation, month: Month, rows: pl.DataFrame
         ["resource_id", "past_month"],
     )
     lacking = wanted.join(history, on=key, how="anti").group_by("facility_id", "resource_id").agg("past_month")
-    hold(
+    calculation.hold(
         [
             f"rmr_reserved_energy has no reserved_mwh for {site}; give the agreed figure, or add "
             f"{month_ranges(months)} "

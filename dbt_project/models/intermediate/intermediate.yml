@@ -18,6 +18,8 @@ models:
       - no_overlap:
           name: a_parameter_has_one_value_at_a_time
           arguments: {group: name, first: from_date, last: to_date}
+  - name: int_file_names
+    description: The name of each file in force, so that a message about a row can name its file.
   - name: int_outage_months
     description: The months that may have outages, each with a hash that changes when they do.
   - name: int_outage_spans
@@ -25,6 +27,8 @@ models:
       The times between one change in a resource's outages and the next, with the row that counts for each outage id.
     data_tests:
       - covers_every_outage: {name: every_outage_is_covered_once}
+  - name: int_unreported_days
+    description: The days with no daily outage report from CAISO, in the months whose outages come from those reports.
   - name: int_hourly_availability
     description: Mean available capacity in each hour that has an outage.
     columns:

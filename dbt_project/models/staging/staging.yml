@@ -8,7 +8,7 @@ models:
   - name: stg_outages
     description: Outage rows in force. One file may repeat a key, so all of the winning file's rows for it are kept.
   - name: stg_holidays
-    description: The holidays in force. The built-in calendar gives those of each year for which the user has no row.
+    description: The built-in calendar with the user's rows over it. A row that is no holiday takes its day out.
   - name: stg_replaced_readings
     description: Meter readings that a reading in a file of higher precedence overlaps.
   - name: stg_meter_data

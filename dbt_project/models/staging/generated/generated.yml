@@ -134,7 +134,7 @@ sources:
   - name: caiso_prices
     description: Hourly zonal energy prices. DRP uses the real-time ones, unless `drp.price_market` says otherwise.
   - name: holidays
-    description: Replaces California's public holidays for each year in which it has a row.
+    description: Days to add to California's public holidays, or to take out of them.
   - name: per_zones
     description: The pricing location of each capacity zone.
   - name: per_obligations

@@ -1,0 +1,1 @@
+select file_id, name from {{ source('raw', 'files') }}
