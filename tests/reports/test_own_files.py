@@ -1,9 +1,11 @@
 """`verify PACK --files DIR` settles the pack's subject from the reader's own files."""
 
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
+from assets.reports.evidence.pack import line_trees
 from tests.desk import capsettle
 from tests.reports.test_evidence import written
 from tests.reports.test_forgeries import RELEASED
@@ -126,3 +128,15 @@ def test_a_layout_in_the_pack_cannot_hide_a_row_of_the_readers(new_desk, sender,
 def test_an_earlier_releases_pack_agrees_with_the_files_that_it_was_made_from(settled_demo, path):
     said = capsettle("verify", path, "--files", settled_demo.workspace.root)
     assert said.status == 0 and said.out.split()[0] == "Verified", said.out
+
+
+def test_a_change_of_rules_can_explain_only_an_earlier_packs_amount(settled_demo, monkeypatch, tmp_path):
+    def a_cent_more(*arguments):
+        (first, *rest), files = line_trees(*arguments)
+        return [first | {"amount": str(Decimal(first["amount"]) + Decimal("0.01"))}, *rest], files
+
+    monkeypatch.setattr("capsettle.pack_check.line_trees", a_cent_more)
+    said = capsettle("verify", RELEASED[0], "--files", settled_demo.workspace.root)
+    assert said.status == 0 and "Only partly verified" in said.out and "but your files give" in said.out
+    todays = written(settled_demo, "2015-01", "cpm", "ED-1", "--output", tmp_path / "today.zip")
+    assert capsettle("verify", todays, "--files", settled_demo.workspace.root).status == 1
