@@ -16,6 +16,8 @@ PROGRAMS = tuple(PROFILES)
 PACIFIC = "America/Los_Angeles"
 EASTERN = "America/New_York"
 INSTANT = pl.Datetime("us", "UTC")
+# The years of the calendar in dbt.
+FIRST_YEAR, LAST_YEAR = 1990, 2069
 # The kinds of id that statement lines carry.
 PARTY, SUBJECT = "party", "subject"
 
@@ -205,7 +207,7 @@ def fraction(name: str, doc: str, example: str = "", **more: Any) -> Column:
 
 
 def year(name: str, doc: str, example: str) -> Column:
-    return Column(name, "integer", doc, example, key=True, minimum=1990, maximum=2069)
+    return Column(name, "integer", doc, example, key=True, minimum=FIRST_YEAR, maximum=LAST_YEAR)
 
 
 def in_order(first: str, last: str) -> RowRule:

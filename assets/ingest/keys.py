@@ -6,6 +6,7 @@ from assets.ingest.problems import PART, ROW, Refusal, place, quoted
 from assets.ingest.reading import Reading
 from validations.declare import Dataset
 from validations.ids import folded
+from validations.schemas import breaks_key
 
 _SHOWN = 5
 
@@ -44,10 +45,8 @@ def _distinct(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
     if dataset.name == "meter_data":
         return _without_overlaps(dataset, rows.with_columns(pl.col("interval_minutes").fill_null(60)))
     rows = rows.unique(dataset.names, keep="first", maintain_order=True)
-    if dataset.repeats_keys:
-        return rows
     first = {f"first_{name}": pl.col(name).first().over(dataset.key) for name in (ROW, PART)}
-    clashes = rows.filter(pl.len().over(dataset.key) > 1).with_columns(**first)
+    clashes = rows.filter(breaks_key(dataset, rows)).with_columns(**first)
     clashes = clashes.filter(~pl.struct(dataset.key).is_first_distinct())
     labels = [column.name for column in dataset.columns if column.is_label and column.optional]
     or_label = f" (to keep both, give each its own {labels[0]})" if labels else ""
@@ -56,17 +55,15 @@ def _distinct(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _without_overlaps(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
-    same_meter = pl.col("meter_id") == pl.col("meter_id").shift()
-    end = pl.col("interval_start") + pl.duration(minutes=pl.col("interval_minutes"))
-    overlaps = same_meter & (pl.col("interval_start") < end.shift())
-    grouped = rows.select((~same_meter).sum() + 1 == pl.col("meter_id").n_unique()).item()
-    if grouped and not rows.select(overlaps.any()).item():
+    is_grouped = rows["meter_id"].rle().len() == rows["meter_id"].n_unique()
+    if is_grouped and not breaks_key(dataset, rows).any():
         return rows
     rows = rows.sort(dataset.key, maintain_order=True)
-    if not rows.select(overlaps.any()).item():
+    if not breaks_key(dataset, rows).any():
         return rows
     rows = rows.unique(dataset.names, keep="first", maintain_order=True)
-    clashes = rows.with_columns(**{f"first_{name}": pl.col(name).shift() for name in (ROW, PART)}).filter(overlaps)
+    before = {f"first_{name}": pl.col(name).shift() for name in (ROW, PART)}
+    clashes = rows.with_columns(**before).filter(breaks_key(dataset, rows))
     _refuse(clashes, "give different readings for one meter at the same time")
     return rows
 

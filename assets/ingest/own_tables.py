@@ -10,10 +10,10 @@ from assets.ingest.cells.clutter import without_clutter
 from assets.ingest.cells.missing import blanked, may_have_gaps
 from assets.ingest.cells.stamps import on_day
 from assets.ingest.cells.typed import LESS, Parser
-from assets.ingest.files.grid import Table
+from assets.ingest.files.grid import Table, plain
 from assets.ingest.headers import accepted_columns, check_layout, find_table, has_most_headings, header_refusal
 from assets.ingest.open_ends import with_open_ends
-from assets.ingest.problems import ROW, Doubt, quoted
+from assets.ingest.problems import ROW, Doubt, Report, quoted
 from assets.ingest.reading import Reading, renamed
 from assets.ingest.stated import frequency, words
 from assets.ingest.stated.markets import in_market, is_priced
@@ -30,6 +30,7 @@ OWN_TABLE = "a table of"
 def read_table(table: Table, dataset: Dataset, reading: Reading) -> None:
     layout = reading.layout
     check_layout(dataset, layout)
+    _check_fit(table, reading)
     table, cells = _rows_of_data(table, dataset, reading)
     for name, value in layout.values.items():
         if name not in cells.columns:
@@ -56,6 +57,37 @@ def read_table(table: Table, dataset: Dataset, reading: Reading) -> None:
     if dataset.name == "outages":
         rows = with_open_ends(rows, parser)
     reading.add(dataset, rows, parser.report)
+    if dataset.name == "meter_data":
+        _doubt_running_totals(rows, parser.report)
+
+
+def _check_fit(table: Table, reading: Reading) -> None:
+    """A layout must not change the values of a file that lacks the headings that it was written for."""
+    layout = reading.layout
+    mapped = {} if layout.by_position else {o: t for o, t in layout.columns.items() if plain(o) != plain(t)}
+    lacking = [ours for ours, theirs in mapped.items() if plain(table.headers.get(ours)) != plain(theirs)]
+    given = set(layout.values) - set(table.headers)
+    bends = layout.scale or layout.rename or layout.time_zone or layout.date_order or layout.decimal or given
+    if lacking and (set(lacking) & set(layout.scale) or (bends and len(lacking) == len(mapped))):
+        reading.refuse(
+            f"{table.where}: the layout.toml beside it does not fit it, since it has no column "
+            f"{quoted(mapped[lacking[0]])}; move it to a folder of its own",
+            since=3,
+        )
+
+
+def _doubt_running_totals(rows: pl.DataFrame, report: Report) -> None:
+    """A meter's register rises for most of a day or more, and falls only when it is reset, at most daily."""
+    for name in (name for name in ("kwh", "mwh") if name in rows.columns):
+        value, time = pl.col(name), pl.col("interval_start").dt.epoch("s")
+        step = value.diff() * time.diff().sign()
+        is_reset = 4 * pl.min_horizontal(value, value.shift()) < pl.max_horizontal(value, value.shift())
+        rises, falls, hours = (step > 0).mean(), (step < 0).sum(), (time.max() - time.min()) // 3600
+        resets = (falls <= hours // 24 + 1) & (hours >= 47) & (rises > 0.66) & (is_reset | (step >= 0)).all()
+        is_total = (pl.len() >= 20) & (hours >= 20) & (((falls == 0) & (rises > 0.33)) | resets)
+        first = rows.group_by("meter_id").agg(pl.col(ROW).min(), is_total=is_total).filter("is_total")[ROW]
+        said = "has readings that look like a running total, but each was taken as one interval's energy"
+        report.doubt("meter_id", first, f"{said}; give the differences between them")
 
 
 def _rows_of_data(table: Table, dataset: Dataset, reading: Reading) -> tuple[Table, pl.DataFrame]:

@@ -1,5 +1,6 @@
 """What is wrong with a file, collected so that one refusal can list several problems."""
 
+import re
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -11,6 +12,13 @@ PART = "src_part"
 HEADING = "src_heading"
 _ROWS_PER_PROBLEM = 3
 _PROBLEMS_SHOWN = 12
+# A workbook's cell that cannot be trusted holds a text of this form, which is refused only if the cell is read.
+UNREADABLE_CELL = r"#(UNCALCULATED|DIGITS|MERGED)!([A-Z\d:]+)$"
+_CELL_REMEDIES = {
+    "UNCALCULATED": "cell {} holds a formula that was never calculated; recalculate the workbook and save it again",
+    "DIGITS": "cell {} holds a number of more than 15 digits, and may have lost some; type it again as text",
+    "MERGED": "the merged cells {} hold one number for several rows; unmerge them, and give each row its own",
+}
 
 
 class Refusal(UserError):
@@ -28,8 +36,21 @@ class UnknownLayout(Refusal):
     """The file is a table, but its header is none that we know."""
 
 
+class OtherData(Refusal):
+    """The file holds something that Capsettle does not read, such as gas readings. An archive may have it as well."""
+
+
 class Doubt(str):
     """A warning about a file that may change an amount. It becomes a finding on the months that the file feeds."""
+
+
+def unreadable(kind: str, address: str) -> str:
+    return f"#{kind}!{address}"
+
+
+def cell_problem(cell: object) -> str | None:
+    found = re.search(UNREADABLE_CELL, str(cell))
+    return found and _CELL_REMEDIES[found[1]].format(found[2])
 
 
 def quoted(value: object) -> str:
@@ -62,6 +83,9 @@ class Report:
         """Blame `column` for what is wrong with `ours`, which was derived from it."""
         self._stand_ins[ours] = column
 
+    def describe(self, column: str, rows: pl.Series, text: str) -> str:
+        return self._describe(self._stand_ins.get(column, column), rows, text, 1)[0]
+
     def reject(self, column: str, rows: pl.Series, remedy: str) -> None:
         """Record a problem with `column` in each of the numbered rows."""
         column = self._stand_ins.get(column, column)
@@ -87,12 +111,12 @@ class Report:
         for row in rows.sort().head(limit):
             cell = self.cells.filter(pl.col(ROW) == row)
             value = cell[column][0] if column in cell.columns and cell.height else None
-            shown = f"{quoted(value)} " if value is not None else ""
+            said = cell_problem(value) or (text if value is None else f"{quoted(value)} {text}")
             header = self.headers.get(column, column)
             if self.origin is not None:
                 row, heading = self.origin.select(ROW, HEADING).row(row - 1)
                 header = self.headers.get(column, heading)
-            lines.append(f"{place(self.part, row)}, column {' '.join(header.split())}: {shown}{text}")
+            lines.append(f"{place(self.part, row)}, column {' '.join(header.split())}: {said}")
         if len(rows) > limit:
             lines[-1] += f" (and {len(rows) - limit:,} more like it)"
         return lines

@@ -78,13 +78,13 @@ def columns_seen(grid: Grid) -> list[Seen]:
     return found
 
 
-def minutes_apart(seen: list[Seen]) -> int | None:
-    """The commonest step between a series' times, whether those run down a column or along the header."""
+def minutes_apart(seen: list[Seen]) -> list[int]:
+    """The steps of up to an hour that a series keeps to, whether its times run down a column or along the header."""
     headings = tuple(one.heading for one in seen if _kind_of(one.heading) == TIME)
     for kind, values in [*((one.kind, one.values) for one in seen), (TIME, headings)]:
         if kind in (INSTANT, TIME):
             stamps = tuple(f"2000-01-01 {v.removeprefix('1899-12-31 ')}" if kind == TIME else v for v in values)
             steps = _clocks(stamps).unique().sort().diff().dt.total_minutes().drop_nulls()
             if steps.len():
-                return int(steps.mode().sort()[0])
-    return None
+                return sorted({*steps.filter(steps == steps.shift()), steps.mode().sort()[0]} & {5, 15, 30, 60})
+    return []

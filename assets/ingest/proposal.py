@@ -23,9 +23,11 @@ _HINTS = {
     "price": "price|lmp|prc|value",
     "location": "location|node|zone|hub",
     "index": "index|series|hub|point",
-    "meter_id": r"meter|recorder|site|service|account|point|channel|\bid\b",
+    "meter_id": r"meter|recorder|agreement|site|service|account|point|channel|\bid\b",
 }
 _ENERGY = "power|demand|load|energy|usage|value|reading"
+_MONEY = r"cost|charge|\$|€|£|price|dollar|usd|\brate\b|\bbill\b"
+_FUEL = r"(?i)gas|oil|fuel|price|hub|gate|diesel|henry|btu"
 _UNIT_WORDS = {"id", "mw", "mwh", "at", "on"}
 
 
@@ -62,6 +64,10 @@ def propose(grids: list[Grid], dataset: Dataset | None) -> Proposal | None:
         return None
     if not (chosen := dataset or _likeliest(seen)):
         return None
+    if chosen.name in ("meter_data", "fuel_indices"):
+        seen = [one for one in seen if not _is_other_quantity(one, chosen)]
+        if not any(one.kind == NUMBER for one in seen):
+            return None
     proposal = Proposal(chosen)
     left = _map_alike(proposal, seen, at_least=1)
     if "interval_start" in chosen.names:
@@ -75,6 +81,13 @@ def propose(grids: list[Grid], dataset: Dataset | None) -> Proposal | None:
     if not dataset:
         proposal.set("format", "dataset", chosen.name, "needed only under inbox/published/")
     return proposal
+
+
+def _is_other_quantity(seen: Seen, dataset: Dataset) -> bool:
+    """Whether it is money beside energy, or an interest rate beside fuel prices."""
+    pattern, sign = (_MONEY, "$") if dataset.name == "meter_data" else (r"prime|interest|yield|percent|%", "%")
+    is_headed = re.search(pattern, words(seen.heading), re.I)
+    return seen.kind == NUMBER and bool(is_headed or any(sign in value for value in seen.values))
 
 
 def _likeness(column: Column, seen: Seen) -> float:
@@ -111,7 +124,7 @@ def _likeliest(seen: list[Seen]) -> Dataset | None:
         names = [name for one in seen for name in (one.heading.removesuffix(" LMP"), *one.values[:20])]
         return DATASETS[dataset_of(names) or "isone_prices"]
     if NUMBER in kinds and (is_hourly or DATE in kinds) and score(best)[0] < 0.6 + 0.4 * best.series:
-        return DATASETS["meter_data" if is_hourly else "fuel_indices"]
+        return DATASETS.get("meter_data" if is_hourly else "fuel_indices" if re.search(_FUEL, headings) else "")
     return best if score(best)[0] >= 0.6 else None
 
 
@@ -153,8 +166,11 @@ def _map_times(proposal: Proposal, left: list[Seen]) -> list[Seen]:
     times, day = instants or [one for one in left if one.kind == TIME], next((o for o in left if o.kind == DATE), None)
     if day and not instants and "date" not in given:
         _map(proposal, "date", day)
-    used = times[:1]
-    if times:
+    used, ends = times[:1], [one for one in times[1:] if meaning_of(one.heading) == "to"]
+    if ends and meaning_of(times[0].heading) != "to" and "interval_minutes" in accepted_columns(proposal.dataset):
+        _map(proposal, "interval_start", times[0])
+        _map(proposal, "interval_end", ends[0])
+    elif times:
         is_end = meaning_of(times[0].heading) == "to" or any(v.startswith(("2400", "24:00")) for v in times[0].values)
         doubt = "" if is_end or meaning_of(times[0].heading) else "or interval_end, if the times end their intervals"
         _map(proposal, "interval_end" if is_end else "interval_start", times[0], doubt)
@@ -178,6 +194,12 @@ def _value_column(proposal: Proposal, values: list[Seen]) -> tuple[str, str]:
     return "kw" if re.search("(?i)power|demand", headings) else "kwh", "the file names no unit: kwh, kw, mwh or mw?"
 
 
+def _is_numbered_id(seen: Seen) -> bool:
+    is_steady = all(map(str.isdigit, seen.values)) and 0 < 2 * len(set(seen.values)) <= len(seen.values)
+    is_figure = named_units(seen.heading) or re.search(f"{_ENERGY}|read", seen.heading, re.I)
+    return meaning_of(seen.heading) in ("meter_id", "agreement") or (is_steady and not is_figure)
+
+
 def _map_series(proposal: Proposal, left: list[Seen], seen: list[Seen]) -> None:
     dataset = proposal.dataset
     if "date" in dataset.names and "date" not in proposal.given and (days := [o for o in left if o.kind == DATE]):
@@ -190,7 +212,7 @@ def _map_series(proposal: Proposal, left: list[Seen], seen: list[Seen]) -> None:
     ids = [column.name for column in dataset.ids if column.name not in proposal.given]
     for name in list(ids):
         hinted = [one for one in left if re.search(_HINTS.get(name, name), words(one.heading), re.I)]
-        found = [one for one in hinted if one.kind == TEXT or meaning_of(one.heading) == "meter_id"]
+        found = [one for one in hinted if one.kind == TEXT or _is_numbered_id(one)]
         if found := found or [one for one in left if one.kind == TEXT and not one.heading]:
             _map(proposal, name, found[0], "a guess")
             left.remove(found[0])
@@ -203,9 +225,11 @@ def _map_series(proposal: Proposal, left: list[Seen], seen: list[Seen]) -> None:
         stated = [unit for one in seen for unit in named_units(one.heading)]
         known = [unit for unit in dataset.column("unit").choices if str(unit).lower() in stated]
         proposal.set("values", "unit", *((known[0], "") if known else ("$/MMBtu", "the file names no unit: or $/gal?")))
-    is_short = (minutes := minutes_apart(seen)) in (5, 15, 30) and "interval_minutes" in accepted_columns(dataset)
-    if is_short and "interval_minutes" not in proposal.given:
-        proposal.set("values", "interval_minutes", minutes)
+    given, steps = set(proposal.given), minutes_apart(seen)
+    has_lengths = "interval_minutes" in given or {"interval_start", "interval_end"} <= given
+    if steps not in ([], [60]) and "interval_minutes" in accepted_columns(dataset) and not has_lengths:
+        mixed = f"its times are {' and '.join(map(str, steps))} minutes apart: give each length a file of its own"
+        proposal.set("values", "interval_minutes", "?" if steps[1:] else steps[0], mixed if steps[1:] else "")
 
 
 def _map_values(proposal: Proposal, numbers: list[Seen], ids: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from assets.ingest import own_tables, pieces
-from assets.ingest.files import limits
+from assets.ingest.files import earlier, limits
 from assets.ingest.files.blocks import Unusual
 from assets.ingest.files.containers import Member, members
 from assets.ingest.files.grid import Grid, numbered
@@ -23,10 +23,11 @@ from assets.ingest.files.workbook import is_workbook, sheet_grids
 from assets.ingest.inbox import PUBLISHED, folder_of
 from assets.ingest.keys import without_repeats
 from assets.ingest.layout import FILE_NAME, Layout, parse_layout, setting
-from assets.ingest.problems import Doubt, Refusal, UnknownLayout, quoted
-from assets.ingest.publishers import GRID_LAYOUTS, LATER_LAYOUTS, read_xml
-from assets.ingest.reading import EDITION, Reading
+from assets.ingest.problems import Doubt, OtherData, Refusal, UnknownLayout, quoted
+from assets.ingest.publishers import layouts_of, read_xml
+from assets.ingest.reading import EDITION, READ_AS_THEN, Reading
 from assets.ingest.spill import read_rows, write_rows
+from assets.ingest.stated.extent import check_grid
 from assets.toml import not_utf8
 from validations.datasets import DATASETS
 from validations.declare import Dataset
@@ -87,12 +88,23 @@ def read_file(
                 rows = pl.concat(map(read_rows, contents.spilled))
             return replace(contents, tables={pieces.DATASET.name: rows}, spilled=[], spilled_rows=0)
     reading = new_reading()
+    contents = _gathered(reading, lambda: _read_members(members(name, _contents(path)), reading))
+    if archived and edition < EDITION and not any(READ_AS_THEN in text for text in contents.warnings):
+        contents.warnings.extend(_doubts_today(path, name, layout_toml, contents))
+    return contents
 
-    def read_members() -> None:
-        for member in members(name, _contents(path)):
-            _read_member(member, reading.expected, reading)
 
-    return _gathered(reading, read_members)
+def _doubts_today(path: Path, name: str, layout_toml: str | None, then: Contents) -> list[str]:
+    """What today's readers would say of a file that an earlier edition took in."""
+    try:
+        today = read_file(path, name, layout_toml, archived=True, edition=EDITION)
+    except Refusal as refusal:
+        return [Doubt(f"it would now be refused: {refusal.problems[0]}. {READ_AS_THEN}")]
+    for dataset in sorted({*then.tables, *today.tables}):
+        old, new = (contents.tables.get(dataset, pl.DataFrame()) for contents in (then, today))
+        if old.shape != new.shape or not old.equals(new):
+            return [Doubt(f"it would now give other rows of {dataset}. {READ_AS_THEN}")]
+    return [text for text in today.doubts if text not in then.warnings]
 
 
 def _check_source(name: str, layout_toml: str, reading: Reading) -> None:
@@ -166,8 +178,7 @@ def _gathered(reading: Reading, read: Callable[[], object]) -> Contents:
 def read_table_file(path: Path, dataset: Dataset, layout_toml: str | Layout | None) -> tuple[pl.DataFrame, list[str]]:
     """Every row of a table that is not one of the inbox's datasets, and the warnings about it."""
     reading = Reading(layout_toml if isinstance(layout_toml, Layout) else parse_layout(layout_toml), expected=dataset)
-    for member in members(path.name, _contents(path)):
-        _read_member(member, dataset, reading)
+    _read_members(members(path.name, _contents(path)), reading)
     if dataset.name not in reading.tables:
         raise Refusal(f"it has no table with the columns {', '.join(dataset.names)}")
     return pl.concat(reading.tables[dataset.name]), reading.warnings
@@ -177,7 +188,7 @@ def grids_of(path: Path, layout_toml: str | None = None) -> list[Grid]:
     """The tables of text in a file, whatever they hold."""
     reading = Reading(parse_layout(layout_toml))
     found = [_opened(member, reading) for member in members(path.name, _contents(path))]
-    return [grid for grids in found if isinstance(grids, list) for grid in grids]
+    return [grid for grids in found if isinstance(grids, list) for grid in grids if not grid.is_hidden]
 
 
 def lines_of(path: Path) -> list[Grid]:
@@ -215,57 +226,87 @@ def _expected_dataset(name: str, reading: Reading) -> Dataset | None:
 
 
 def _opened(member: Member, reading: Reading) -> list[Grid] | Element:
+    layout, is_earlier = reading.layout, reading.edition < 3
     if is_workbook(member.data):
-        grids = sheet_grids(member, reading.layout, reading.warnings)
+        grids = (earlier.sheet_grids if is_earlier else sheet_grids)(member, layout)
     elif is_parquet(member.data):
-        grids = [parquet_grid(member)]
+        grids = [parquet_grid(member, is_earlier)]
     elif member.data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
-        raise Refusal("it is a document or a picture, not a table; move it out of the inbox")
-    elif is_markup(text := as_utf8(member.data, reading.layout, reading.warnings)):
-        return parse_markup(text)
-    elif reading.edition > 1 and is_json(text):
-        if not (grids := json_grids(member, text)):
-            raise Refusal("it is JSON with no records in it; export it again, or remove it")
+        raise OtherData("it is a document or a picture, not a table; move it out of the inbox")
     else:
-        grids = [text_grid(member, text, reading.layout)]
-    if not (grids := [replace(grid, keep=reading.layout.keep) for grid in grids if grid.rows.height]):
+        encoding = layout.encoding or (earlier.encoding_of(member.data) if is_earlier else None)
+        text = as_utf8(member.data, encoding, reading.warnings)
+        marks = (b"<",) if is_markup(text) else (b",", b"{", b"[") if reading.edition > 1 and is_json(text) else ()
+        if sum(map(text.count, marks)) > limits.NODES and not is_earlier:
+            raise Refusal(f"it has more than {limits.NODES:,} tags or values; split it, or save it as CSV")
+        if is_markup(text):
+            return parse_markup(text)
+        grids = json_grids(member, text) if marks else [text_grid(member, text, layout, is_earlier)]
+        if not grids:
+            raise Refusal("it is JSON with no records in it; export it again, or remove it")
+    grids = [replace(grid, keep=layout.keep) for grid in grids if grid.rows.height]
+    if all(grid.is_hidden for grid in grids):
         raise Refusal("it is empty; the export probably failed, so save it again, or remove it")
     return grids
 
 
-def _read_member(member: Member, dataset: Dataset | None, reading: Reading) -> None:
-    inside = f"{member.part}: " if member.part else ""
-    reason = why_not_data(member.part) if member.part else None
-    if reason and reading.heeds(inside + reason, since=3):
-        reading.warnings.append(Doubt(f"{member.part} was passed over, since {reason}"))
-        return
+def _read_members(found: Iterable[Member], reading: Reading) -> None:
+    """A member of an archive that is not ours is skipped with a finding, if another one is ours."""
+    skipped = []
+    for member in found:
+        kinds = len(reading.kinds)
+        try:
+            _read_member(member, reading)
+        except (OtherData, UnknownLayout) as refusal:
+            if not member.part or refusal.recognised:
+                raise
+            skipped.append((member.part, refusal))
+            del reading.kinds[kinds:]
+    if skipped and not reading.kinds:
+        raise skipped[0][1]
+    for part, refusal in skipped:
+        reading.warnings.append(Doubt(f"{part} was skipped: {refusal.problems[0].removeprefix(part).lstrip(':, ')}"))
+
+
+def _read_member(member: Member, reading: Reading) -> None:
+    inside, dataset, layout = f"{member.part}: " if member.part else "", reading.expected, reading.layout
     try:
-        if not isinstance(grids := _opened(member, reading), list):
-            read_xml(grids, member, reading)
+        if (reason := why_not_data(member.part or "")) and reading.heeds(inside + reason, since=3):
+            raise OtherData(reason)
+        if not isinstance(opened := _opened(member, reading), list):
+            read_xml(opened, member, reading)
             return
     except Refusal as refusal:
-        raise Refusal(*(inside + problem for problem in refusal.problems)) from None
-    reading.sheets = grids
+        raise type(refusal)(*(inside + problem for problem in refusal.problems)) from None
+    reading.sheets = grids = [grid for grid in opened if not grid.is_hidden]
     unread = [grid for grid in grids if not _read_grid(grid, dataset, reading)]
+    alike = [grid for grid in unread if dataset and own_tables.has_most_headings(grid, dataset, layout)]
     if len(unread) == len(grids):
         if dataset:
-            own_tables.check_layout(dataset, reading.layout)
-            raise own_tables.header_refusal(grids, dataset, reading.layout)
+            own_tables.check_layout(dataset, layout)
+            unknown = own_tables.header_refusal(grids, dataset, layout)
+            unknown.recognised = bool(alike)
+            raise unknown
         start = ", ".join(cell for cell in grids[0].head[0][1] if cell)
         raise UnknownLayout(
             f"{inside}it is in no publisher's layout that Capsettle knows (it begins {quoted(start)}); if it is a "
             f"table of your own, move it to its dataset's folder, or {setting('dataset', 'meter_data')}"
         )
-    if dataset:
-        # A sheet of notes is no cause for doubt. One that looks like the others may have a misspelt heading.
-        for grid in unread:
-            said = f"{grid.part} has no header of {dataset.name}, and was not read"
-            is_alike = own_tables.has_most_headings(grid, dataset, reading.layout)
-            reading.warnings.append(Doubt(f"{said}; mend its headings, or hide it") if is_alike else said)
+    # A sheet of notes is no cause for doubt. One that looks like the others may have a misspelt heading.
+    for grid in unread if dataset else ():
+        said = f"{grid.part} has no header of {dataset and dataset.name}, and was not read"
+        reading.warnings.append(Doubt(f"{said}; correct its headings, or remove it") if grid in alike else said)
+    for grid in (grid for grid in opened if grid.is_hidden):
+        said, trial = f"the hidden {grid.part} was not read", Reading(layout, expected=dataset)
+        with suppress(Refusal):
+            _read_grid(grid, dataset, trial)
+        is_data = trial.kinds or (dataset and own_tables.has_most_headings(grid, dataset, layout))
+        reading.warnings.append(Doubt(f"{said}, but holds such data; unhide it, or delete it") if is_data else said)
 
 
 def _read_grid(grid: Grid, dataset: Dataset | None, reading: Reading) -> bool:
     layout = reading.layout
+    check_grid(grid, reading)
     if dataset:
         possible = [dataset]
     else:
@@ -276,4 +317,4 @@ def _read_grid(grid: Grid, dataset: Dataset | None, reading: Reading) -> bool:
         reading.recognise(f"{own_tables.OWN_TABLE} {found[0][0].name}", found[0][0].name)
         own_tables.read_table(found[0][1], found[0][0], reading)
         return True
-    return any(read(grid, reading) for read in (*GRID_LAYOUTS, *(LATER_LAYOUTS if reading.edition > 1 else ())))
+    return any(read(grid, reading) for read in layouts_of(reading.edition))

@@ -9,12 +9,16 @@ from assets.ingest.files.grid import Grid
 from assets.ingest.layout import Layout
 from assets.ingest.problems import PART, ROW, Doubt, Refusal, Report
 from validations.declare import Dataset
-from validations.schemas import OutOfRange, violations
+from validations.schemas import OnceAllowed, OutOfRange, violations
 
 SECOND_ROW = "src_row2"
 # A file is read for ever under the edition that took it in, so that a past run can be computed again. A change that
 # refuses a file which was accepted, or gives it other rows, raises this number and goes behind `Reading.heeds`.
 EDITION = 3
+READ_AS_THEN = (
+    "An earlier release took the file in, so it is still read as it was then. "
+    "To have it read afresh, withdraw it and save it under a new name"
+)
 
 
 @dataclass
@@ -40,12 +44,7 @@ class Reading:
     def heeds(self, said: str, since: int) -> bool:
         """Whether to act on what the editions before `since` overlooked. If not, it is said as a finding."""
         if self.edition < since:
-            self.warnings.append(
-                Doubt(
-                    f"{said}. An earlier release took the file in, so it is still read as it was then. "
-                    "To have it read afresh, withdraw it and save it under a new name"
-                )
-            )
+            self.warnings.append(Doubt(f"{said}. {READ_AS_THEN}"))
         return self.edition >= since
 
     def refuse(self, problem: str, since: int) -> None:
@@ -76,6 +75,8 @@ class Reading:
                     offending.with_columns(report.file_rows(offending[ROW])),
                     pl.concat_str(pl.lit(f"column {column}: "), value, pl.lit(f" {remedy}")),
                 )
+            elif self.edition < 3 and isinstance(remedy, OnceAllowed):
+                self.heeds(report.describe(column, offending[ROW], remedy), since=3)
             # Rules that compare cells would only echo a cell that could not be read.
             elif not (unreadable and remedy.startswith(("needs a value in", "is needed"))):
                 report.reject(column, offending[ROW], remedy)

@@ -2,8 +2,8 @@ import gzip
 import io
 import zipfile
 
+import polars as pl
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +11,7 @@ from assets.ingest.files import limits
 from assets.ingest.problems import Refusal
 from assets.samples.templates import template
 from tests.ingest.test_publishers import espi_feed, tagged, workbook, zipped
+from tests.ingest.test_records import parquet
 from validations.datasets import DATASETS
 
 RESOURCES = template(DATASETS["resources"])
@@ -27,13 +28,27 @@ def test_a_file_past_the_size_limit_is_refused(refusal, monkeypatch):
     assert "larger than" in refusal("resources", RESOURCES)
 
 
-def test_too_many_columns_and_a_stray_far_cell_are_refused(refusal):
+def test_too_many_columns_are_refused(refusal):
     assert "more than 1,000 columns" in refusal("resources", "a," * 2000)
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 1), sheet.write("XFD1048576", 1)
-    assert "16,384 columns" in refusal("resources", buffer.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (RESOURCES.splitlines()[0] + "\n" + "A,X,1,1\n" * 300 + "x" * 40_000, "row 302 has a cell of more than 32,767"),
+        ("a\n" + "x" * (limits.LINE_BYTES + 1), "row 2 is longer than 1 MiB"),
+        ("a," * 900 + "\nb" * 100_000, "most of the 100,000 others have few"),
+        (parquet(pl.DataFrame({"id": ["a", "x" * 500_000]})), "row 3 has a cell of more than 32,767"),
+        (parquet(pl.DataFrame({"id": ["x" * 30_000]}).select(pl.col("id").gather([0] * 20_000))), "1,000 times"),
+        (parquet(pl.select(n=pl.repeat(1, 17_000_000, dtype=pl.Int8))), "1,000 times"),
+        ("[" + "{}," * 99 + "{}]", "tags or values"),
+        ("<feed>" + "<a/>" * 101, "tags or values"),
+    ],
+    ids=lambda value: "",
+)
+def test_what_would_swell_in_memory_is_refused(refusal, monkeypatch, content, said):
+    monkeypatch.setattr(limits, "NODES", 100)
+    assert said in refusal("resources", content)
 
 
 def test_xml_entities_and_depth_are_refused(refusal, tmp_path):

@@ -48,7 +48,9 @@ def test_the_inbox_names_what_it_passes_over(tmp_path):
 
 def test_a_backup_inside_an_archive_does_not_count(read):
     contents = read("meter_data", zipped(**{"a.csv": ROWS, "a.bak.csv": ROWS.replace("M,", "N,")}))
-    assert contents.tables["meter_data"]["meter_id"].to_list() == ["M"] and "passed over" in contents.doubts[0]
+    assert (
+        contents.tables["meter_data"]["meter_id"].to_list() == ["M"] and "a.bak.csv was skipped" in contents.doubts[0]
+    )
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])

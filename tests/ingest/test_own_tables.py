@@ -62,11 +62,11 @@ def test_a_refusal_lists_several_problems_with_row_column_and_remedy(refusal):
         ),
         (
             "resources",
-            f"{RESOURCES}A,Энерго,10,1\n".encode("cp1251"),
+            f"{RESOURCES}A,Ѓорче,10,1\n".encode("cp1251"),
             "encoding",
             'encoding = "cp1251"',
             "owner",
-            "Энерго",
+            "Ѓорче",
         ),
     ],
 )
@@ -88,8 +88,7 @@ def test_an_unquoted_thousands_separator_is_not_read_as_two_numbers(refusal):
 
 
 @pytest.mark.parametrize("row", ["B,X,1,234,5", "B,X,9,5,,1"])
-def test_nor_is_a_spare_cell_lost_far_down_a_large_file(read, refusal, monkeypatch, row):
-    monkeypatch.setattr("assets.ingest.files.text._LARGE_BYTES", 0)
+def test_nor_is_a_spare_cell_lost_far_down_a_large_file(read, refusal, row):
     clean = RESOURCES + "A,X,9,5\n" * HEADER_ROWS
     assert read("resources", clean).tables["resources"].select("resource_id", "pmax_mw").rows() == [("A", 9)]
     assert f"row {HEADER_ROWS + 2} has more cells than the header" in refusal("resources", f"{clean}{row}\n")

@@ -39,7 +39,7 @@ def outcome(path):
         contents = READ_FILE(path, "meter_data/big.csv")
     except Refusal as refusal:
         return refusal.problems
-    return contents.tables["meter_data"].sort("src_row").rows(), contents.warnings, contents.doubts
+    return contents.tables["meter_data"].sort("src_row").rows(), sorted(contents.warnings), sorted(contents.doubts)
 
 
 @pytest.fixture

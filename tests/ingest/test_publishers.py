@@ -222,7 +222,7 @@ def test_the_three_utilities(read):
     )
     sdge = (
         "UOM,kWh\nMeter Number,Date,Start Time,Duration,Consumption,Generation,Net\n"
-        "007,11/6/2022,1:00 AM,60,2,,2\n007,11/6/2022,1:00 AM,60,3,1,2\n"
+        "007,11/6/2022,1:00 AM,60,2,0,2\n007,11/6/2022,1:00 AM,60,3,1,2\n"
     )
     period = "2024-05-22 00:00:00\u00a0to 2024-05-22 00:15:00"
     sce = "".join(

@@ -6,6 +6,7 @@ import polars as pl
 
 from assets.ingest.layout import setting
 from assets.ingest.problems import ROW, Report
+from assets.ingest.reading import Reading
 from validations.declare import INSTANT
 
 _CLOCK, _DAY = pl.col("clock"), pl.col("clock").dt.date()
@@ -28,6 +29,12 @@ def candidates(stamps: pl.DataFrame, zone: str) -> pl.DataFrame:
     return joined.with_columns(earlier=pl.coalesce(exact, "earlier"), later=pl.coalesce(exact, "later"))
 
 
+def day_hours(zone: str) -> pl.Expr:
+    """How many hours there are in the day that begins at `clock`."""
+    midnight = _CLOCK.dt.replace_time_zone(zone, ambiguous="earliest", non_existent="null")
+    return (midnight.dt.offset_by("1d") - midnight).dt.total_hours()
+
+
 @dataclass(frozen=True)
 class Clock:
     """Resolves the stamps of one column. Frames have the row number, `clock`, `offset` and the `series` columns."""
@@ -36,6 +43,7 @@ class Clock:
     column: str
     series: list[str]
     report: Report
+    reading: Reading
 
     def event(self, stamps: pl.DataFrame, after: pl.Series | None = None) -> pl.Series:
         """A repeated time is its earlier instant, or the earliest one past `after`."""
@@ -93,15 +101,29 @@ class Clock:
             return frame["earlier"]
         group = [*self.series, "day"]
         rows = frame.with_row_index("position").filter(_DAY.is_in(days.implode())).with_columns(day=_DAY)
-        step = _CLOCK.filter(~twice).diff().dt.total_seconds()
+        # Some meters show the hour after the repeated one twice. Its first showing is then the repeated hour.
+        hour, one_hour, copies = _CLOCK.dt.truncate("1h"), pl.duration(hours=1), pl.len().over(*group, "clock")
+        rows = rows.with_columns(next=hour == hour.filter(twice).first().over(group) + one_hour, copies=copies)
+        is_next = pl.col("next").fill_null(False) & pl.col("earlier").is_not_null()
+        fits = pl.when(twice).then(pl.col("copies") == 1).when(is_next).then(pl.col("copies") == 2).all().over(group)
+        rows = rows.with_columns(next=is_next & fits)
+        if rows["next"].any():
+            said = self.report.describe(self.column, rows.filter("next")[ROW].head(1), "is given twice in autumn")
+            if self.reading.heeds(said := f"{said}, so the first is the hour that the clock repeats", since=3):
+                self.report.warnings.append(said)
+            else:
+                rows = rows.with_columns(next=False)
+        step = _CLOCK.filter(~twice & ~pl.col("next")).diff().dt.total_seconds()
         direction = rows.group_by(group).agg(rising=(step > 0).any(), falling=(step < 0).any())
         clocks = frame["clock"].drop_nulls()
         # A day with no other rows to go by follows the file as a whole.
         newest_first = pl.col("falling") | (~pl.col("rising") & (clocks[0].date() > clocks[-1].date()))
+        is_moved = pl.col("next") & pl.struct(*group, "clock").is_first_distinct()
         rows = (
-            rows.filter(twice)
-            .join(direction, on=group, nulls_equal=True)
+            rows.join(direction, on=group, nulls_equal=True)
             .sort(pl.col("position").cast(pl.Int64) * pl.when(newest_first).then(-1).otherwise(1))
+            .filter(twice | is_moved)
+            .with_columns(pl.col("clock", "later") - pl.duration(hours=pl.col("next").cast(pl.Int64)))
             .with_columns(
                 copies=pl.len().over(*group, "clock"),
                 occurrence=pl.int_range(pl.len()).over(*group, "clock"),
@@ -135,7 +157,7 @@ class Clock:
             hour=number,
             extra=label.str.contains(r"[x*]$"),
             midnight=midnight.cast(INSTANT),
-            day_hours=(midnight.dt.offset_by("1d") - midnight).dt.total_hours(),
+            day_hours=day_hours(self.zone),
         )
         autumn, spring = pl.col("day_hours") == 25, pl.col("day_hours") == 23
         valid = pl.when(pl.col("extra")).then(autumn & (hour == 2)).otherwise(hour.is_between(1, 24 + autumn))

@@ -15,7 +15,7 @@ _NAME = (
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "pst": -8, "pdt": -7, "est": -5, "edt": -4}
 _YEAR = r"(?<y>\d{4}|\d{2})"
 _TIME = (
-    r"(?:(?:t|,? +)(?<h>\d{1,2})(?::(?<min>\d{2})(?::(?<s>\d{2}(?:\.\d+)?))?)? ?(?<half>[ap])?(?:\.?m\.?)?"
+    r"(?:(?:t|,? +)(?<h>\d{1,2})(?::(?<min>\d{2})(?::(?<s>\d{2}(?:\.\d+)?))?)?(?:[ :]?(?<half>[ap]))? ?(?:\.?m\.?)?"
     rf" ?(?<zone>{'|'.join(_ZONE_HOURS)})?(?:(?<sign>[-+])(?<oh>\d{{2}}):?(?<om>[0-5]\d)?)?)?$"
 )
 # `first` and `second` are the day and the month, in an order that the whole table decides.
@@ -187,6 +187,12 @@ def parse_stamps(
         "is not " + example.get(kind, "a date and time; write it like 2016-08-31 14:00"),
     )
     return stamps.drop("text")
+
+
+def from_1904(text: pl.Series) -> pl.Series:
+    """Turn serials that count from 1904 into those that count from 1900."""
+    moved = (text.cast(pl.Float64, strict=False) + 1462).cast(pl.String).fill_null(text)
+    return moved.zip_with(text.str.contains(_SERIAL).fill_null(False), text).alias(text.name)
 
 
 def on_day(cells: pl.DataFrame, time: str) -> pl.Series:

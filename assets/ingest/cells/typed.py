@@ -3,14 +3,16 @@
 import polars as pl
 
 from assets.ingest.cells.clock import Clock, candidates
+from assets.ingest.cells.labels import in_minutes, with_true_days, with_true_hours
 from assets.ingest.cells.midnight import IS_MIDNIGHT, late_midnights
 from assets.ingest.cells.numbers import FRACTION, decimal_mark, has_text, parse_numbers
-from assets.ingest.cells.stamps import date_order, parse_stamps
+from assets.ingest.cells.stamps import date_order, from_1904, parse_stamps
 from assets.ingest.cells.words import parse_booleans, parse_text
 from assets.ingest.files.grid import Table
 from assets.ingest.layout import setting
 from assets.ingest.problems import ROW, Refusal, Report, place
 from assets.ingest.reading import SECOND_ROW, Reading
+from assets.ingest.stated.extent import doubt_hidden
 from assets.ingest.stated.zones import zone_of
 from validations.declare import DTYPES, Column, Dataset
 from validations.parameters import NUMERIC_KINDS, catalogue
@@ -19,6 +21,7 @@ __all__ = ["LESS", "SECOND_ROW", "Parser", "Reading"]
 
 # Begins the name of a column that is to be subtracted from one of ours.
 LESS = "less "
+_ROUNDED_ID = r"^\d([.,]\d+[eE]\+?|[eE]\+)\d\d$"
 _NUMERIC, _TEMPORAL = ("number", "integer"), ("date", "month", "instant")
 
 
@@ -46,6 +49,10 @@ class Parser:
         european = self.mark == "," or (table.grid.delimiter == ";" and not us)
         self.order = self.layout.date_order or date_order(cells, temporal, european, us, self.report)
         reading.conventions.add(None if self.report.problems else (self.mark, self.order))
+        doubt_hidden(table, cells if table.origin is None else table.origin, reading)
+        if "interval_minutes" in cells.columns and cells["interval_minutes"].cast(float, strict=False).has_nulls():
+            time = next((name for name in ("interval_start", "interval_end") if name in cells.columns), None)
+            self.cells = cells.with_columns(in_minutes(cells, self.stamps(time)["clock"] if time else None))
 
     def _mend_mark(self, cells: pl.DataFrame, columns: list[str]) -> None:
         """A number like 0,600 shows the decimal mark, though it has the form of six hundred."""
@@ -64,6 +71,8 @@ class Parser:
 
     def rows(self, are_means: bool = False) -> pl.DataFrame:
         """`are_means` says that a load is in MW, so that like a price it may be given for parts of an hour."""
+        if self._reading.edition > 2 and "interval_start" in self.dataset.names and "hour_ending" in self.cells.columns:
+            self._correct_hours()
         rows = self.plain_columns()
         for column in self.dataset.columns:
             if column.name == "interval_start":
@@ -73,18 +82,33 @@ class Parser:
                 rows = rows.with_columns(self.clock(column.name, stamps).event(stamps, after).alias(column.name))
         return rows
 
+    def _correct_hours(self) -> None:
+        series = [name for name in self.dataset.key if name in self.cells.columns]
+        self.cells = with_true_hours(self.cells, self.stamps("date", "date")["clock"], series, self.report)
+        value = next((c for c in self.dataset.columns if c.kind == "number" and c.name in self.cells.columns), None)
+        labels = self._table.cells.get_column("hour_ending", default=self.cells["hour_ending"])
+        has_25 = self.layout.hour_25 or labels.str.contains(r"(?i)^(he ?)?25|[x*]$").any()
+        if value and not self.dataset.sparse and not has_25:
+            days, values = self.stamps("date", "date")["clock"], self._column(value)
+            self.cells = with_true_days(self.cells, days, series, values, self.zone, self.report)
+
     def plain_columns(self) -> pl.DataFrame:
         """All but the instants."""
         columns = [c for c in self.dataset.columns if c.name in self.cells.columns and c.kind != "instant"]
         return self.cells.select(ROW, **{column.name: self._column(column) for column in columns})
 
     def stamps(self, name: str, kind: str = "instant") -> pl.DataFrame:
-        stamps = parse_stamps(self.cells, name, kind, self.order, self.report, self.layout.epoch)
+        cells = (
+            self.cells.with_columns(from_1904(self.cells[name])) if self._table.grid.counts_from_1904 else self.cells
+        )
+        stamps = parse_stamps(cells, name, kind, self.order, self.report, self.layout.epoch)
         return stamps.with_columns(self.cells[ROW])
 
     def clock(self, name: str, stamps: pl.DataFrame, series: list[str] | None = None) -> Clock:
         """For a column's stamps, in the time zone that the file or its layout gives them."""
-        return Clock(zone_of(self._table, name, stamps, self.zone, self._reading), name, series or [], self.report)
+        return Clock(
+            zone_of(self._table, name, stamps, self.zone, self._reading), name, series or [], self.report, self._reading
+        )
 
     def numbers(self, name: str, unit: str = "-") -> pl.Series:
         return parse_numbers(self.cells, name, self.mark, unit, self.report)
@@ -105,6 +129,9 @@ class Parser:
         if column.kind == "month":
             return self.stamps(name, "month")["clock"].dt.strftime("%Y-%m")
         text = parse_text(self.cells, column, self.report)
+        if column.is_id and self._reading.edition > 2 and (is_rounded := text.str.contains(_ROUNDED_ID)).any():
+            remedy = "is an id that a spreadsheet has rounded; type it again as text"
+            self.report.reject(name, self.cells[ROW].filter(is_rounded), remedy)
         return self._parameter_values(text) if (self.dataset.name, name) == ("parameters", "value") else text
 
     def _numeric_parameters(self) -> pl.DataFrame:

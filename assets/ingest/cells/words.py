@@ -3,7 +3,7 @@
 import polars as pl
 
 from assets.ingest.files.grid import plain
-from assets.ingest.problems import ROW, Report
+from assets.ingest.problems import ROW, UNREADABLE_CELL, Report
 from validations.declare import Column
 
 TRUTH = dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True) | dict.fromkeys(
@@ -17,7 +17,7 @@ def parse_text(cells: pl.DataFrame, column: Column, report: Report) -> pl.Series
     text = cells[column.name]
     distinct = text.drop_nulls().unique()
     for pattern, remedy in (
-        (_SPREADSHEET_ERROR, "is a spreadsheet error; mend the formula and save again"),
+        (f"{_SPREADSHEET_ERROR}|{UNREADABLE_CELL}", "is a spreadsheet error; correct the formula and save again"),
         (_CONTROL, "contains a control character; type it again"),
     ):
         if distinct.str.contains(pattern).any():

@@ -96,6 +96,8 @@ def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int, ne
         if (room := room - len(block)) < 0 or not _is_utf8(block):
             raise Unusual
         text.check_size(shape[1], last := before + block.count(b"\n"))
+        if limits.is_swollen(len(block) // 25, shape[1] * (last - before)):
+            raise Unusual
         # Lines are rows unless a quoted cell has several, or a carriage return ends one alone.
         if before and last < needed_from and b'"' not in block and not _LONE_RETURN.search(block):
             before = last

@@ -9,7 +9,7 @@ from functools import cached_property
 import polars as pl
 
 from assets.ingest.files import limits
-from assets.ingest.problems import ROW, Refusal, place, quoted
+from assets.ingest.problems import ROW, UNREADABLE_CELL, Refusal, cell_problem, place, quoted
 
 Names = Mapping[str, Sequence[str]]
 
@@ -63,6 +63,11 @@ class Grid:
     notes: tuple[str, ...] = ()
     # See `Layout.keep`.
     keep: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # What a workbook says of a sheet beside its cells.
+    is_hidden: bool = False
+    hidden_rows: Sequence[int] = ()
+    hidden_columns: Sequence[str] = ()
+    counts_from_1904: bool = False
 
     @cached_property
     def head(self) -> list[tuple[int, tuple[str | None, ...]]]:
@@ -114,6 +119,8 @@ class Grid:
         if plain(heading) not in headings:
             raise Refusal(f"{where}: the header has no column {quoted(heading)}; mend it under [keep] in layout.toml")
         cells = body[str(headings.index(plain(heading)))].fill_null("")
+        if (marked := cells.str.contains(UNREADABLE_CELL)).any():
+            raise Refusal(f"{where}, column {heading}: {cell_problem(cells.filter(marked)[0])}")
         kept = body.filter(cells.str.to_lowercase().is_in([value.strip().lower() for value in values]))
         if body.height and kept.is_empty():
             found = ", ".join(map(quoted, cells.unique(maintain_order=True).head(5)))

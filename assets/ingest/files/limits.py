@@ -10,10 +10,21 @@ ARCHIVE_MEMBERS = 5000
 ARCHIVE_DEPTH = 3
 COLUMNS = 1000
 CELLS = 200_000_000
-SHEET_CELLS = 30_000_000
+WORKBOOK_CELLS = 30_000_000
+CELL_CHARACTERS = 32_767
 LINE_BYTES = MIB
 XML_BYTES = 512 * MIB
 JSON_BYTES = 256 * MIB
 XML_DEPTH = 64
+# The tags of XML, or the values of JSON.
+NODES = 8_000_000
 # A table's header must be among its first rows.
 HEADER_ROWS = 200
+
+LONG_CELL = f"has a cell of more than {CELL_CHARACTERS:,} characters; shorten it"
+SWOLLEN = "its cells take more than 256 MiB, and more than 1,000 times the file's size; export a shorter period"
+
+
+def is_swollen(file_bytes: int, cells: int, text_bytes: int = 0) -> bool:
+    """Whether a small file stands for a huge table, as one of repeated or empty cells can."""
+    return 16 * cells + text_bytes > max(256 * MIB, 1000 * file_bytes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.sax import ContentHandler, SAXException
 
+from bs4 import BeautifulSoup
 from defusedxml import DefusedXmlException
 from defusedxml.sax import parse
 
@@ -62,8 +63,8 @@ def is_markup(text: bytes) -> bool:
 def parse_markup(text: bytes) -> Element:
     """`text` is UTF-8, whatever its declaration says."""
     if re.search(rb"<(!doctype html|html|body)\b", text[:2000], re.I):
-        title = re.search(rb"<(?:title|h1)[^>]*>\s*([^<]{1,200})", text[:20000], re.I)
-        said = f" ({title[1].decode(errors='replace').strip()!r})" if title else ""
+        title = BeautifulSoup(text[:20000].decode(errors="replace"), "html.parser").find(["title", "h1"])
+        said = f" ({title.get_text().strip()[:200]!r})" if title else ""
         raise Refusal(f"it is a web page{said}, not data; the download probably failed, so fetch it again")
     if len(text) > limits.XML_BYTES:
         raise Refusal(f"it is more than {limits.XML_BYTES // limits.MIB} MiB of XML; download a shorter period")

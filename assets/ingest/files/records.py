@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import polars as pl
+import polars.selectors as cs
 
 from assets.ingest.files import limits
 from assets.ingest.files.containers import Member
@@ -27,15 +28,16 @@ def is_json(text: bytes) -> bool:
     return re.match(rb'\s*(\{\s*["}]|\[\s*(\{\s*["}]|\[|"|\]\s*$))', text[:500]) is not None
 
 
-def parquet_grid(member: Member) -> Grid:
+def parquet_grid(member: Member, is_earlier: bool) -> Grid:
     with _reading_parquet():
-        _described(io.BytesIO(member.data))
+        if not is_earlier:
+            check_parquet(io.BytesIO(member.data), len(member.data))
         return _frame_grid(member, pl.read_parquet(member.data))
 
 
 def parquet_rows(path: Path) -> int:
     with _reading_parquet(), path.open("rb") as stream:
-        return _described(stream).num_rows
+        return check_parquet(stream, path.stat().st_size)
 
 
 def parquet_grids(path: Path, member: Member, rows: int) -> Iterator[tuple[Grid, int]]:
@@ -57,21 +59,39 @@ def _reading_parquet() -> Iterator[None]:
         raise Refusal("the Parquet file is damaged or cut short; export it again") from None
 
 
-def _described(stream: IO[bytes]) -> Any:
+def check_parquet(stream: IO[bytes], size: int) -> int:
+    """Count the records, once they are known to fit in memory. Equal values share their text until they are trimmed."""
     import pyarrow.parquet
 
-    described = pyarrow.parquet.read_metadata(stream)
-    _check_size(described.num_columns, described.num_rows)
-    groups = map(described.row_group, range(described.num_row_groups))
-    if sum(group.total_byte_size for group in groups) > limits.UNPACKED_BYTES:
-        raise Refusal(f"it unpacks to more than {limits.UNPACKED_BYTES // limits.MIB:,} MiB; split it by month")
-    return described
+    about = pyarrow.parquet.read_metadata(stream)
+    _check_size(about.num_columns, about.num_rows)
+    groups = list(map(about.row_group, range(about.num_row_groups)))
+    cells = sum(group.column(at).num_values for group in groups for at in range(group.num_columns))
+    if limits.is_swollen(size, cells, sum(group.total_byte_size for group in groups)):
+        raise Refusal(limits.SWOLLEN)
+    stream.seek(0)
+    frame = _unnested(pl.scan_parquet(stream)).with_columns((cs.categorical() | cs.enum()).cast(pl.String))
+    lengths = frame.select((cs.string() | cs.binary()).cast(pl.Binary).bin.size().cast(pl.Int64))
+    if lengths.collect_schema():
+        long = (pl.max_horizontal(pl.all()) > 4 * limits.CELL_CHARACTERS).arg_true().first()
+        row, total = (
+            lengths.select(row=long, total=pl.sum_horizontal(pl.all()).sum()).collect(engine="streaming").row(0)
+        )
+        if row is not None:
+            raise Refusal(f"row {row + 2} {limits.LONG_CELL}")
+        if limits.is_swollen(size, cells, total):
+            raise Refusal(limits.SWOLLEN)
+    return about.num_rows
+
+
+def _unnested(frame: pl.LazyFrame) -> pl.LazyFrame:
+    while nested := [name for name, dtype in frame.collect_schema().items() if dtype == pl.Struct]:
+        frame = frame.unnest(nested, separator=".")
+    return frame
 
 
 def _frame_grid(member: Member, frame: pl.DataFrame) -> Grid:
-    while nested := [name for name, dtype in frame.schema.items() if dtype == pl.Struct]:
-        frame = frame.unnest(nested, separator=".")
-    return _grid(member, member.part, {column.name: _as_text(column) for column in frame})
+    return _grid(member, member.part, {column.name: _as_text(column) for column in _unnested(frame.lazy()).collect()})
 
 
 def _as_text(column: pl.Series) -> pl.Series:
@@ -85,7 +105,7 @@ def _as_text(column: pl.Series) -> pl.Series:
     if dtype == pl.Duration:
         return column.dt.to_string("iso")
     if dtype.is_nested():
-        return pl.Series([None if value is None else "(a list)" for value in column], dtype=pl.String)
+        return pl.select(pl.when(column.is_not_null()).then(pl.lit("(a list)"))).to_series()
     return column.cast(pl.String, strict=False)
 
 
@@ -208,4 +228,6 @@ def _columns(records: list[Record]) -> dict[str, pl.Series]:
     flat = [dict(_flat(record)) for record in records]
     names = list(dict.fromkeys(name for record in flat for name in record))
     _check_size(len(names), len(flat))
+    if len(names) * len(flat) > max(2 * limits.NODES, 10 * sum(map(len, flat))):
+        raise Refusal("its records do not share their names; export it as one table")
     return {name: pl.Series([record.get(name) for record in flat], dtype=pl.String) for name in names}

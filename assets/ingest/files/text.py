@@ -1,73 +1,45 @@
 """Delimited text, in any encoding and with any line ends, as a grid."""
 
-import codecs
-import csv
-import io
 import re
 from collections import Counter
-from contextlib import suppress
-from functools import partial
 
 import polars as pl
+from bs4.dammit import UnicodeDammit
 
-from assets.ingest.files import limits
+from assets.ingest.files import earlier, limits
 from assets.ingest.files.containers import Member
 from assets.ingest.files.grid import Grid, numbered
 from assets.ingest.layout import Layout, setting
 from assets.ingest.problems import Refusal
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Spare columns catch rows that are longer than the header.
 _SPARE = 2
 _SAMPLE_BYTES = 2 * limits.LINE_BYTES
-# Below this, quoted text goes through the standard library, which tolerates a stray quote or space.
-_LARGE_BYTES = 8 * limits.MIB
 
 
-def as_utf8(data: bytes, layout: Layout, warnings: list[str]) -> bytes:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or layout.encoding or _unmarked_utf16(data[:400]) or _declared(data[:200])
-    if not encoding and data.isascii():
-        return data
-    try:
-        return data.decode(encoding or "utf-8").encode()
-    except (UnicodeError, LookupError) as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-    # Western text has lone accented letters. Runs of high bytes, or some valid UTF-8, mean something else.
-    foreign = re.search(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]", data)
-    if encoding or foreign:
+def as_utf8(data: bytes, encoding: str | None, warnings: list[str]) -> bytes:
+    """Decode by the byte-order mark, else in the layout's encoding, else as UTF-8 or Windows-1252."""
+    tried = [encoding.lower()] if encoding else ["utf-8", "windows-1252"]
+    text = UnicodeDammit(data, user_encodings=tried)
+    if text.original_encoding not in (*tried, text.detector.sniffed_encoding) or text.contains_replacement_characters:
         raise Refusal(
-            f"row {line} is not {encoding or 'UTF-8'} text; save the file as CSV UTF-8, or "
-            f"{setting('encoding', 'cp1252')} with the name of its code page"
+            f"it is not {encoding or 'UTF-8 or Windows-1252'} text; save the file as CSV UTF-8, or "
+            f"{setting('encoding', 'cp1251')} with the name of its code page"
         )
-    warnings.append(f"row {line} is not UTF-8, so the file was read as Windows-1252; check its accented letters")
-    return data.decode("cp1252").encode()
+    if text.original_encoding == "windows-1252" and not encoding:
+        warnings.append("it is not UTF-8, so it was read as Windows-1252; check its accented letters")
+    return (text.unicode_markup or "").encode()
 
 
-def _declared(head: bytes) -> str | None:
-    """By an XML declaration. One that can be read as ASCII is not in UTF-16, whatever it says."""
-    match = re.match(rb"\s*<\?xml[^>]*encoding=.(?!utf)([\w-]+)", head, re.I)
-    return match[1].decode() if match else None
-
-
-def _unmarked_utf16(head: bytes) -> str | None:
-    for nulls, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if nulls and nulls.count(0) > 0.8 * len(nulls) and head.count(0) < 0.6 * len(head):
-            return encoding
-    return None
-
-
-def text_grid(member: Member, data: bytes, layout: Layout) -> Grid:
+def text_grid(member: Member, data: bytes, layout: Layout, is_earlier: bool) -> Grid:
     """`data` is the member's content in UTF-8."""
     data = _with_plain_line_ends(data)
     delimiter, width = shape_of(data, layout)
-    check_size(width, data.count(b"\n"))
+    check_size(width, height := data.count(b"\n"))
+    if is_earlier:
+        data = earlier.requoted(data, delimiter)
+    elif limits.is_swollen(len(data) // 25, width * height):
+        raise Refusal(f"one row has {width:,} cells, and most of the {height:,} others have few; remove the stray ones")
     return Grid(numbered(*cells_of(data, delimiter, width)), member.stem, member.part, delimiter=delimiter)
 
 
@@ -78,8 +50,10 @@ def _with_plain_line_ends(data: bytes) -> bytes:
 def shape_of(data: bytes, layout: Layout) -> tuple[str, int]:
     """The delimiter and the number of columns, from the first lines."""
     lines = _with_plain_line_ends(data[:_SAMPLE_BYTES]).split(b"\n")[: limits.HEADER_ROWS]
-    if max(map(len, lines)) > limits.LINE_BYTES or data[:1000].count(0) > 100:
-        raise Refusal("it is not a table in text; save it as CSV or .xlsx")
+    if data[:1000].count(0) > 100:
+        raise Refusal("it is not a table in text; save it as CSV UTF-8 or .xlsx")
+    if long := next((row for row, line in enumerate(lines, 1) if len(line) > limits.LINE_BYTES), None):
+        raise Refusal(f"row {long} is longer than {limits.LINE_BYTES // limits.MIB} MiB; save it as CSV or .xlsx")
     delimiter = layout.delimiter or _delimiter(lines)
     return delimiter, max(line.count(delimiter.encode()) for line in lines) + 1
 
@@ -114,33 +88,25 @@ def _delimiter(lines: list[bytes]) -> str:
 
 
 def _split(data: bytes, delimiter: str, width: int) -> pl.DataFrame:
-    names, quoted = list(map(str, range(width + _SPARE))), b'"' in data
-    schema = dict.fromkeys(names, pl.String())
-    read = partial(
-        pl.read_csv,
-        data,
-        has_header=False,
-        separator=delimiter,
-        quote_char='"' if quoted else None,
-        missing_columns="insert",
-    )
-    if not quoted and len(data) > _LARGE_BYTES:
-        # Filling the spare columns takes a quarter of the time, and this fails if any row needs them.
-        with suppress(pl.exceptions.PolarsError):
-            cells = read(schema=dict.fromkeys(names[:width], pl.String()))
-            return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in names[width:])
-    if not quoted or len(data) > _LARGE_BYTES:
-        # If it fails, the slower reader below says which row is at fault.
-        with suppress(pl.exceptions.PolarsError):
-            return read(schema=schema, truncate_ragged_lines=True)
-    rows: list[list[str | None]] = []
-    text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', data.decode(), flags=re.MULTILINE)
+    mark, has_quotes = re.escape(delimiter.encode()), b'"' in data
+    quoted_cell = rb'(?m)(^|%s) *("(?:[^"]|"")*+") *(?=%s|$)' % (mark, mark)
+    if has_quotes and delimiter != " " and (b' "' in data or b'" ' in data):
+        data = re.sub(quoted_cell, rb"\1\2", data)
     try:
-        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True):
-            rows.append([*row, *[None] * (len(schema) - len(row))][: len(schema)])
-    except csv.Error as error:
+        return pl.read_csv(
+            data,
+            has_header=False,
+            separator=delimiter,
+            quote_char='"' if has_quotes else None,
+            schema=dict.fromkeys(map(str, range(width + _SPARE)), pl.String()),
+            missing_columns="insert",
+            truncate_ragged_lines=True,
+            raise_if_empty=False,
+        )
+    except pl.exceptions.PolarsError:
+        strays = [line.count(b'"') for line in re.sub(quoted_cell, rb"\1", data).split(b"\n")]
+        row = max(range(len(strays)), key=lambda row: (strays[row] % 2, strays[row] > 0)) + 1
         raise Refusal(
-            f"row {len(rows) + 1} has a double quote that is not closed properly ({error}); "
+            f"row {row} has a double quote that is not closed properly; "
             "close it, or save the file again from a spreadsheet"
         ) from None
-    return pl.DataFrame(rows, schema=schema, orient="row")

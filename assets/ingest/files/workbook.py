@@ -1,108 +1,117 @@
-"""The sheets of a workbook, as grids."""
+"""Reads the sheets of a workbook as grids of what a person sees in them."""
 
-import io
 import re
-import zipfile
-import zlib
+from bisect import bisect
+from collections import defaultdict
+from datetime import datetime, time, timedelta
+from decimal import Decimal
 
-import fastexcel
 import polars as pl
 
 from assets.ingest.files import limits
 from assets.ingest.files.containers import Member
 from assets.ingest.files.grid import Grid, numbered
 from assets.ingest.layout import Layout, setting
-from assets.ingest.problems import Refusal, quoted
+from assets.ingest.problems import ROW, Refusal, place, quoted, unreadable
 
-ERROR_CELL = "#ERROR!"
-_CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+# A time of day with no date is written on this day.
+_DAY_ZERO = datetime(1899, 12, 31)
+# A spreadsheet keeps 15 digits.
+_MOST_EXACT = 1e15
+# Empty columns keep their places only this close to one with data, so that a stray cell costs nothing.
+_WIDEST_GAP = 10
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def sheet_grids(member: Member, layout: Layout, warnings: list[str]) -> list[Grid]:
-    try:
-        if member.data.startswith(b"PK"):
-            _inspect(member.data)
-        book = fastexcel.read_excel(member.data)
-        if layout.sheet and layout.sheet not in book.sheet_names:
-            raise Refusal(f"it has no sheet {quoted(layout.sheet)}; {setting('sheet', *book.sheet_names[:3])}")
-        grids = []
-        for name in [layout.sheet] if layout.sheet else book.sheet_names:
-            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            if sheet.visible != "visible" and not layout.sheet:
-                warnings.append(f"the hidden sheet {quoted(name)} was not read")
-            elif sheet.width and sheet.height:
-                part = f"{member.part}, sheet {name}" if member.part else f"sheet {name}"
-                grids.append(Grid(numbered(_cells(book, sheet)), member.stem, part, sheet=name))
-        return grids
-    except (
-        fastexcel.FastExcelError,
-        pl.exceptions.PanicException,
-        zipfile.BadZipFile,
-        zlib.error,
-        RuntimeError,
-        ValueError,
-        EOFError,
-    ) as error:
-        reason = str(error).partition("\n")[0]
-        raise Refusal(f"the workbook is damaged or has a password ({reason}); open it and save it again") from None
-    except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Each Rust extension has a class of its own by this name.
-            raise
-        raise Refusal("the workbook is damaged; open it and save it again") from None
+def sheet_grids(member: Member, layout: Layout) -> list[Grid]:
+    from assets.ingest.files.sheets import sheets_of
 
-
-def _inspect(data: bytes) -> None:
-    """Measure each sheet first: the reader allocates its whole rectangle, however empty."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                continue
-            width = height = 0
-            tail = b""
-            with archive.open(name) as stream:
-                while block := stream.read(limits.MIB):
-                    cells = _CELL_WITH_VALUE.findall(tail + block)
-                    width = max([width, *map(_column_number, {letters for letters, _ in cells})])
-                    height = max([height, *map(int, {row for _, row in cells})])
-                    _refuse_uncalculated(tail + block)
-                    tail = block[-200:]
-            if width > limits.COLUMNS or width * height > limits.SHEET_CELLS:
-                raise Refusal(
-                    f"a sheet spans {width:,} columns and {height:,} rows, past the limit of {limits.COLUMNS:,} "
-                    f"columns or {limits.SHEET_CELLS:,} cells; delete the stray cells, or save it as CSV"
+    grids, names, cells, characters = [], [], 0, 0
+    for sheet in sheets_of(member.data):
+        names.append(sheet.name)
+        if layout.sheet not in (None, sheet.name):
+            continue
+        part = sheet_part(member, sheet.name)
+        columns: dict[int, dict[int, str]] = defaultdict(dict)
+        for row, column, value, shown_as in sheet.cells:
+            columns[column][row] = text = _as_text(value, shown_as, row, column)
+            characters += len(text)
+            if len(text) > limits.CELL_CHARACTERS:
+                raise Refusal(f"{place(part, row)} {limits.LONG_CELL}")
+        _mark_uncalculated(columns, sheet.formulas, sheet.is_uncalculated)
+        rows = sorted(set[int]().union(*columns.values()))
+        _fill_merged(columns, sheet.merged, rows)
+        first = min(columns, default=0)
+        kept = sorted({max(column - gap, first) for column in columns for gap in range(_WIDEST_GAP)})
+        cells += len(kept) * len(rows)
+        if len(kept) > limits.COLUMNS or limits.is_swollen(len(member.data), cells, characters):
+            raise Refusal(f"{part} has more than {limits.COLUMNS:,} columns, or {limits.SWOLLEN}")
+        if rows:
+            texts = {str(at): pl.Series([*map(columns[c].get, rows)], dtype=pl.String) for at, c in enumerate(kept)}
+            frame = numbered(pl.DataFrame(texts))
+            grids.append(
+                Grid(
+                    frame.with_columns(pl.Series(ROW, rows, pl.Int32).gather(frame[ROW] - 1)),
+                    member.stem,
+                    part,
+                    sheet=sheet.name,
+                    is_hidden=sheet.is_hidden and not layout.sheet,
+                    hidden_rows=sheet.hidden_rows,
+                    hidden_columns=[str(at) for at, column in enumerate(kept) if column in sheet.hidden_columns],
+                    counts_from_1904=sheet.counts_from_1904,
                 )
-
-
-def _refuse_uncalculated(xml: bytes) -> None:
-    for match in _UNCALCULATED.finditer(xml):
-        cell = xml[max(xml.rfind(b"<c ", 0, match.start()), 0) : match.end()]
-        # A formula whose result is empty text is typed "str".
-        if b't="str"' not in cell and b"SUM(" not in cell and (where := re.search(rb'r="(\w+)"', cell)):
-            raise Refusal(
-                f"cell {where[1].decode()} holds a formula that was never calculated; "
-                "open the workbook in a spreadsheet and save it again"
             )
+    if layout.sheet and layout.sheet not in names:
+        raise Refusal(f"it has no sheet {quoted(layout.sheet)}; {setting('sheet', *names[:3])}")
+    return grids
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+def sheet_part(member: Member, name: str) -> str:
+    return f"{member.part}, sheet {name}" if member.part else f"sheet {name}"
 
 
-def _cells(book: fastexcel.ExcelReader, sheet: fastexcel.ExcelSheet) -> pl.DataFrame:
-    batch, errors = sheet.to_arrow_with_errors()
-    numbers = book.load_sheet(sheet.name, header_row=None, skip_rows=0, dtypes="float").to_polars()
-    failed: dict[int, list[int]] = {}
-    for error in errors.errors if errors else []:
-        failed.setdefault(error.position[1], []).append(error.position[0])
-    columns = {}
-    for position, (text, number) in enumerate(zip(pl.DataFrame(batch), numbers, strict=True)):
-        # As text, the reader keeps only nine decimals, which would turn a small coefficient into 0.
-        rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
-        exact = number.cast(pl.String).zip_with(rounded, text)
-        columns[str(position)] = exact.scatter(failed[position], ERROR_CELL) if position in failed else exact
-    return pl.DataFrame(columns)
+def _address(row: int, column: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"{get_column_letter(column)}{row}"
+
+
+def _as_text(value: object, shown_as: str, row: int, column: int) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        if abs(value) >= _MOST_EXACT:
+            return unreadable("DIGITS", _address(row, column))
+        # A quoted or escaped percent sign is only a label.
+        if "%" in shown_as and "%" in re.sub(r'"[^"]*"|[\\_*].|\[.*?\]', "", shown_as):
+            return f"{Decimal(repr(value)).scaleb(2):f}%"
+        return repr(value).removesuffix(".0")
+    if isinstance(value, time):
+        return str(datetime.combine(_DAY_ZERO, value))
+    return str(_DAY_ZERO + value if isinstance(value, timedelta) else value)
+
+
+def _mark_uncalculated(columns: dict[int, dict[int, str]], formulas: list[tuple[int, int]], by_script: bool) -> None:
+    """A script leaves its formulas with no result, or with 0."""
+    placeholders = (None, "0", "0%", "false", str(_DAY_ZERO)) if by_script else (None,)
+    marked = [(row, column) for row, column in formulas if columns[column].get(row) in placeholders]
+    for row, column in marked:
+        columns[column][row] = unreadable("UNCALCULATED", _address(row, column))
+    # A last row with nothing but such formulas, under only some of the table's columns, is its totals.
+    last = max(map(max, filter(None, columns.values())), default=0) if marked else 0
+    totals = [column for row, column in marked if row == last]
+    if len(totals) == sum(last in own for own in columns.values()) < sum(len(own) > 1 for own in columns.values()):
+        for column in totals:
+            del columns[column][last]
+
+
+def _fill_merged(columns: dict[int, dict[int, str]], merged: list[tuple[int, int, int, int]], rows: list[int]) -> None:
+    """Text that is merged down belongs to each row. A number may be each row's or their total, and so is refused."""
+    for left, top, right, bottom in merged:
+        if bottom > top and (text := columns.get(left, {}).get(top)):
+            if re.fullmatch(r"-?[\d.]+(e-\d+)?%?", text):
+                text = unreadable("MERGED", f"{_address(top, left)}:{_address(bottom, right)}")
+            columns[left] |= dict.fromkeys(rows[bisect(rows, top) : bisect(rows, bottom)], text)

@@ -1,12 +1,25 @@
 """Publishers' layouts. Each reader returns whether the grid was in its layout."""
 
+from collections.abc import Callable
+
 from assets.ingest.files.containers import Member
+from assets.ingest.files.grid import Grid
 from assets.ingest.files.markup import Element
 from assets.ingest.problems import Refusal
-from assets.ingest.publishers import caiso, espi, frames, green_button, isone, oasis_prices, prices, utilities
+from assets.ingest.publishers import (
+    caiso,
+    espi,
+    frames,
+    green_button,
+    isone,
+    isone_service,
+    oasis_prices,
+    prices,
+    utilities,
+)
 from assets.ingest.reading import Reading
 
-GRID_LAYOUTS = (
+_FIRST_LAYOUTS = (
     isone.read_smd,
     isone.read_tagged,
     prices.read_ice,
@@ -20,9 +33,9 @@ GRID_LAYOUTS = (
     utilities.read_sce,
 )
 # The first edition of the readers passed over a sheet in one of these. The loosest come last.
-LATER_LAYOUTS = (
+_SECOND_LAYOUTS = (
     isone.read_preliminary,
-    isone.read_web_service,
+    isone_service.read_prices,
     oasis_prices.read_lmp,
     oasis_prices.read_fuel,
     prices.read_eia_api,
@@ -34,6 +47,11 @@ LATER_LAYOUTS = (
     prices.read_fred_fuel,
     green_button.read_by_meaning,
 )
+_THIRD_LAYOUTS = (isone_service.read_reply,)
+
+
+def layouts_of(edition: int) -> list[Callable[[Grid, Reading], bool]]:
+    return [read for layouts in (_FIRST_LAYOUTS, _SECOND_LAYOUTS, _THIRD_LAYOUTS)[:edition] for read in layouts]
 
 
 def read_xml(document: Element, member: Member, reading: Reading) -> None:

@@ -10,7 +10,7 @@ from assets.ingest.cells.numbers import parse_numbers
 from assets.ingest.files.containers import Member
 from assets.ingest.files.markup import Element
 from assets.ingest.layout import setting
-from assets.ingest.problems import ROW, Doubt, Refusal, Report
+from assets.ingest.problems import ROW, Doubt, OtherData, Refusal, Report
 from assets.ingest.publishers.utilities import METERS, meter_id, net_of_received
 from assets.ingest.reading import Reading
 
@@ -20,7 +20,7 @@ _ELECTRICITY = (None, "0", "1", "2")
 _AT_TRANSMISSION = "26"
 _DELTAS = (None, "0", "4")
 _DELIVERED, _NET, _RECEIVED = "1", "4", "19"
-_NOT_SUMS = {"2": "averages", "8": "maxima", "9": "minima"}
+_SUMS = (None, "0", "12", "26")
 _NOT_MEASURED = {"12": "a forecast", "15": "normalized for weather"}
 _DOUBTFUL = {"8": "estimated", "9": "estimated", "10": "questionable"}
 _LONGEST_SECONDS, _DAY_SECONDS = 3600, 86400
@@ -61,8 +61,9 @@ def _flow(kind: Element, reading: Reading) -> str | None:
         return None
     if (given == "0" or commodity == _AT_TRANSMISSION) and not reading.heeds(f"{where} is electricity", since=2):
         return None
-    qualifier = _NOT_SUMS.get(kind.value("dataQualifier") or "")
-    if qualifier and reading.heeds(f"the readings of {where} are {qualifier}", since=2):
+    qualifier = kind.value("dataQualifier")
+    said = f"the readings of {where} are not sums (dataQualifier {qualifier})"
+    if qualifier not in _SUMS and reading.heeds(said, since=2 if qualifier in ("2", "8", "9") else 3):
         return None
     if given not in (None, "0"):
         return given
@@ -110,7 +111,7 @@ def read_espi(document: Element, member: Member, reading: Reading) -> None:
             records += [(line, *shared, *rest) for line, *rest in _readings(block, kind)]
             periods += [(period.value("start"), period.value("duration")) for period in block.all("interval")]
     if not records:
-        raise Refusal("it has no interval readings of electricity in watt-hours; export the electric meter")
+        raise OtherData("it has no interval readings of electricity in watt-hours; export the electric meter")
     cells = pl.DataFrame(records, schema={ROW: pl.Int32, **dict.fromkeys(_COLUMNS, pl.String)}, orient="row")
     _add(cells, member, document.value("meterNumber"), _is_local(document, periods, reading), reading)
 
@@ -178,7 +179,7 @@ def _add(cells: pl.DataFrame, member: Member, number: str | None, is_local: bool
         clock=pl.from_epoch(pl.col("start").cast(pl.Int64)).cast(pl.Datetime("us")),
         offset=pl.lit(None if is_local else 0, pl.Int64),
     )
-    clock = Clock(reading.layout.time_zone or METERS.time_zone, "start", ["point", "flow"], report)
+    clock = Clock(reading.layout.time_zone or METERS.time_zone, "start", ["point", "flow"], report, reading)
     flows = rows.select(
         ROW,
         meter_id=identity,
@@ -187,4 +188,4 @@ def _add(cells: pl.DataFrame, member: Member, number: str | None, is_local: bool
         kwh=pl.col("kwh") * pl.lit(10.0).pow(pl.col("multiplier") - 3),
         received=pl.col("flow") == _RECEIVED,
     )
-    reading.add(METERS, net_of_received(flows, report), report)
+    reading.add(METERS, net_of_received(flows, report, reading), report)

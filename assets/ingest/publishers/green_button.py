@@ -8,9 +8,15 @@ import polars as pl
 from assets.ingest.cells.stamps import on_day
 from assets.ingest.cells.typed import Parser
 from assets.ingest.files.grid import Grid, Table, plain
-from assets.ingest.problems import Refusal, quoted
 from assets.ingest.publishers.meanings import meaning_of
-from assets.ingest.publishers.utilities import METERS, add_side_by_side, interval_lengths, meter_cells, meter_id
+from assets.ingest.publishers.utilities import (
+    METERS,
+    add_side_by_side,
+    interval_lengths,
+    meter_cells,
+    meter_id,
+    refuse_unit,
+)
 from assets.ingest.reading import Reading
 from assets.ingest.stated.units import named_units
 
@@ -23,6 +29,9 @@ def _find(grid: Grid, reading: Reading) -> Table | None:
         for heading in (cell for cell in row if cell and plain(cell) not in ignored):
             if meaning := meaning_of(heading):
                 names.setdefault(meaning, []).append(heading)
+        # A service agreement names the meter only where nothing else does.
+        if (agreement := names.pop("agreement", None)) and reading.edition > 2:
+            names.setdefault("meter_id", agreement)
         # Net energy has had the received taken off.
         if (net := names.pop("net", None)) and not {"kwh", "received"} <= set(names):
             names = {meaning: headings for meaning, headings in names.items() if meaning != "received"} | {"kwh": net}
@@ -57,10 +66,7 @@ def read_by_meaning(grid: Grid, reading: Reading) -> bool:
         return False
     reading.recognise("Green Button data", METERS.name)
     if other := [unit for unit in units if unit != "kwh"]:
-        raise Refusal(
-            f"{table.where}: its unit is {quoted(other[0])}, not kWh; export the electric meter's energy, "
-            "or map its columns in layout.toml"
-        )
+        refuse_unit(table.where, other[0])
     if not units:
         reading.warnings.append("it names no unit, and was read in kWh, as the utilities' downloads are")
     table, cells = meter_cells(table, reading)

@@ -1,4 +1,4 @@
-"""ISO New England: SMD hourly data, the tagged reports, and its web service's prices."""
+"""ISO New England: SMD hourly data, and the tagged reports."""
 
 import re
 
@@ -13,7 +13,6 @@ from assets.ingest.problems import ROW, Refusal, place
 from assets.ingest.publishers.locations import ISONE_IDS, with_our_locations
 from assets.ingest.publishers.series import add_series
 from assets.ingest.reading import Reading
-from assets.ingest.stated.markets import MARKET, REAL_TIME, in_market
 from validations.datasets import DATASETS
 from validations.declare import EASTERN
 
@@ -107,7 +106,6 @@ _PRELIMINARY = {
     "price": ["LMP"],
 }
 _NOT_FINAL = "its prices are preliminary, and PER uses the final ones; download the final real-time report"
-_WEB_SERVICE = {"interval_start": ["BeginDate"], "location": ["Location.@LocId"], "price": ["LmpTotal"]}
 
 
 def _title(grid: Grid) -> str:
@@ -146,19 +144,6 @@ def read_preliminary(grid: Grid, reading: Reading) -> bool:
     _check_trailer(grid, grid.rows.filter(pl.col("0") == "D").height)
     cells = table.cells.filter(pl.col("tag") == "D").drop("tag")
     add_series(table, with_our_locations(cells), DATASETS["isone_prices"], reading)
-    return True
-
-
-def read_web_service(grid: Grid, reading: Reading) -> bool:
-    """Hourly prices look the same for both markets. Five-minute ones exist only in real time."""
-    if not (table := grid.find(_WEB_SERVICE)):
-        return False
-    dataset = DATASETS["isone_prices"]
-    reading.recognise("ISO-NE's web service prices", dataset.name)
-    cells = table.cells.with_columns(pl.col("location").replace(ISONE_IDS))
-    if "fivemin" in plain(" ".join(grid.notes)):
-        cells = cells.with_columns(pl.lit(REAL_TIME).alias(MARKET), interval_minutes=pl.lit("5"))
-    add_series(table, in_market(table, cells, dataset, reading, must_say=True), dataset, reading)
     return True
 
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from assets.ingest.cells.clutter import without_clutter
 from assets.ingest.files.grid import Grid, Table, plain
-from assets.ingest.problems import ROW, Refusal, place, quoted
+from assets.ingest.problems import ROW, OtherData, Refusal, place, quoted
 from assets.ingest.publishers.series import add_series, series_parser
 from assets.ingest.reading import Reading
 from assets.ingest.stated.frequency import named_frequency, not_daily, shown_frequency
@@ -93,7 +93,11 @@ def read_eia_api(grid: Grid, reading: Reading) -> bool:
 
 
 def read_fred(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find({"month": ["DATE", "observation_date"], "rate": ["MPRIME"]})):
+    dates = {"month": ["DATE", "observation_date"]}
+    if not (table := grid.find(dates | {"rate": ["MPRIME"]})):
+        for series, kind in (("DPRIME", "daily"), ("WPRIME", "weekly"), ("PRIME", "changes of the")):
+            if reading.edition > 2 and grid.find(dates | {"rate": [series]}):
+                raise OtherData(f"it is the {kind} prime rate; download the monthly series, MPRIME")
         return False
     dataset = DATASETS["prime_rates"]
     reading.recognise("FRED's prime rate", dataset.name)

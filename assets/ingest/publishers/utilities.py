@@ -1,6 +1,8 @@
 """The Green Button CSVs of PG&E, SDG&E and SCE, as delivered less received energy."""
 
+import re
 from dataclasses import replace
+from typing import NoReturn
 
 import polars as pl
 
@@ -10,7 +12,7 @@ from assets.ingest.cells.missing import blanked, is_marked
 from assets.ingest.cells.stamps import on_day
 from assets.ingest.cells.typed import Parser
 from assets.ingest.files.grid import Grid, Table, plain
-from assets.ingest.problems import ROW, Refusal, Report, place, quoted
+from assets.ingest.problems import ROW, OtherData, Refusal, Report, place, quoted
 from assets.ingest.publishers.meanings import meaning_of
 from assets.ingest.reading import SECOND_ROW, Reading
 from assets.ingest.stated.units import named_units
@@ -41,7 +43,7 @@ def meter_id(reading: Reading, stem: str, number: pl.Expr | None = None) -> pl.E
     return pl.lit(given.replace("{file}", stem)) if given else number if number is not None else pl.lit(stem)
 
 
-def net_of_received(flows: pl.DataFrame, report: Report) -> pl.DataFrame:
+def net_of_received(flows: pl.DataFrame, report: Report, reading: Reading) -> pl.DataFrame:
     """One row for each interval, from rows that are `received` or delivered. Both rows stay its sources."""
     key = ["meter_id", "interval_start", "interval_minutes"]
     delivered, received = flows.filter(~pl.col("received")), flows.filter("received")
@@ -49,9 +51,28 @@ def net_of_received(flows: pl.DataFrame, report: Report) -> pl.DataFrame:
     alone = received.join(delivered, on=key, how="anti")[SECOND_ROW]
     report.warn("kwh", alone, "is received energy with no delivered energy beside it, so the reading is missing")
     net = delivered.join(received, on=key, how="left", maintain_order="left")
+    exports = pl.col("meter_id").is_in(received["meter_id"].unique().implode())
+    net = _without_gaps(net, exports & pl.col(SECOND_ROW).is_null(), report, reading)
     empty = pl.col("kwh").is_null() | (pl.col(SECOND_ROW).is_not_null() & pl.col("back").is_null())
     report.warn("kwh", net.filter(empty)[ROW], "is empty, so the reading counts as missing, not as zero")
     return net.filter(~empty).with_columns(kwh=(pl.col("kwh") - pl.col("back").fill_null(0).abs()).round(9))
+
+
+def _without_gaps(rows: pl.DataFrame, is_gap: pl.Expr, report: Report, reading: Reading) -> pl.DataFrame:
+    """A meter that has received energy has it in every interval, so one without is missing."""
+    gaps, said = rows.filter(is_gap, pl.col("kwh").is_not_null())[ROW], "has no received energy beside it"
+    if gaps.is_empty() or not reading.heeds(report.describe("kwh", gaps, said), since=3):
+        return rows
+    report.warn("kwh", gaps, f"{said}, though other intervals have, so the reading is missing")
+    return rows.filter(~pl.col(ROW).is_in(gaps.implode()))
+
+
+def refuse_unit(where: str, unit: str | None) -> NoReturn:
+    kind = OtherData if re.search(r"(?i)therm|[cm]cf|cubic|gal|m3", unit or "") else Refusal
+    raise kind(
+        f"{where}: its unit is {quoted(unit)}, not kWh; export the electric meter's energy, "
+        "or map its columns in layout.toml"
+    )
 
 
 def meter_cells(table: Table, reading: Reading) -> tuple[Table, pl.DataFrame]:
@@ -78,10 +99,12 @@ def interval_lengths(starts: pl.DataFrame, ends: pl.DataFrame) -> pl.Series:
 
 
 def add_side_by_side(parser: Parser, rows: pl.DataFrame, reading: Reading) -> None:
-    """For layouts with received energy in the same row, where an empty cell means none."""
+    """For layouts with received energy in the same row, where an empty column means none."""
     if "received" in parser.cells.columns:
-        rows = rows.with_columns(kwh=(pl.col("kwh") - parser.numbers("received").fill_null(0).abs()).round(9))
-    reading.add(METERS, net_of_received(rows.with_columns(received=False), parser.report), parser.report)
+        rows, back = rows.with_columns(back=parser.numbers("received")), pl.col("back")
+        rows = _without_gaps(rows, back.is_null() & (back.count().over("meter_id") > 0), parser.report, reading)
+        rows = rows.with_columns(kwh=(pl.col("kwh") - back.fill_null(0).abs()).round(9)).drop("back")
+    reading.add(METERS, net_of_received(rows.with_columns(received=False), parser.report, reading), parser.report)
 
 
 def read_pge(grid: Grid, reading: Reading) -> bool:
@@ -101,7 +124,7 @@ def read_pge(grid: Grid, reading: Reading) -> bool:
     # On the spring day, PG&E labels the hour from 03:00 as 02:00.
     skipped = candidates(starts, parser.zone)["earlier"].is_null()
     starts = starts.with_columns(pl.col("clock") + pl.duration(hours=pl.lit(skipped).cast(pl.Int64)))
-    instants = Clock(parser.zone, "interval_start", [], parser.report).starts(starts)
+    instants = Clock(parser.zone, "interval_start", [], parser.report, reading).starts(starts)
     add_side_by_side(
         parser, parser.plain_columns().with_columns(interval_start=instants, interval_minutes=minutes), reading
     )
@@ -114,7 +137,7 @@ def read_sdge(grid: Grid, reading: Reading) -> bool:
     reading.recognise("SDG&E Green Button data", METERS.name)
     for number, row in grid.head:
         if plain(row[0]) == "uom" and plain(row[1]) != "kwh":
-            raise Refusal(f"{place(grid.part, number)}: its unit is {row[1]}, not kWh; export the electric meter")
+            refuse_unit(place(grid.part, number), row[1])
     table, cells = meter_cells(table, reading)
     cells = cells.with_columns(
         meter_id=meter_id(reading, grid.stem, pl.col("meter_id")), interval_start=on_day(cells, "from")
@@ -146,8 +169,8 @@ def read_sce(grid: Grid, reading: Reading) -> bool:
     starts = parser.stamps("interval_start").with_columns(received=cells["title"].str.contains("received"))
     flows = parser.plain_columns().with_columns(
         starts["received"],
-        interval_start=Clock(parser.zone, "interval_start", ["received"], parser.report).starts(starts),
+        interval_start=Clock(parser.zone, "interval_start", ["received"], parser.report, reading).starts(starts),
         interval_minutes=interval_lengths(starts, parser.stamps("interval_end")),
     )
-    reading.add(METERS, net_of_received(flows, parser.report), parser.report)
+    reading.add(METERS, net_of_received(flows, parser.report, reading), parser.report)
     return True

@@ -12,8 +12,10 @@ from validations.declare import Dataset
 
 MARKET = "market"
 DAY_AHEAD, HOUR_AHEAD, REAL_TIME = "day_ahead", "hour_ahead", "real_time"
+# Residual unit commitment pays for availability. Its prices are not of energy.
+_RUC = "RUC"
 _NAMES = {
-    DAY_AHEAD: r"day\W*ahead|\b(da|dam|dalmp|lmpda|ifm|ruc)\b",
+    DAY_AHEAD: r"day\W*ahead|\b(da|dam|dalmp|lmpda|ifm)\b",
     HOUR_AHEAD: r"hour\W*ahead|\bhasp\b",
     REAL_TIME: r"real\W*time|\b(rt|rtm|rtd|rtpd|fmm|rtlmp|lmprt)\b",
 }
@@ -27,6 +29,8 @@ def is_priced(dataset: Dataset) -> bool:
 
 
 def named_market(text: str) -> str | None:
+    if re.search(r"\bruc\b", words(text), re.I):
+        return _RUC
     found = [market for market, pattern in _NAMES.items() if re.search(pattern, words(text), re.I)]
     return found[0] if len(found) == 1 else None
 
@@ -62,6 +66,8 @@ def in_market(
             reading.warnings.append(Doubt(f"it does not say which market its prices are from; {_SAY_SO}"))
         return plain
     source, markets = found
+    if (markets == _RUC).any() and not reading.heeds(f"{source} says RUC, whose prices are not of energy", since=3):
+        markets = markets.replace(_RUC, DAY_AHEAD)
     if markets.has_nulls():
         row = cells[ROW].filter(markets.is_null())[0] if table.origin is None else table.header_row
         if must_say or MARKET not in cells.columns or cells[MARKET].filter(markets.is_null()).count():
