@@ -40,6 +40,7 @@ def test_too_many_columns_are_refused(refusal):
         ("a," * 900 + "\nb" * 100_000, "most of the 100,000 others have few"),
         (parquet(pl.DataFrame({"id": ["a", "x" * 500_000]})), "row 3 has a cell of more than 32,767"),
         (parquet(pl.DataFrame({"id": ["x" * 30_000]}).select(pl.col("id").gather([0] * 20_000))), "1,000 times"),
+        (parquet(pl.DataFrame({"id": ["x" * 500_000]}, {"id": pl.Categorical})[[0] * 20_000]), "row 2 has a cell"),
         (parquet(pl.select(n=pl.repeat(1, 17_000_000, dtype=pl.Int8))), "1,000 times"),
         ("[" + "{}," * 99 + "{}]", "tags or values"),
         ("<feed>" + "<a/>" * 101, "tags or values"),

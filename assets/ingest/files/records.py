@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import IO, Any
 
 import polars as pl
-import polars.selectors as cs
 
 from assets.ingest.files import limits
 from assets.ingest.files.containers import Member
@@ -60,38 +59,45 @@ def _reading_parquet() -> Iterator[None]:
 
 
 def check_parquet(stream: IO[bytes], size: int) -> int:
-    """Count the records, once they are known to fit in memory. Equal values share their text until they are trimmed."""
+    """Count the records, once they are known to fit in memory. Text is measured without being copied to each row."""
     import pyarrow.parquet
 
     about = pyarrow.parquet.read_metadata(stream)
     _check_size(about.num_columns, about.num_rows)
     groups = list(map(about.row_group, range(about.num_row_groups)))
-    cells = sum(group.column(at).num_values for group in groups for at in range(group.num_columns))
+    chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
+    cells, text_bytes = sum(chunk.num_values for chunk in chunks), 0
     if limits.is_swollen(size, cells, sum(group.total_byte_size for group in groups)):
         raise Refusal(limits.SWOLLEN)
-    stream.seek(0)
-    frame = _unnested(pl.scan_parquet(stream)).with_columns((cs.categorical() | cs.enum()).cast(pl.String))
-    lengths = frame.select((cs.string() | cs.binary()).cast(pl.Binary).bin.size().cast(pl.Int64))
-    if lengths.collect_schema():
-        long = (pl.max_horizontal(pl.all()) > 4 * limits.CELL_CHARACTERS).arg_true().first()
-        row, total = (
-            lengths.select(row=long, total=pl.sum_horizontal(pl.all()).sum()).collect(engine="streaming").row(0)
-        )
-        if row is not None:
-            raise Refusal(f"row {row + 2} {limits.LONG_CELL}")
-        if limits.is_swollen(size, cells, total):
-            raise Refusal(limits.SWOLLEN)
+    texts = [chunk for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
+    for name in dict.fromkeys(chunk.path_in_schema for chunk in texts):
+        # Text that is stored as differences cannot be read as a dictionary, so it goes in small batches.
+        is_delta = any("DELTA" in str(chunk.encodings) for chunk in texts if chunk.path_in_schema == name)
+        file, row = pyarrow.parquet.ParquetFile(stream, metadata=about, read_dictionary=None if is_delta else [name]), 2
+        for batch in file.iter_batches(2**9 if is_delta else 2**20, columns=[name]):
+            lengths = _text_lengths(batch.column(0))
+            if (long := (lengths > 4 * limits.CELL_CHARACTERS).arg_true()).len():
+                raise Refusal(f"row {row + long[0]} {limits.LONG_CELL}")
+            row, text_bytes = row + batch.num_rows, text_bytes + int(lengths.sum())
+            if limits.is_swollen(size, cells, text_bytes):
+                raise Refusal(limits.SWOLLEN)
     return about.num_rows
 
 
-def _unnested(frame: pl.LazyFrame) -> pl.LazyFrame:
-    while nested := [name for name, dtype in frame.collect_schema().items() if dtype == pl.Struct]:
-        frame = frame.unnest(nested, separator=".")
-    return frame
+def _text_lengths(values: Any) -> pl.Series:
+    import pyarrow
+
+    if pyarrow.types.is_dictionary(values.type):
+        return _text_lengths(values.dictionary).gather(pl.Series(values.indices))
+    if pyarrow.types.is_nested(values.type):
+        return _text_lengths(values.field(0) if pyarrow.types.is_struct(values.type) else values.values)
+    return pl.Series(values).cast(pl.Binary).bin.size().cast(pl.Int64)
 
 
 def _frame_grid(member: Member, frame: pl.DataFrame) -> Grid:
-    return _grid(member, member.part, {column.name: _as_text(column) for column in _unnested(frame.lazy()).collect()})
+    while nested := [name for name, dtype in frame.schema.items() if dtype == pl.Struct]:
+        frame = frame.unnest(nested, separator=".")
+    return _grid(member, member.part, {column.name: _as_text(column) for column in frame})
 
 
 def _as_text(column: pl.Series) -> pl.Series:

@@ -90,7 +90,8 @@ def _delimiter(lines: list[bytes]) -> str:
 def _split(data: bytes, delimiter: str, width: int) -> pl.DataFrame:
     mark, has_quotes = re.escape(delimiter.encode()), b'"' in data
     quoted_cell = rb'(?m)(^|%s) *("(?:[^"]|"")*+") *(?=%s|$)' % (mark, mark)
-    if has_quotes and delimiter != " " and (b' "' in data or b'" ' in data):
+    is_padded = has_quotes and (re.search(rb'%s +"' % mark, data) or re.search(rb'(?m)" +(%s|$)' % mark, data))
+    if is_padded and delimiter != " ":
         data = re.sub(quoted_cell, rb"\1\2", data)
     try:
         return pl.read_csv(
