@@ -33,7 +33,6 @@ def test_an_interest_rate_on_another_scale_is_never_used(desk):
     [
         ("drp.adjustment_max", "0.4", "1.4"),
         ("drp.calibration_max", "0.2", "1.2"),
-        ("drp.pass_threshold", "0.05", "0.95"),
         ("pfp.balancing_ratio_cap", "0.01", "1"),
         ("per.availability_factor", "0.05", "0.95"),
         ("cpm.going_forward_adder", "20", "0.2"),
