@@ -124,7 +124,8 @@ def _worded(dataset: Dataset, error: SchemaError, rows: pl.DataFrame) -> Iterato
         yield from _out_of_range(dataset.column(error.schema.name), rows)
     elif check.error == _PARAMETER:
         for number, (name, value) in enumerate(rows.select("name", "value").iter_rows()):
-            yield Violation(*_parameter_problem(name, value), rows.slice(number, 1))
+            column, remedy = _parameter_problem(name, value)
+            yield Violation(column, remedy, rows.slice(number, 1))
     else:
         yield Violation(check.title or error.schema.name, check.error, rows)
 

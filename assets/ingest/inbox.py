@@ -43,13 +43,9 @@ def folder_of(name: str) -> str:
     return next((folder for folder in folders if folder != CORRECTIONS), "")
 
 
+@cache
 def correction_order(name: str) -> tuple[str, str] | None:
     """Where a file stands among the corrections; None if it is not one."""
-    return _correction_order(name)
-
-
-@cache
-def _correction_order(name: str) -> tuple[str, str] | None:
     parts = PurePosixPath(name).parts
     folders = [part.lower() for part in parts[:-1]]
     return ("/".join(parts[folders.index(CORRECTIONS) + 1 :]).casefold(), name) if CORRECTIONS in folders else None

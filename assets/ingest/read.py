@@ -235,7 +235,7 @@ def _opened(member: Member, reading: Reading) -> list[Grid] | Element:
         raise OtherData("it is a document or a picture, not a table; move it out of the inbox")
     else:
         encoding = layout.encoding or (earlier.encoding_of(member.data) if is_earlier else None)
-        text = as_utf8(member.data, encoding, reading.warnings)
+        text = member.data and as_utf8(member.data, encoding, reading.warnings)
         marks = (b"<",) if is_markup(text) else (b",", b"{", b"[") if reading.edition > 1 and is_json(text) else ()
         if sum(map(text.count, marks)) > limits.NODES and not is_earlier:
             raise Refusal(f"it has more than {limits.NODES:,} tags or values; split it, or save it as CSV")
@@ -264,8 +264,8 @@ def _read_members(found: Iterable[Member], reading: Reading) -> None:
             del reading.kinds[kinds:]
     if skipped and not reading.kinds:
         raise skipped[0][1]
-    for part, refusal in skipped:
-        reading.warnings.append(Doubt(f"{part} was skipped: {refusal.problems[0].removeprefix(part).lstrip(':, ')}"))
+    for part, why in skipped:
+        reading.warnings.append(Doubt(f"{part} was skipped: {why.problems[0].removeprefix(part).lstrip(':, ')}"))
 
 
 def _read_member(member: Member, reading: Reading) -> None:

@@ -78,8 +78,8 @@ def test_a_member_that_is_not_ours_is_skipped_and_a_faulty_one_is_not(read, refu
 
 def test_a_business_export(read, refusal):
     text = "Service Agreement,Start Date Time,End Date Time,Usage,Usage Unit,Peak Demand,Demand Unit\n"
-    text += "77,8/13/2024 23:45,8/14/2024 0:00,21,KWH,84,KW\n"
-    assert shown(read("published/x.csv", text)) == ["77 2024-08-14 06:45 15 21"]
+    text += "7 700,8/13/2024 23:45,8/14/2024 0:00,21,KWH,84,KW\n"
+    assert shown(read("published/x.csv", text)) == ["7700 2024-08-14 06:45 15 21"]
     assert "not kWh" in refusal("published/x.csv", text.replace("KWH", "THERMS"))
 
 

@@ -11,7 +11,7 @@ _PLAIN_HOUR = r"(?i)^(?:he ?)?(\d{1,2})(?:[.,]0+|:?00(?::00)?)?$"
 
 def with_true_hours(cells: pl.DataFrame, days: pl.Series, series: list[str], report: Report) -> pl.DataFrame:
     """An hour ending 24 between hour 23 of the day before and hour 1 of its own date ends the day before."""
-    frame, group = _hours(cells, days), series or [pl.lit(0)]
+    frame, group = _hours(cells, days), [*map(pl.col, series)] or [pl.lit(0)]
     count = _DAY.dt.epoch("d") * 24 + _HOUR
 
     def is_late(step: int) -> pl.Expr:

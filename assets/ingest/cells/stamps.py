@@ -34,12 +34,6 @@ _MONTH_FORMS = (
     rf"(?<y>\d{{4}})[- ](?<m>{_NAME})",
 )
 _FIELDS = ("y", "m", "d", "first", "second", "mark", "h", "min", "s", "half", "zone", "sign", "oh", "om")
-# What most programs write. Its fields are at fixed places, so it needs none of the forms above.
-_ISO = (
-    r"^(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}"
-    r"([T ]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?(Z|[-+][0-9]{2}:[0-5][0-9])?)?$"
-)
-_ISO_OR_MONTH = _ISO + r"|^(19|20)[0-9]{2}-[0-9]{2}$"
 _SERIAL = r"^\d{5}([.,]\d+)?$"
 # Seconds or milliseconds since 1970.
 _EPOCH = r"^\d{9,10}(\d{3})?$"
@@ -130,21 +124,6 @@ def _from_epoch(counts: pl.Series, epoch: str) -> pl.DataFrame:
     )
 
 
-@cache
-def _from_iso() -> dict[str, pl.Expr]:
-    text = pl.col("text")
-
-    def digits(start: int) -> pl.Expr:
-        return text.str.slice(start, 2).cast(pl.Int64, strict=False).fill_null(0)
-
-    seconds = digits(11) * 3600 + digits(14) * 60 + pl.when(text.str.slice(16, 1) == ":").then(digits(17)).otherwise(0)
-    # A month alone stands for its first day.
-    day = (text + "-01").str.head(10).str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
-    sign, minutes = pl.when(text.str.len_bytes() > 20).then(text.str.slice(-6, 1)), digits(-5) * 60 + digits(-2)
-    offset = pl.when(sign == "+").then(minutes).when(sign == "-").then(-minutes).when(text.str.ends_with("Z")).then(0)
-    return {"clock": day + pl.duration(seconds=seconds), "offset": offset.cast(pl.Int64)}
-
-
 def _from_any_form(distinct: pl.Series, months: bool, order: str, epoch: str | None) -> tuple[pl.DataFrame, pl.Series]:
     """The texts that could be read, and those that count from 1970."""
     serial = distinct.filter(distinct.str.contains(_SERIAL)).to_frame("text")
@@ -165,15 +144,10 @@ def parse_stamps(
 ) -> pl.DataFrame:
     """`clock` and `offset` (minutes east of UTC) for each row. Each distinct text is parsed once."""
     text = cells[column]
-    distinct = text.drop_nulls().unique()
-    is_iso = distinct.str.contains(_ISO_OR_MONTH if kind == "month" else _ISO)
-    parsed = distinct.filter(is_iso).to_frame("text").with_columns(**_from_iso())
-    if not is_iso.all():
-        others, counts = _from_any_form(distinct.filter(~is_iso), kind == "month", order, epoch)
-        parsed = pl.concat([parsed, others])
-        if counts.len() and not epoch:
-            remedy = f"may count from 1970 in UTC or on the local clock; {setting('epoch', 'utc', 'local')}"
-            report.reject(column, cells[ROW].filter(text.is_in(counts.implode())), remedy)
+    parsed, counts = _from_any_form(text.drop_nulls().unique(), kind == "month", order, epoch)
+    if counts.len() and not epoch:
+        remedy = f"may count from 1970 in UTC or on the local clock; {setting('epoch', 'utc', 'local')}"
+        report.reject(column, cells[ROW].filter(text.is_in(counts.implode())), remedy)
     clock = pl.col("clock")
     if kind == "month":
         parsed = parsed.filter((clock.dt.day() == 1) | (clock == clock.dt.month_end()))

@@ -29,6 +29,11 @@ def parse_text(cells: pl.DataFrame, column: Column, report: Report) -> pl.Series
     return text if tidy.equals(distinct) else text.replace(distinct, tidy)
 
 
+def unformatted(name: str) -> pl.Expr:
+    """An id of digits, without the marks that a spreadsheet gives it when it takes it for a number."""
+    return pl.col(name).str.replace(r"\.0{1,2}$", "").str.replace_all(r"[,.\s](\d{3})", "$1")
+
+
 def parse_booleans(cells: pl.DataFrame, column: str, report: Report) -> pl.Series:
     truth = cells[column].str.to_lowercase().replace_strict(TRUTH, default=None, return_dtype=pl.Boolean)
     report.reject(column, cells[ROW].filter(cells[column].is_not_null() & truth.is_null()), "must be true or false")

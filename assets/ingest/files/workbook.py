@@ -1,6 +1,8 @@
 """Reads the sheets of a workbook as grids of what a person sees in them."""
 
 import re
+import threading
+import warnings
 from bisect import bisect
 from collections import defaultdict
 from datetime import datetime, time, timedelta
@@ -20,6 +22,8 @@ _DAY_ZERO = datetime(1899, 12, 31)
 _MOST_EXACT = 1e15
 # Empty columns keep their places only this close to one with data, so that a stray cell costs nothing.
 _WIDEST_GAP = 10
+# Python's warning filters are shared by all threads.
+_READING = threading.Lock()
 
 
 def is_workbook(data: bytes) -> bool:
@@ -27,6 +31,13 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_grids(member: Member, layout: Layout) -> list[Grid]:
+    # openpyxl warns of features that it could not write back, which do not matter here.
+    with _READING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        return _grids(member, layout)
+
+
+def _grids(member: Member, layout: Layout) -> list[Grid]:
     from assets.ingest.files.sheets import sheets_of
 
     grids, names, cells, characters = [], [], 0, 0

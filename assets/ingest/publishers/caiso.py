@@ -9,6 +9,7 @@ import polars as pl
 from assets.ingest.cells.clutter import without_clutter
 from assets.ingest.cells.missing import blanked
 from assets.ingest.cells.typed import Parser
+from assets.ingest.cells.words import unformatted
 from assets.ingest.files.containers import Member
 from assets.ingest.files.grid import Grid, Table
 from assets.ingest.files.markup import Element
@@ -50,8 +51,7 @@ def read_outages(grid: Grid, reading: Reading) -> bool:
         .when(nature.str.starts_with("AMBIENT_"))
         .then(pl.lit("ambient_other"))
         .otherwise(outage_type.replace_strict({"FORCED": "forced", "PLANNED": "maintenance"}, default=None)),
-        # A spreadsheet may have formatted the id as a number.
-        outage_id=pl.col("outage_id").str.replace(r"\.0{1,2}$", "").str.replace_all(r"[,.\s](\d{3})", "$1"),
+        outage_id=unformatted("outage_id"),
     )
     cells = blanked(cells, ["end"], replace(reading.layout, missing=("NaT",)))
     table, cells, days_late = _with_trade_dates(table, cells, reading)

@@ -7,6 +7,7 @@ import polars as pl
 
 from assets.ingest.cells.stamps import on_day
 from assets.ingest.cells.typed import Parser
+from assets.ingest.cells.words import unformatted
 from assets.ingest.files.grid import Grid, Table, plain
 from assets.ingest.publishers.meanings import meaning_of
 from assets.ingest.publishers.utilities import (
@@ -70,6 +71,8 @@ def read_by_meaning(grid: Grid, reading: Reading) -> bool:
     if not units:
         reading.warnings.append("it names no unit, and was read in kWh, as the utilities' downloads are")
     table, cells = meter_cells(table, reading)
+    if meaning_of(table.headers.get("meter_id", "")) == "agreement":
+        cells = cells.with_columns(unformatted("meter_id"))
     times = {ours: theirs for ours, theirs in (("interval_start", "from"), ("interval_end", "to")) if theirs in cells}
     cells = cells.with_columns(
         **{ours: on_day(cells, theirs) if "date" in cells else cells[theirs] for ours, theirs in times.items()},
