@@ -4,12 +4,10 @@ import errno
 import os
 import shutil
 import tempfile
-import threading
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 import duckdb
 
@@ -25,12 +23,6 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 # Pinned, so that a newer DuckDB writes no file that an older one cannot open.
 STORAGE_VERSION = "v2.0.0"
-# Starting DuckDB takes ten times as long as attaching a file, so an engine that is done with is kept for the next.
-_idle_engines: list[duckdb.DuckDBPyConnection] = []
-# Setting an engine's limit has it hand all free memory back to the system, so the same one is not set again.
-_limits: "WeakKeyDictionary[duckdb.DuckDBPyConnection, str]" = WeakKeyDictionary()
-# An engine that has worked on a file this large would go on holding much memory, unless its limit is lowered.
-_LARGE_BYTES = 2**26
 _FULL = ("no space left", "disk quota", "not enough space", "disk is full", "file too large", "disk i/o error")
 _LOCKED = ("could not set lock", "being used by another process", "already open in")
 
@@ -56,52 +48,22 @@ def insert_frame(connection: duckdb.DuckDBPyConnection, table: str, new_rows: "p
 
 
 @contextmanager
-def engine_starting() -> Iterator[None]:
-    """Starts an engine for `opened` on another core, while the block runs."""
-
-    def start() -> None:
-        with suppress(duckdb.Error):  # `opened` will meet the same error, where it can be reported.
-            _idle_engines.append(connect(Path(":memory:")))
-
-    (starting := threading.Thread(target=start)).start()
-    try:
-        yield
-    finally:
-        starting.join()
-
-
-@contextmanager
 def opened(
     path: Path, name: str, read_only: bool = False, block_bytes: int = 2**18, memory_limit: str = ""
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection whose default database is this file, under this name. A file to write is made if it is missing."""
-    try:
-        engine = _idle_engines.pop()
-        engine.execute(f"set temp_directory = {literal(f'{path}.tmp')}")
-    except (IndexError, duckdb.Error):  # An engine that has spilled to disk cannot change where it does so.
-        engine = connect(Path(":memory:"), temp_directory=f"{path}.tmp")
-    try:
-        if memory_limit and _limits.get(engine) != memory_limit:
-            engine.execute(f"set memory_limit = {literal(memory_limit)}")
-            _limits[engine] = memory_limit
-        with nullcontext(path) if read_only else writable(path) as file:
-            new = f"storage_version {literal(STORAGE_VERSION)}, block_size {block_bytes}"
-            options = "read_only" if read_only else "read_write" if file.exists() else new
-            engine.execute(f"attach {literal(file)} as {name} (type duckdb, {options})")
-            with closing(engine.cursor()) as connection:
-                yield connection.execute(f"use {name}")
-            engine.execute(f"detach {name}")
-            is_large = file.stat().st_size > _LARGE_BYTES
-    except BaseException:
-        engine.close()
-        raise
-    try:
-        if is_large:
-            engine.execute("set memory_limit = '16MB'; reset memory_limit")
-            _limits.pop(engine, None)
-        _idle_engines.append(engine)
-    except duckdb.Error:  # Something still holds more than that.
-        engine.close()
+    limit = {"memory_limit": memory_limit} if memory_limit else {}
+    with (
+        nullcontext(path) if read_only else writable(path) as file,
+        closing(connect(Path(":memory:"), False, temp_directory=f"{path}.tmp", **limit)) as engine,
+    ):
+        new = f"storage_version {literal(STORAGE_VERSION)}, block_size {block_bytes}"
+        options = "read_only" if read_only else "read_write" if file.exists() else new
+        engine.execute(f"attach {literal(file)} as {name} (type duckdb, {options})")
+        with closing(engine.cursor()) as connection:
+            yield connection.execute(f"use {name}")
+        # Unlike closing, this raises an error if the file cannot be written.
+        engine.execute(f"detach {name}")
 
 
 @contextmanager

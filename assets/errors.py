@@ -7,3 +7,7 @@ class UserError(Exception):
 
 class UsageError(UserError):
     """The command asked for something that does not exist."""
+
+
+class OutOfDate(UserError):
+    """A step found that an earlier one has work to do, as when the files change during a run."""

@@ -54,7 +54,7 @@ def writer_lock(workspace: Workspace, say: Say) -> AbstractContextManager[None]:
 @contextmanager
 def warehouse_lock(workspace: Workspace, write: bool, say: Say) -> Iterator[None]:
     """DuckDB allows many readers or one writer, and turns away the rest. This makes them wait instead."""
-    with _shared_or_not(workspace.state / "warehouse.lock", write, say):
+    with _shared_or_not(workspace.record / "warehouse.lock", write, say):
         # The dbt of a run that was just killed takes a moment to end.
         _acquired(FileLock(workspace.dbt_lock, poll_interval=0.002), say, quiet_seconds=1).release()
         yield
@@ -71,7 +71,7 @@ def _acquired(lock: BaseFileLock, say: Say, quiet_seconds: float = 0) -> BaseFil
 
 @contextmanager
 def _exclusive(workspace: Workspace, name: str, say: Say) -> Iterator[None]:
-    lock = _acquired(FileLock(workspace.check().state / name, is_singleton=True), say)
+    lock = _acquired(FileLock(workspace.check().record / name, is_singleton=True), say)
     try:
         workspace.stamp()
         yield

@@ -6,10 +6,13 @@ from functools import cache
 from pathlib import Path
 
 from dbt_project import project_digest, source_digest
-from validations.programs import PROFILES
+from validations.programs import PROFILES, PROGRAMS_DIR
 
 VERSION = "0.3.0"
 _ROOT = Path(__file__).resolve().parent.parent
+# The files and folders that can change no amount, in `validations/` or in a program's folder.
+_CHECKS = ("checks.py", "expectations.py", "suspicions.py", "helper.py")
+_PRESENTATION = ("charts.py", "sheets.py", "reports.py", "presentation")
 
 
 def short_digest(value: object) -> str:
@@ -20,17 +23,19 @@ def short_digest(value: object) -> str:
 def staging_version() -> str:
     """Identifies all that turns files into staged rows. When it changes, the warehouse is rebuilt from the archive."""
     folders = [_ROOT / name for name in ("validations", "assets/ingest", "assets/warehouse")]
-    return short_digest([source_digest(*folders), project_digest(), [p.time_zone for p in PROFILES.values()]])
+    sources = source_digest(*folders, leaving_out=_CHECKS)
+    return short_digest([sources, project_digest(), [profile.time_zone for profile in PROFILES.values()]])
 
 
 @cache
 def rules_version(program: str) -> str:
     """Identifies all that turns files into a program's lines. When it changes, its months are computed again."""
-    folders = [_ROOT / "assets" / name for name in ("determinants", "programs/common", f"programs/{program}")]
-    return staging_version() + source_digest(*folders, _ROOT / "assets/programs/registry.py")
+    places = [_ROOT / "assets/determinants", *(PROGRAMS_DIR / name for name in ("common", program, "registry.py"))]
+    return staging_version() + source_digest(*places, leaving_out=(*_CHECKS, *_PRESENTATION))
 
 
 @cache
 def findings_version() -> str:
-    """Identifies the checks that every program shares. When it changes, they are run again."""
-    return source_digest(_ROOT / "assets/findings")
+    """Identifies the plausibility checks. When it changes they are run again, and no month becomes stale."""
+    folders = [_ROOT / "validations", *(PROGRAMS_DIR / program for program in PROFILES)]
+    return source_digest(_ROOT / "assets/findings", *(folder / name for folder in folders for name in _CHECKS))

@@ -2,10 +2,11 @@
 
 import errno
 import os
+import stat
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,7 +38,7 @@ class Workspace:
 
     @property
     def record(self) -> Path:
-        """The folder to which runs add: the archive, the ledger and the sheets."""
+        """The folder to which runs add: the archive, the ledger, the sheets and the warehouse."""
         return self.state
 
     @property
@@ -67,12 +68,12 @@ class Workspace:
 
     @property
     def warehouse(self) -> Path:
-        return self.state / "warehouse.duckdb"
+        return self.record / "warehouse.duckdb"
 
     @property
     def dbt_lock(self) -> Path:
-        """Held by a dbt of its own process while it has the warehouse open."""
-        return self.state / "dbt.lock"
+        """The lock that dbt's process holds while it has the warehouse open."""
+        return self.record / "dbt.lock"
 
     @property
     def work(self) -> Path:
@@ -105,9 +106,13 @@ class Workspace:
             )
         return self
 
-    def confine_libraries(self) -> None:
-        """matplotlib would otherwise keep its font cache in the user's home."""
-        os.environ.setdefault("MPLCONFIGDIR", str(self.state / "matplotlib"))
+    def create(self) -> None:
+        """Make the workspace's folder and its inbox. A folder that has other contents keeps its permissions."""
+        for folder in (self.root, self.inbox):
+            folder.mkdir(parents=True, exist_ok=True)
+            if not any(folder.iterdir()):
+                _restrict(folder)
+        self.check().stamp()
 
     def stamped_version(self) -> int | None:
         stamp = self.record / "FORMAT"
@@ -116,6 +121,10 @@ class Workspace:
     def stamp(self, upgrade: bool = False) -> None:
         """Give a new workspace today's format version. An older one gets it just before its ledger is migrated."""
         version = self.stamped_version()
+        if version is None and self == self.real:
+            for folder in (self.state, self.out):
+                folder.mkdir(parents=True, exist_ok=True)
+                _restrict(folder)
         if version is None or (upgrade and version < FORMAT_VERSION):
             write_atomically(self.record / "FORMAT", f"{FORMAT_VERSION}\n".encode())
 
@@ -129,6 +138,20 @@ class Rehearsal(Workspace):
     @property
     def record(self) -> Path:
         return self.folder
+
+
+def _restrict(folder: Path) -> None:
+    """Keep a folder to its owner, and to its group if it, or the folder that it is in, is shared with that group."""
+
+    def group_rights(mode: int) -> int:
+        is_shared = mode & stat.S_ISGID or (mode & stat.S_IRWXG) >> 3 & ~mode
+        return mode & stat.S_IRWXG if is_shared else 0
+
+    own = folder.stat().st_mode
+    shared = group_rights(folder.parent.stat().st_mode) or (own & stat.S_IRWXG if not own & stat.S_IRWXO else 0)
+    # Only its owner may do this, and some file systems have no permissions to set.
+    with suppress(OSError):
+        folder.chmod(stat.S_IRWXU | shared | own & stat.S_ISGID)
 
 
 @contextmanager

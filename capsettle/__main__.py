@@ -1,5 +1,5 @@
 """`python -m capsettle` is the `capsettle` command."""
 
-from capsettle.launch import main
+from capsettle.cli import main
 
 main()

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from assets.billing.listing import invoice_table
-from assets.database import machine_faults
 from assets.errors import UsageError, UserError
 from assets.ledger.pending import Scope
 from assets.ledger.records import HELD
+from assets.ledger.session import Session, open_session
 from assets.reports.lookup import not_found
 from assets.reports.review import reviewed
 from capsettle import results
@@ -20,7 +20,6 @@ from capsettle.reading import Reader
 if TYPE_CHECKING:
     from assets.billing.issuing import Issued
     from assets.ledger.ledger import Ledger
-    from assets.ledger.session import Session
     from assets.pipeline.estimating import ProgramEstimate
 
 _TRIGGER = "Python module"
@@ -45,19 +44,17 @@ class Books(Reader):
     """Tables are Polars frames, whose amounts are decimals. What a user can mend raises `UserError`."""
 
     @contextmanager
-    def _session(self) -> Iterator["Session"]:
-        from assets.ledger.session import open_session
-
+    def _session(self) -> Iterator[Session]:
         with open_session(self.workspace, _TRIGGER, self._say) as session:
             yield session
 
     def run(self, first: str | None = None, last: str | None = None, program: str | None = None) -> results.Run:
         """Take in new files, then settle every ended month whose inputs or rules changed."""
-        from orchestration.settling import RESTLESS, run_to_end
+        from orchestration.run import RESTLESS, run
 
         scope = _scope(first, last, program)
-        with machine_faults():
-            ledger, before, is_finished = run_to_end(self.workspace, scope, _TRIGGER, self._say, self._quietly)
+        with self._quietly() as progress:
+            ledger, before, is_finished = run(Session(self.workspace, _TRIGGER, progress), scope)
         problems = _problems(ledger, scope) + [RESTLESS] * (not is_finished)
         findings = [f for f in reviewed(ledger) if not f.accepted and scope.covers(f.program, f.month)]
         for problem in problems:
@@ -73,15 +70,13 @@ class Books(Reader):
 
     def dry_run(self, first: str | None = None, last: str | None = None, program: str | None = None) -> pl.DataFrame:
         """The lines that `run` would change, and the rows behind them."""
-        from assets.pipeline.steps import open_steps
         from assets.reports.differences import changes
+        from orchestration.dry_runs import dry_run
 
         scope = _scope(first, last, program)
-        with self._quietly() as progress, open_steps(self.workspace, "dry run", progress, dry=True) as steps:
-            before = self._ledger()
-            steps.settle_all(scope)
-            found = self._changes(changes(before.as_of(before.last_run or None), steps.ledger), steps.ledger)
-            problems = _problems(steps.ledger, scope)
+        with self._quietly() as progress, dry_run(self.workspace, scope, progress) as (ledger, before, _):
+            found = self._changes(changes(ledger.after_run(before), ledger), ledger)
+            problems = _problems(ledger, scope)
         for problem in problems:
             self._say(problem)
         return found
@@ -128,7 +123,7 @@ class Books(Reader):
 
     def estimates(self, month: str, program: str | None = None, through: Day | None = None) -> list["ProgramEstimate"]:
         """Each program's estimate, with the day that it is through, what it assumed, or why it is held."""
-        from assets.pipeline.estimating import estimate
+        from orchestration.dry_runs import estimate
 
         with self._quietly() as progress:
             return estimate(
@@ -184,9 +179,9 @@ class Books(Reader):
         """A program's own command, with the command line's arguments: `calculate("rmr bids", "2015-03-10")`."""
         import click
 
-        from assets.pipeline.steps import rehearsed_inputs
         from assets.programs.common.calculator import calculators_of
         from assets.reports.calculated import result_table, write_files
+        from orchestration.dry_runs import rehearsed_inputs
 
         known = {f"{name} {one.name}": (name, one) for name in Scope().programs for one in calculators_of(name)}
         known |= {one.name: (name, one) for name, one in known.values() if one.is_top_level}
@@ -205,7 +200,7 @@ class Books(Reader):
         except click.ClickException as error:
             raise UsageError(error.format_message()) from None
         datasets = ("parameters", *calculator.datasets)
-        with self._quietly() as progress, rehearsed_inputs(self.workspace, progress, datasets) as (inputs, _):
+        with self._quietly() as progress, rehearsed_inputs(self.workspace, progress, datasets, program) as (inputs, _):
             sheet = calculator.compute(inputs, **given)
             written = write_files(self.workspace, program, calculator, sheet)
         for message in (

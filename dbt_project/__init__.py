@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
@@ -19,19 +20,19 @@ def memory_limit(warehouse: Path) -> str:
     return f"{min(max(size_mb, _LEAST_MEMORY_MB), 3 * _LEAST_MEMORY_MB)}MB"
 
 
-def source_digest(*places: Path) -> str:
+def source_digest(*places: Path, leaving_out: Collection[str] = ()) -> str:
     """A hash of these source files, and of those in these folders, whatever their line endings."""
     digest = hashlib.sha256()
     for place in places:
-        digest.update(_digest_of(place))
+        digest.update(_digest_of(place, {"__pycache__", *leaving_out}))
     return digest.hexdigest()[:16]
 
 
-def _digest_of(place: Path) -> bytes:
+def _digest_of(place: Path, left_out: set[str]) -> bytes:
     paths = [str(place)] * place.is_file()
     for folder, folders, names in os.walk(place):
-        folders[:] = sorted(set(folders) - {"__pycache__"})
-        paths += [os.path.join(folder, name) for name in sorted(names)]
+        folders[:] = sorted(set(folders) - left_out)
+        paths += [os.path.join(folder, name) for name in sorted(set(names) - left_out)]
     digest = hashlib.sha256()
     for path in (path for path in paths if path.endswith(_SUFFIXES)):
         with open(path, "rb") as source:

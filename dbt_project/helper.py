@@ -1,10 +1,9 @@
-"""Runs dbt as a process of its own, which `assets.warehouse.dbt_ahead` starts.
+"""The process in which dbt runs. `assets.warehouse.dbt` starts it.
 
 It answers each line of JSON on standard input with one on standard output. When its input ends it stops at once, even
-in the middle of a build.
+in the middle of a build, so that it never outlives a run that was killed.
 """
 
-import gc
 import json
 import sys
 from pathlib import Path
@@ -13,27 +12,37 @@ from typing import Any
 from filelock import FileLock
 
 from dbt_project import prebuilt
-from dbt_project.runner import nodes_run, run_dbt, warm_up
+from dbt_project.runner import run_dbt
 from validations.helper import listening
 
 
-def _answer(parsed: Any, arguments: list[str], warehouse: str, target: str, logs: str, lock: str) -> dict[str, Any]:
-    try:
+class _Project:
+    """The dbt project, parsed at most once."""
+
+    def __init__(self) -> None:
+        self._parsed = prebuilt.load()
+
+    def answer(self, nodes: list[str], warehouse: str, target: str, logs: str, lock: str) -> dict[str, Any]:
+        """Build and test these nodes. With none, give the project's graph."""
+        places = Path(warehouse), Path(target), Path(logs)
+        self._parsed = self._parsed or run_dbt(["parse"], *places)
+        if not nodes:
+            return {"graph": prebuilt.graph_text(self._parsed).decode()}
         with FileLock(lock):
-            return {"ran": nodes_run(run_dbt(arguments, Path(warehouse), Path(target), Path(logs), parsed))}
-    except Exception as error:
-        return {"error": str(error)}
+            built = run_dbt(["build", "--indirect-selection", "empty", "--select", *nodes], *places, self._parsed)
+        return {"ran": [(r.node.name, str(r.status), r.execution_time, r.message or "") for r in built.results]}
 
 
 def main() -> None:
-    gc.disable()  # It lives for one build.
     answers, sys.stdout = sys.stdout, sys.stderr
-    requests = listening()
-    parsed = prebuilt.load()
-    if requests.empty():
-        warm_up(parsed, Path(sys.argv[1]))
+    requests, project = listening(), _Project()
     while True:
-        print(json.dumps(_answer(parsed, **json.loads(requests.get()))), file=answers, flush=True)
+        request = json.loads(requests.get())
+        try:
+            answer = project.answer(**request)
+        except Exception as error:
+            answer = {"error": str(error)}
+        print(json.dumps(answer), file=answers, flush=True)
 
 
 if __name__ == "__main__":

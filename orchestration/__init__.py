@@ -1,3 +1,1 @@
-"""Dagster's definitions, and the command line that runs them."""
-
-from assets.process import collect_garbage_rarely as collect_garbage_rarely
+"""How Dagster runs the pipeline: its definitions, jobs, schedules and sensor, `run`, and the cluster."""

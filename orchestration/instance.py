@@ -2,19 +2,16 @@
 
 import json
 import re
-import sqlite3
 import tempfile
-import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import dagster as dg
 
+from assets.pipeline.graph.names import WORKSPACE
 from assets.workspace import Workspace, write_atomically
 
-# A host's run has this tag while its `steps` hold the workspace's lock.
-UNDER_LOCK = "capsettle/under_lock"
 SETTINGS = {"telemetry": {"enabled": False}, "nux": {"enabled": False}}
 # Steps print nothing, and to capture that Dagster would start four more processes for each run.
 NO_CAPTURE = {
@@ -42,31 +39,9 @@ def usable_home(workspace: Workspace) -> Iterator[Path]:
 
 
 @contextmanager
-def _kept_open(paths: Iterable[Path]) -> Iterator[None]:
-    """Dagster connects anew for each event, and SQLite syncs to disk whenever its last connection closes."""
-    with ExitStack() as idle:
-        for path in paths:
-            idle.enter_context(closing(sqlite3.connect(path))).execute("select count(*) from sqlite_master").fetchall()
-        yield
-
-
-@contextmanager
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
-    with (
-        usable_home(workspace) as folder,
-        dg.DagsterInstance.local_temp(str(folder), overrides=NO_CAPTURE) as instance,
-        _kept_open([*folder.glob("history/runs.db"), *folder.glob("history/runs/index.db")]),
-    ):
+    with usable_home(workspace) as folder, dg.DagsterInstance.local_temp(str(folder), overrides=NO_CAPTURE) as instance:
         yield instance
-
-
-@contextmanager
-def new_run(instance: dg.DagsterInstance) -> Iterator[str]:
-    """Yields the id for a run, whose own file of events is kept open meanwhile."""
-    run_id = str(uuid.uuid4())
-    instance.get_records_for_run(run_id)  # This makes the file.
-    with _kept_open(Path(instance.root_directory).glob(f"history/runs/{run_id}.db")):
-        yield run_id
 
 
 def unfinished_runs(instance: dg.DagsterInstance) -> list[dg.RunRecord]:
@@ -80,8 +55,10 @@ def fail_orphan(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
     instance.report_run_failed(run, "The process was stopped. Nothing that it had posted is lost.")
 
 
-def fail_orphans(instance: dg.DagsterInstance, own_run_id: str | None = None) -> None:
-    """For a caller that holds the lock, which shows that any other run tagged as its holder was killed."""
-    for run in (record.dagster_run for record in unfinished_runs(instance)):
-        if run.tags.get(UNDER_LOCK) == "true" and run.run_id != own_run_id:
-            fail_orphan(instance, run)
+def fail_killed_runs(instance: dg.DagsterInstance, workspace: Workspace) -> None:
+    """For a caller whose turn it is to run. Any earlier run's Dagster run that has not ended was therefore killed."""
+    for record in unfinished_runs(instance):
+        tags = record.dagster_run.tags
+        # Several workspaces may share the record of a cluster or a host.
+        if tags.get(WORKSPACE) == str(workspace.root):
+            fail_orphan(instance, record.dagster_run)

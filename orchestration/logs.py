@@ -1,31 +1,33 @@
 """Sends what Dagster and the libraries have to say to the workspace's log file."""
 
-import io
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, redirect_stderr
+from contextlib import closing, contextmanager
 from logging.handlers import RotatingFileHandler
 
 from assets.workspace import Workspace
 
 
+class _LogFile(RotatingFileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A log that cannot be written, as on a full disk, must not bury the command's own message."""
+
+
 @contextmanager
 def libraries_logged(workspace: Workspace) -> Iterator[None]:
-    """All that is written to standard error within this goes to the log too."""
-    stray = io.StringIO()
+    """Within the block, the logger `capsettle` and Python's warnings write to the log file and nowhere else."""
     workspace.log.parent.mkdir(parents=True, exist_ok=True)
-    handler = RotatingFileHandler(workspace.log, maxBytes=10**7, backupCount=2, encoding="utf-8", delay=True)
+    handler = _LogFile(workspace.log, maxBytes=10**7, backupCount=2, encoding="utf-8", delay=True)
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    root, logging.raiseExceptions = logging.getLogger(), False
-    root.addHandler(handler)
-    logging.getLogger("capsettle").setLevel(logging.DEBUG)
-    with closing(handler), warnings.catch_warnings(), redirect_stderr(stray):
-        logging.captureWarnings(True)
+    logger = logging.getLogger("capsettle")
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    logger.addHandler(handler)
+    with closing(handler), warnings.catch_warnings(record=True) as caught:
         try:
             yield
         finally:
-            if stray.getvalue():
-                root.warning(stray.getvalue())
-            logging.captureWarnings(False)
-            root.removeHandler(handler)
+            for warning in caught:
+                logger.warning("%s", warning.message)
+            logger.removeHandler(handler)

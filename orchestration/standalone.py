@@ -1,11 +1,13 @@
-"""What `capsettle ui` and `dagster dev` load: the definitions for CAPSETTLE_HOME, with no host around them."""
+"""What `capsettle ui` and `dagster dev` load: the graph that CAPSETTLE_HOME uses, with no host around it."""
 
 import dagster as dg
 
-from orchestration import definitions
+from assets.workspace import Workspace
+from orchestration.definitions import definitions_for
 
 
 @dg.definitions
 def defs() -> dg.Definitions:
     # Each new process would spend longer importing than most steps take.
-    return dg.Definitions.merge(definitions.defs(), dg.Definitions(executor=dg.in_process_executor))
+    in_process = dg.Definitions(executor=dg.in_process_executor)
+    return dg.Definitions.merge(definitions_for(Workspace.at().check(), only_used=True), in_process)

@@ -3,8 +3,6 @@
 import os
 import shutil
 
-from assets.process import keep_freed_memory
-
 _IN_MEMORY, _ROOM_BYTES = "/dev/shm", 4 * 2**30
 
 if _worker := os.environ.get("PYTEST_XDIST_WORKER"):
@@ -20,7 +18,3 @@ def prepare_for_workers():
     # DuckDB waits for the disk at each commit.
     if os.access(_IN_MEMORY, os.W_OK) and shutil.disk_usage(_IN_MEMORY).free > _ROOM_BYTES:
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", _IN_MEMORY)
-    # Each time that it opens a file it makes, and then frees, thousands of small objects and some large ones.
-    tunables = {"tcache_count": 30000, "mxfast": 0, "mmap_max": 0, "trim_threshold": 2**29, "hugetlb": 1}
-    os.environ.setdefault("GLIBC_TUNABLES", ":".join(f"glibc.malloc.{name}={to}" for name, to in tunables.items()))
-    keep_freed_memory()  # Polars has an allocator of its own.

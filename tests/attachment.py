@@ -10,8 +10,7 @@ from unittest import mock
 
 from assets import threads
 from assets.database import opened
-from assets.ledger import session
-from assets.warehouse import raw
+from assets.warehouse import access, raw
 
 # Whether `Desk.run` may share one.
 is_shared = False
@@ -19,7 +18,7 @@ is_shared = False
 
 @contextmanager
 def one_for_the_run(workspace):
-    """For a caller that holds the writer's lock."""
+    workspace.stamp()
     if not is_shared:
         yield
         return
@@ -38,10 +37,10 @@ def one_for_the_run(workspace):
             yield cursor.execute("begin transaction read only") if read_only else cursor
 
     with (
-        session.warehouse_lock(workspace, True, print),
+        access.warehouse_lock(workspace, True, print),
         ExitStack() as stack,
         mock.patch.object(raw, "opened", step_opened),
         mock.patch.object(threads, "THREADS", 1),
-        mock.patch.object(session, "warehouse_lock", lambda *_: nullcontext()),
+        mock.patch.object(access, "warehouse_lock", lambda *_: nullcontext()),
     ):
         yield

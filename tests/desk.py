@@ -1,4 +1,4 @@
-"""An analyst's desk for tests: a workspace, files to drop in it, and runs without Dagster's overhead."""
+"""An analyst's desk for tests: a workspace, files to drop in it, and runs."""
 
 import json
 import re
@@ -14,12 +14,14 @@ from textwrap import dedent
 from unittest import mock
 from zoneinfo import ZoneInfo
 
+import dagster
+
 from assets.determinants.lineage import Lineage
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import Scope
 from assets.ledger.records import CHECKS_NOT_RUN
+from assets.ledger.session import Session, open_session
 from assets.pipeline.plausibility import inspect_inputs
-from assets.pipeline.steps import open_steps
 from assets.programs.common.figures import figure_of
 from assets.reports.evidence.conformance import Conformance
 from assets.reports.evidence.own_copies import OwnCopies
@@ -28,8 +30,12 @@ from assets.reports.evidence.releases import current
 from assets.reports.explain.tree import TreeWriter
 from assets.reports.explain.view import View
 from assets.reports.review import reviewed
+from assets.warehouse.access import warehouse_to_read
+from assets.warehouse.dbt import models_of
+from assets.warehouse.inputs import inputs_of
 from assets.workspace import Workspace
 from capsettle import cli
+from orchestration.run import prepare, run
 from tests import attachment
 from validations.declare import PACIFIC, PROGRAMS
 
@@ -81,9 +87,14 @@ def capsettle(*arguments):
     return Said(status, out.getvalue(), err.getvalue())
 
 
+@contextmanager
 def without_findings():
     """Leaves each program's findings as they are, since looking for them takes longer than most runs."""
-    return mock.patch("assets.pipeline.plausibility.find", lambda _, ledger, program: ledger.findings_of(program))
+    with (
+        mock.patch("assets.pipeline.plausibility.find", lambda _, ledger, program: ledger.findings_of(program)),
+        mock.patch("orchestration.run.HELPER"),
+    ):
+        yield
 
 
 class Desk:
@@ -112,28 +123,30 @@ class Desk:
         """Returns the programs and months that got a version."""
         before, scope, self.said = len(self.ledger.versions), scope or Scope(), []
         with (
-            open_steps(self.workspace, "test", self.said.append) as steps,
+            dagster.DagsterInstance.ephemeral() as instance,
             attachment.one_for_the_run(self.workspace),
             nullcontext() if plausibility else without_findings(),
         ):
-            for program in Scope().programs:
-                steps.settle(program, scope)
+            run(Session(self.workspace, "test", self.said.append), scope, instance=instance)
         return [(version.program, version.month) for version in self.ledger.versions[before:]]
 
     def inspect(self, programs=PROGRAMS):
         """Run the checks that `run` left out. Returns the findings."""
-        with open_steps(self.workspace, "test", self.said.append) as steps, attachment.one_for_the_run(self.workspace):
-            with steps.session.entering() as posting:
+        with open_session(self.workspace, "test", self.said.append) as session:
+            with session.entering() as posting:
                 for program in programs:
                     posting.set_mark(f"inspected {program}", "")
-            inspect_inputs(steps.session, programs)
+            prepare(session)
+            inspect_inputs(session, programs)
         return self.findings()
 
     @contextmanager
     def inputs(self):
         """The rows in force of every model."""
-        with open_steps(self.workspace, "test", print, dry=True) as steps:
-            yield steps.inputs()
+        with open_session(self.workspace, "test", print, dry=True) as session:
+            prepare(session, models=models_of(self.workspace))
+            with warehouse_to_read(session) as warehouse:
+                yield inputs_of(session.ledger, warehouse, None)
 
     def findings(self):
         findings = reviewed(self.ledger)

@@ -48,7 +48,7 @@ def at_each_write(visit):
     with ExitStack() as stack:
         stack.enter_context(mock.patch.object(attachment, "is_shared", False))
         stack.enter_context(mock.patch.multiple(pathlib.Path, replace=renaming, unlink=deleting))
-        methods = (Warehouse._insert, Warehouse.drop, Warehouse.use, Warehouse.set_built, Warehouse.set_staged)
+        methods = (Warehouse._insert, Warehouse.drop, Warehouse.use, Warehouse.set_built)
         stack.enter_context(mock.patch.multiple(Warehouse, **{m.__name__: committing(m) for m in methods}))
         yield
 

@@ -1,42 +1,23 @@
 """The fixtures that all tests share, and the order in which modules run."""
 
 import gc
-import inspect
 import subprocess
-from importlib.util import find_spec
 
 import pytest
-from _pytest import runner
 from filelock import FileLock
 from hypothesis import settings
 
-from assets.process import collect_garbage_rarely
-from assets.warehouse import staging
+from assets.warehouse import dbt
 from tests import attachment, shortcuts
 from tests.desk import CAPSETTLE, SHARED, Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
-from validations.deferred import allow_hiding
-from validations.stack import roomy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-collect_garbage_rarely()
-allow_hiding()
-roomy(runner.runtestprotocol)
-# dbt asks for the module of each frame on the stack. A worker's first frames have none, and all would be searched.
-inspect.modulesbyfile.update(dict.fromkeys(("<string>", find_spec("xdist.remote").origin), "__main__"))
 
 
 def pytest_collection_finish():
     gc.freeze()  # All that has been imported stays to the end.
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _survivors_kept():
-    """What outlives a module mostly stays to the end, and pytest and Hypothesis each ask for full collections."""
-    yield
-    gc.collect(0)
-    gc.freeze()
 
 
 def pytest_collection_modifyitems(items):
@@ -76,7 +57,7 @@ def empty(tmp_path_factory, worker_id):
 
 @pytest.fixture
 def real_dbt(empty, monkeypatch):
-    monkeypatch.setattr(staging, "invoke", shortcuts.REAL_DBT)
+    monkeypatch.setattr(dbt, "build", shortcuts.REAL_DBT)
     monkeypatch.setattr(attachment, "is_shared", False)
 
 

@@ -13,8 +13,9 @@ from assets import database
 from assets.database import literal, opened
 from assets.ingest import pieces, read
 from assets.ledger.session import Session
-from assets.pipeline.staging import stage_models
-from assets.warehouse import raw, staging
+from assets.pipeline.staging import load_tables, stage_models
+from assets.warehouse import dbt, raw
+from assets.warehouse.staging import require_success
 from orchestration.instance import open_instance
 from tests import attachment
 
@@ -27,16 +28,17 @@ _IN_METERED_MONTHS = """
     {};
     reset variable month_start; reset variable month_end
 """
-REAL_DBT, _READ_FILE = staging.invoke, read.read_file
+REAL_DBT, _READ_FILE = dbt.build, read.read_file
 
 
 def build_with_dbt(workspace):
     """Have dbt build every model, and keep the rows of those that no file feeds. Dagster makes its tables too."""
     with open_instance(workspace):
         pass
-    models = staging.models_of(workspace)
+    models = dbt.models_of(workspace)
     with mock.patch.object(raw, "opened", partial(opened, block_bytes=_BLOCK_BYTES)):
-        stage_models(Session(workspace, "test", print), again=list(models))
+        load_tables(session := Session(workspace, "test", print))
+        require_success(stage_models(session, models), workspace)
     with opened(workspace.warehouse, "warehouse") as connection:
         for model in (model for model in models.values() if not model.datasets and not model.is_view):
             connection.table(model.name).write_parquet(str(workspace.state / "dbt" / f"{model.name}.parquet"))
@@ -56,13 +58,12 @@ def repack(workspace):
 
 def compiled_dbt(built):
     """A stand-in for `dbt build` that runs the SQL which dbt compiled in that workspace, data tests included."""
-    folder, models = built / "dbt", staging.models_of(SimpleNamespace(state=built))
+    folder, models = built / "dbt", dbt.models_of(SimpleNamespace(state=built))
     sql = {path.stem: path.read_text() for path in folder.glob("compiled/**/*.sql")}
     sql |= {path.stem: f"from '{path}'" for path in folder.glob("*.parquet")}
     constant = {test for model in models.values() if not model.datasets for test in model.tests}
 
-    def invoke(workspace, warehouse, *arguments):
-        names = arguments[arguments.index("--select") + 1 :]
+    def build(workspace, warehouse, names):
         with raw.opened(warehouse, "warehouse") as connection:
             there = {name for (name,) in connection.execute("select model from raw.built").fetchall()}
             for name in names:
@@ -70,16 +71,13 @@ def compiled_dbt(built):
                     continue
                 if name in models:
                     kind = "view" if models[name].is_view else "table"
-                    build = f"create or replace {kind} {name} as ({sql[name]}\n)"
-                    connection.execute(_IN_METERED_MONTHS.format(build) if name == "int_meter_days" else build)
+                    create = f"create or replace {kind} {name} as ({sql[name]}\n)"
+                    connection.execute(_IN_METERED_MONTHS.format(create) if name == "int_meter_days" else create)
                 elif name not in constant:
                     assert connection.execute(sql[name]).fetchall() == [], f"the data test {name} failed"
-        nodes = (SimpleNamespace(name=name, unique_id=name) for name in names)
-        return SimpleNamespace(
-            results=[SimpleNamespace(node=node, status="success", execution_time=0, message="") for node in nodes]
-        )
+        return [dbt.Ran(name, "success", 0, "") for name in names]
 
-    return invoke
+    return build
 
 
 _contents = {}
@@ -96,10 +94,9 @@ def _read_once(path, name, layout_toml=None, spill=None, **options):
 
 def take(patch, built):
     """Runs read each content once, use dbt's compiled SQL, and wait neither for the disk nor for DuckDB's threads."""
-    patch.setattr(staging, "invoke", compiled_dbt(built.state))
+    patch.setattr(dbt, "build", compiled_dbt(built.state))
     patch.setattr(attachment, "is_shared", True)
     patch.setattr(read, "read_file", _read_once)
     patch.setattr(os, "fsync", lambda _: None)
     patch.setitem(database._CONFIG, "threads", 1)
     patch.setitem(database._CONFIG, "default_block_size", _BLOCK_BYTES)
-    patch.setattr(database, "_idle_engines", [])

@@ -151,6 +151,19 @@ class SheetStore:
         changed.sort(key=lambda name: not new.tables[name].carries)
         return all(self._same_frame(old.frames[name], new.frames[name], file_name) for name in changed)
 
+    def same_inputs(self, old: Sheet, new: Sheet, file_name: Callable[[int], str]) -> bool:
+        """Whether two stored sheets read the same rows of files, whatever they carry from other sheets."""
+
+        def read(sheet: Sheet) -> dict[str, pl.DataFrame]:
+            return {
+                name: rows.drop(SHEET, *(d.name for d in table.determinants.values() if d.formula), strict=False)
+                for name, table in sheet.tables.items()
+                if not table.carries and "src_file" in (rows := sheet.frames.get(name, pl.DataFrame())).columns
+            }
+
+        was, now = read(old), read(new)
+        return was.keys() == now.keys() and all(self._same_frame(was[name], now[name], file_name) for name in now)
+
     def _same_frame(self, old: pl.DataFrame, new: pl.DataFrame, file_name: Callable[[int], str]) -> bool:
         if old.height != new.height or set(old.columns) != set(new.columns):
             return False

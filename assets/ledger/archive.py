@@ -1,6 +1,5 @@
 """The archive: every file that was taken in, byte for byte, under its SHA-256."""
 
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -32,16 +31,9 @@ def checked_path(workspace: Workspace, file: File) -> Path:
     return path_of(workspace, file.sha256)
 
 
-def snapshot(source: Path, sha256: str, folder: Path) -> Path | None:
-    """A copy for `keep`, or None if the file is no longer the one that was hashed. Kept for a released import."""
-    folder.mkdir(parents=True, exist_ok=True)
-    copy = Path(shutil.copyfile(source, folder / sha256))
-    return copy if sha256_of(copy) == sha256 else None
-
-
-def keep(workspace: Workspace, copy: Path, sha256: str | None = None) -> None:
-    """Move into the archive a copy that is known to have this hash, or else is named by its hash."""
-    with replacing(workspace.archive / (sha256 or copy.name)) as draft:
+def keep(workspace: Workspace, copy: Path, sha256: str) -> None:
+    """Move into the archive a copy that is known to have this hash."""
+    with replacing(workspace.archive / sha256) as draft:
         copy.replace(draft)
 
 

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -160,6 +160,10 @@ class Ledger:
         past._lines = self._lines
         return past
 
+    def after_run(self, run: int) -> "Ledger":
+        """As `as_of`, but run 0 gives the empty ledger that the first run found."""
+        return self.as_of(run) if run else Ledger(self.workspace, is_past=True)
+
     def file(self, file_id: int) -> File:
         if file_id not in self._files:
             self._files = {file.file_id: file for file in self.files}
@@ -283,6 +287,13 @@ def _by_version(lines: pl.DataFrame) -> _LinesByVersion:
     for (start, *version), (end, *_) in pairwise([*starts, (lines.height,)]):
         found.setdefault(tuple(version), []).append(lines.slice(start, end - start))
     return {version: pl.concat(runs) for version, runs in found.items()}
+
+
+def files_digest(in_use: list[Standing], datasets: Iterable[str]) -> str:
+    """Changes when the files that feed these datasets do, or their order, or their canceled rows."""
+    wanted = set(datasets)
+    feeding = (s for s in in_use if not wanted.isdisjoint(s.file.datasets))
+    return short_digest([(s.file.file_id, s.is_correction, *s.canceled) for s in feeding])
 
 
 def saved_again(before: Standing | None, file: File, run: int) -> Standing:

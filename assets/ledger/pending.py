@@ -6,10 +6,9 @@ from functools import cache
 
 from assets.ingest.inbox import InboxFile, folder_of
 from assets.ledger import records, supplied
-from assets.ledger.ledger import Ledger, Standing
+from assets.ledger.ledger import Ledger, Standing, files_digest
 from assets.programs.common.periods import last_ended_month
 from assets.version import findings_version, rules_version, short_digest, staging_version
-from assets.warehouse.raw import files_digest
 from validations.datasets import DATASETS
 from validations.declare import PROGRAMS
 from validations.ids import declarers
@@ -67,10 +66,6 @@ def work_left(ledger: Ledger, inbox: list[InboxFile], scope: Scope | None = None
     )
 
 
-def has_work(ledger: Ledger, files: list[InboxFile], scope: Scope) -> bool:
-    return bool(work_left(ledger, files, scope))
-
-
 def doubts(ledger: Ledger, waiting: Iterable[str] | None = None) -> dict[str, str]:
     """For each program whose months the ledger may wrongly show as settled, why.
 
@@ -119,6 +114,12 @@ def possible_datasets(name: str, standing: Standing | None) -> Collection[str]:
 def might_feed(name: str, standing: Standing | None) -> set[str]:
     """The programs that a file may bear on."""
     return {program for dataset in possible_datasets(name, standing) for program in DATASETS[dataset].programs}
+
+
+def programs_with_work(ledger: Ledger) -> list[str]:
+    """The programs that have had a month, or have files of their own in use."""
+    known = supplied.programs_with_files(ledger.in_use()) | {state.program for state in ledger.month_states}
+    return [program for program in PROGRAMS if program in known or months_ahead(ledger, program)]
 
 
 def may_have_months(ledger: Ledger, inbox: list[InboxFile], program: str) -> bool:
@@ -207,10 +208,6 @@ def current_check(ledger: Ledger, program: str) -> records.Check:
     return records.Check(program, rules_version(program), files, last_ended_month(TIME_ZONES[program]))
 
 
-def plan_mark(ledger: Ledger, program: str) -> str:
-    return short_digest(current_check(ledger, program))
-
-
 def needs_planning(ledger: Ledger, program: str) -> bool:
     """A program that no file has ever fed has no months to check."""
     datasets = set(datasets_of(program))
@@ -260,6 +257,11 @@ def inspection_mark(ledger: Ledger, program: str) -> str:
 def unchecked_id(ledger: Ledger, program: str) -> str:
     """The id of the finding that the checks could not run. To accept it is to do without them for these inputs only."""
     return short_digest(inspection_mark(ledger, program))[:8]
+
+
+def did_checks_break(ledger: Ledger, program: str) -> bool:
+    """Whether the checks broke on just these inputs. That is a finding of its own, which a person may accept."""
+    return any(finding.id == unchecked_id(ledger, program) for finding in ledger.findings_of(program))
 
 
 def needs_inspection(ledger: Ledger, program: str) -> bool:

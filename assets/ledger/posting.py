@@ -14,7 +14,7 @@ from assets.determinants.sheet import Sheet
 from assets.ledger import records, storage
 from assets.ledger.ledger import LINE_SCHEMA, MONEY, TABLES, Ledger
 from assets.version import VERSION, rules_version
-from assets.workspace import FORMAT_VERSION, Rehearsal
+from assets.workspace import FORMAT_VERSION
 
 _REPLACED = ("refusals", "fingerprints", "marks", "checks")
 
@@ -29,31 +29,13 @@ def posted_lines(sheet: Sheet) -> pl.DataFrame:
 class Posting:
     """The entries of one step. A run that enters nothing gets no number."""
 
-    def __init__(self, ledger: Ledger, trigger: str, dry: bool = False, token: str | None = None) -> None:
+    def __init__(self, ledger: Ledger, trigger: str, token: str | None = None) -> None:
         """The entries join the ledger's last run if it has this `token`. Otherwise they start the next one."""
-        self.ledger, self.dry = ledger, dry
+        self.ledger = ledger
         now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
         self._record = records.Run(ledger.last_run + 1, now, trigger, VERSION, token)
         self._joins = bool(token and ledger.runs and ledger.runs[-1].token == token)
         self._committed = self._snapshot()
-
-    @property
-    def trigger(self) -> str:
-        return self._record.trigger
-
-    @property
-    def token(self) -> str | None:
-        return self._record.token
-
-    @property
-    def has_entries(self) -> bool:
-        """Whether any wait to be committed."""
-        return self._snapshot() != self._committed
-
-    def catch_up(self, token: str) -> None:
-        """Take up what others have committed since, in the same `ledger`. Entries not yet committed are dropped."""
-        vars(self.ledger).update(vars(Ledger.read(self.ledger.workspace)))
-        vars(self).update(vars(Posting(self.ledger, self.trigger, self.dry, token)))
 
     @property
     def run(self) -> int:
@@ -156,8 +138,7 @@ class Posting:
 
     def commit(self) -> None:
         tables = self._snapshot()
-        # A rehearsal's ledger is a copy, through which its steps hear of each other's work.
-        if tables == self._committed or (self.dry and not isinstance(self.ledger.workspace, Rehearsal)):
+        if tables == self._committed:
             return
         with storage.writing(self.ledger.workspace.ledger) as connection:
             for name, rows in tables.items():

@@ -1,26 +1,24 @@
-"""Who is running the steps, and the ways in which a step may reach the ledger and the warehouse."""
+"""A session: who is changing a workspace's books, and the way in which their entries reach the ledger."""
 
+import shutil
 import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
+from assets.database import machine_faults
+from assets.errors import UserError
+from assets.ledger import storage
 from assets.ledger.ledger import Ledger
 from assets.ledger.posting import Posting
 from assets.ledger.sealing import prepare_ledger
-from assets.locks import Say, warehouse_lock, working, writer_lock
-from assets.warehouse.raw import Warehouse
-from assets.workspace import Workspace
-from validations.helper import HELPER, Asks
-
-if TYPE_CHECKING:
-    from assets.pipeline.held_session import HeldSession
+from assets.locks import Say, tidy, warehouse_lock, working, writer_lock
+from assets.workspace import Rehearsal, Workspace
 
 
-@dataclass
+@dataclass(frozen=True)
 class Session:
     """It keeps nothing between steps: two sessions with the same fields, in any two processes, are the same."""
 
@@ -29,20 +27,9 @@ class Session:
     say: Say
     # Steps that have the same token enter their work under one run number.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
-    # The process in which Great Expectations looks over the inputs. A dry run does without.
-    plausibility: Asks | None = HELPER
-
-    def __new__(cls, *arguments: Any, **named: Any) -> "Session":
-        """Version 0.1's `Session(posting, warehouse, say, plausibility)` gives a held session."""
-        if isinstance(arguments[0] if arguments else named.get("posting"), Posting):
-            from assets.pipeline.held_session import OverPosting
-
-            return object.__new__(OverPosting)
-        return object.__new__(cls)
 
     def saying(self, say: Say) -> "Session":
-        """One for the same run, which shares nothing with this and so may be on another thread."""
-        return Session(self.workspace, self.trigger, say, self.token, self.plausibility)
+        return replace(self, say=say)
 
     @property
     def ledger(self) -> Ledger:
@@ -58,26 +45,6 @@ class Session:
             yield posting
             posting.commit()
 
-    @contextmanager
-    def warehouse_to_read(self) -> Iterator[Warehouse]:
-        """Do not take the ledger's lock within this: its holder may be waiting for the warehouse."""
-        with (
-            working(self.workspace),
-            warehouse_lock(self.workspace, False, self.say),
-            closing(Warehouse(self.workspace.warehouse, read_only=True)) as warehouse,
-        ):
-            yield warehouse
-
-    @contextmanager
-    def warehouse_to_write(self) -> Iterator[Warehouse]:
-        with (
-            working(self.workspace),
-            writer_lock(self.workspace, self.say),
-            warehouse_lock(self.workspace, True, self.say),
-            closing(Warehouse(self.workspace.warehouse)) as warehouse,
-        ):
-            yield warehouse
-
 
 @contextmanager
 def scratch_folder(workspace: Workspace) -> Iterator[Path]:
@@ -87,14 +54,26 @@ def scratch_folder(workspace: Workspace) -> Iterator[Path]:
             yield Path(folder)
 
 
-def open_session(
-    workspace: Workspace, trigger: str, say: Say, dry: bool = False
-) -> AbstractContextManager["HeldSession"]:
-    """A session that holds the lock throughout. A dry one works on a copy of the ledger, which ends with it."""
-    from assets.pipeline.held_session import holding  # It builds on this module.
+@contextmanager
+def open_session(workspace: Workspace, trigger: str, say: Say, dry: bool = False) -> Iterator[Session]:
+    """Yield a session that has the books to itself. A dry one has a scratch copy of them, which ends with it."""
+    with machine_faults():
+        tidy(workspace, say)
+        if dry:
+            with scratch_folder(workspace) as folder:
+                _copy_books(workspace, folder, say)
+                yield Session(Rehearsal(workspace.root, folder), trigger, say)
+        else:
+            with working(workspace), writer_lock(workspace, say):
+                yield Session(workspace, trigger, say)
 
-    return holding(workspace, trigger, say, dry)
 
-
-# The released name for a caller that holds the lock already, and so may take it again.
-locked_session = open_session
+def _copy_books(workspace: Workspace, folder: Path, say: Say) -> None:
+    """The archive and the sheets are only ever added to, so a scratch copy reads them where they are."""
+    with writer_lock(workspace, say), warehouse_lock(workspace, False, say):
+        if problem := storage.seal_problem(workspace.ledger) or storage.loss(workspace):
+            raise UserError(problem)
+        log = workspace.warehouse.with_name(f"{workspace.warehouse.name}.wal")
+        for path in (workspace.ledger, storage.seal_path(workspace.ledger), workspace.warehouse, log):
+            if path.exists():
+                shutil.copyfile(path, folder / path.name)

@@ -1,4 +1,4 @@
-"""The steps of a run: reading, intake, staging, checking, computing, posting and plausibility.
+"""The pipeline: Dagster's assets, in `graph/`, and the steps that they run.
 
-Each is a function of the workspace on disk. `pending` says which have work, and `steps` calls them in order.
+Each step is a function of the workspace on disk, and running it twice is harmless.
 """

@@ -10,6 +10,7 @@ from assets.ledger.ledger import Ledger, Standing
 from assets.ledger.session import Session
 from assets.pipeline.intake import reload_missing
 from assets.pipeline.withdrawal import find_file, require_as_taken
+from assets.warehouse.access import warehouse_to_write
 from assets.warehouse.amendments import values_of_row
 
 
@@ -45,7 +46,7 @@ def _enter(session: Session, given: str, rows: Iterable[int], part: str | None, 
 def _records(session: Session, ledger: Ledger, standing: Standing, row: int, part: str | None) -> list[tuple[str, str]]:
     """The place and values of each record on the row. A publisher's row may hold several."""
     file = standing.file
-    with session.warehouse_to_write() as warehouse:
+    with warehouse_to_write(session) as warehouse:
         reload_missing(ledger, warehouse, [standing])
         found = [
             record for name in file.datasets for record in values_of_row(warehouse.connection, name, file.file_id, row)

@@ -1,58 +1,42 @@
-"""The fourth step: lists each program's months, and marks as stale those whose rules or inputs have changed."""
+"""Lists a program's months, and marks as stale those whose rules or inputs have changed."""
 
 import json
-from collections.abc import Mapping
 
 from assets.ledger import pending
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import GONE, HELD, SETTLED, STALE, Check
 from assets.ledger.session import Session
 from assets.pipeline import outcomes
-from assets.pipeline.staging import OwnInputs, programs_in_use, staged_inputs
+from assets.pipeline.staging import staged_inputs
 from assets.programs.registry import PROGRAMS, earlier_months, months_of
+from assets.warehouse.access import warehouse_to_read
 from assets.warehouse.inputs import WarehouseInputs
 
 # For each month, its state and the reasons for it.
 States = dict[str, tuple[str, list[str]]]
 
 
-def check_months(session: Session, own: Mapping[str, OwnInputs] = {}) -> list[str]:
-    """Returns the programs in use that it checked. It hashes rows with no lock, and enters states under it.
+def check_months(session: Session, program: str) -> None:
+    """Hash the program's rows with no lock, and enter its months' states under it.
 
-    A program's rows are read through the caller's `own` inputs for it, if any.
+    It does nothing unless the models are built from the files in force.
     """
-    found: dict[Check, States] = {}
-    ahead: dict[str, list[str]] = {}
-    with session.warehouse_to_read() as warehouse:
+    with warehouse_to_read(session) as warehouse:
         ledger = session.ledger
-        due = [program for program in PROGRAMS if pending.needs_planning(ledger, program)]
-        if not due or not pending.is_recorded(ledger):
-            return []
-        if not {standing.file.file_id for standing in ledger.in_use()} <= warehouse.loaded():
-            return []
-        used = programs_in_use(ledger, warehouse)
-        for program in due:
-            check = pending.current_check(ledger, program)
-            if program not in used:
-                found[check] = {}
-                continue
-            with staged_inputs(ledger, warehouse, program, own.get(program)) as inputs:
-                if inputs:
-                    posted = {month for month, _ in ledger.current(program)}
-                    months = sorted(months_of(PROGRAMS[program], inputs) | posted)
-                    ahead[program] = [month for month in months if month > check.last_month]
-                    found[check] = _states(ledger, check, inputs, [m for m in months if m <= check.last_month])
+        if not pending.needs_planning(ledger, program) or not pending.is_recorded(ledger):
+            return
+        if (inputs := staged_inputs(ledger, warehouse, program)) is None:
+            return
+        check, posted = pending.current_check(ledger, program), {month for month, _ in ledger.current(program)}
+        months = sorted(months_of(PROGRAMS[program], inputs) | posted)
+        states = _states(ledger, check, inputs, [month for month in months if month <= check.last_month])
     with session.entering() as posting:
-        confirmed = [check for check in found if _still_holds(check, ledger, posting.ledger)]
-        for check in confirmed:
-            posting.set_states(check.program, found[check])
-            posting.confirm_fingerprints(
-                check.program, {m for m, (state, _) in found[check].items() if state == SETTLED}
-            )
+        if _still_holds(check, ledger, posting.ledger):
+            posting.set_states(program, states)
+            posting.confirm_fingerprints(program, {month for month, (state, _) in states.items() if state == SETTLED})
             posting.set_check(check)
-            posting.set_mark(f"ahead {check.program}", " ".join(ahead.get(check.program, ())))
-            outcomes.discard(session.workspace, check.program)
-    return [check.program for check in confirmed if check.program in used]
+            posting.set_mark(f"ahead {program}", " ".join(month for month in months if month > check.last_month))
+            outcomes.discard(session.workspace, program)
 
 
 def _still_holds(check: Check, then: Ledger, now: Ledger) -> bool:

@@ -1,6 +1,5 @@
 """Works out what a month comes to if nothing more happens after some day. It posts nothing."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -11,18 +10,19 @@ import polars as pl
 from assets.determinants.sheet import Sheet
 from assets.errors import UsageError
 from assets.ledger import pending
-from assets.ledger.ledger import LINE_KEY, LINE_SCHEMA
+from assets.ledger.ledger import LINE_KEY, LINE_SCHEMA, Ledger
 from assets.ledger.posting import posted_lines
 from assets.ledger.records import SETTLED
+from assets.ledger.session import Session
 from assets.locks import Say
-from assets.pipeline.staging import inputs_of, programs_in_use
-from assets.pipeline.steps import Steps, open_steps
+from assets.pipeline.staging import programs_in_use
 from assets.programs.common.outlook import Outlook
 from assets.programs.common.parts import declared
 from assets.programs.common.periods import DAY, FIRST_MONTH, LAST_MONTH, Period, month_of, shift
 from assets.programs.common.program import Held, Inputs
-from assets.programs.registry import PROGRAMS, compute, earlier_months, months_of
-from assets.workspace import Workspace
+from assets.programs.registry import PROGRAMS, compute, earlier_months
+from assets.warehouse.access import warehouse_to_read
+from assets.warehouse.inputs import inputs_of
 
 COLUMNS: dict[str, Any] = {name: dtype for name, dtype in LINE_SCHEMA.items() if name != "version"}
 
@@ -38,55 +38,52 @@ class ProgramEstimate:
     held: list[str] = field(default_factory=list)
 
 
-def estimate(
-    workspace: Workspace, say: Say, month: str, program: str | None = None, through: date | None = None
-) -> list[ProgramEstimate]:
-    """For each program that has the month. It reads the inbox as it stands."""
+def check_days(month: str, through: date | None) -> None:
     if not FIRST_MONTH <= month <= LAST_MONTH:
         raise UsageError(f"Capsettle settles months from {FIRST_MONTH} to {LAST_MONTH}.")
     if through and month not in (month_of(through), month_of(through + DAY)):
         raise UsageError(f"--through {through} must be a day of {month}, or the day before it.")
-    with open_steps(workspace, "estimate", say, dry=True) as steps:
-        steps.stage()
-        in_use = programs_in_use(steps.ledger, steps.session.reader)
-        wanted = [name for name in PROGRAMS if program in (None, name)]
-        return [found for name in wanted for found in _of_program(steps, name, month, through, name in in_use)]
+
+
+def months_built_on(ledger: Ledger, program: str, month: str) -> list[str]:
+    """The earlier months that must be settled before this one is estimated. The program has been checked."""
+    given = [*ledger.months_of(program), *pending.months_ahead(ledger, program)]
+    return earlier_months(program, month, given) if given and max(given) >= shift(month, -1) else []
+
+
+def estimate_month(session: Session, month: str, programs: list[str], through: date | None) -> list[ProgramEstimate]:
+    """Estimate the month for each of these programs that has it, from the files that the session has in force."""
+    found = []
+    with warehouse_to_read(session) as warehouse:
+        ledger = session.ledger
+        in_use = programs_in_use(ledger, warehouse)
+        for name in programs:
+            refusals = pending.refusals_for(ledger, name)
+            try:
+                if refusals and (name in in_use or any(refusal.datasets for refusal in refusals)):
+                    raise Held(*(f"{r.name} is refused: {'; '.join(r.problems)}" for r in refusals))
+                if name in in_use:
+                    inputs = inputs_of(ledger, warehouse, PROGRAMS[name].models)
+                    found.append(_Estimator(ledger, inputs, name, month, session.say).estimate(through))
+            except Held as hold:
+                found.append(ProgramEstimate(name, held=hold.reasons))
+    return [one for one in found if one.held or one.lines.height]
 
 
 def all_lines(estimates: list[ProgramEstimate]) -> pl.DataFrame:
     return pl.concat([pl.DataFrame(schema=COLUMNS), *(estimate.lines for estimate in estimates)]).sort(LINE_KEY)
 
 
-def _of_program(steps: Steps, name: str, month: str, through: date | None, in_use: bool) -> Iterator[ProgramEstimate]:
-    refusals = pending.refusals_for(steps.ledger, name)
-    if refusals and (in_use or any(refusal.datasets for refusal in refusals)):
-        yield ProgramEstimate(name, held=[f"{r.name} is refused: {'; '.join(r.problems)}" for r in refusals])
-    elif in_use:
-        try:
-            found = _Estimator(steps, name, month).estimate(through)
-        except Held as hold:
-            found = ProgramEstimate(name, held=hold.reasons)
-        if found.held or found.lines.height:
-            yield found
-
-
 class _Estimator:
-    def __init__(self, steps: Steps, name: str, month: str) -> None:
-        self._name, self._program, self._say = name, PROGRAMS[name], steps.say
+    def __init__(self, ledger: Ledger, inputs: Inputs, name: str, month: str, say: Say) -> None:
+        self._name, self._program, self._inputs, self._say = name, PROGRAMS[name], inputs, say
         self._period = Period.of_month(month, self._program.rules.time_zone)
-        self._earlier = self._settled_before(steps)
-        self._inputs = inputs_of(steps.ledger, steps.session.reader, self._program.models)
+        self._earlier = self._settled_before(ledger)
 
-    def _settled_before(self, steps: Steps) -> dict[str, Sheet]:
-        """The sheets that the month builds on, from the inbox as it stands."""
-        name, month = self._name, self._period.month
-        if not self._program.cumulative:
-            return {}
-        given = months_of(self._program, inputs_of(steps.ledger, steps.session.reader, self._program.models))
-        if not (wanted := earlier_months(name, month, sorted(given))) or max(given) < shift(month, -1):
-            return {}
-        steps.settle(name, pending.Scope([name], wanted[0], wanted[-1]))
-        ledger = steps.ledger
+    def _settled_before(self, ledger: Ledger) -> dict[str, Sheet]:
+        """The sheets that the month builds on."""
+        name = self._name
+        wanted = months_built_on(ledger, name, self._period.month)
         states, fingerprints = ledger.states(), ledger.fingerprints_of(name)
         for earlier in wanted:
             if (state := states.get((earlier, name))) is None:

@@ -1,4 +1,4 @@
-"""The second step: under the lock, takes in the files that have been read, each whole or not at all."""
+"""Under the lock, takes in the files that have been read, each whole or not at all."""
 
 import hashlib
 from collections.abc import Iterator
@@ -11,14 +11,17 @@ from assets.ledger import archive, pending, records, supplied
 from assets.ledger.ledger import Ledger, Standing, saved_again
 from assets.ledger.posting import Posting
 from assets.ledger.session import Session, scratch_folder
-from assets.locks import Say
-from assets.pipeline.held_session import OverPosting
-from assets.pipeline.reading import Reading, discard_readings, files_to_read, read_files, unread_files, with_spilled
+from assets.pipeline.reading import Reading, discard_readings, files_to_read, with_spilled
+from assets.warehouse.access import warehouse_to_write
 from assets.warehouse.conflicts import conflicts
 from assets.warehouse.raw import Piece, Warehouse
 from validations.datasets import DATASETS
 
 _ROWS_NAMED = 3
+_OUTRANKED = (
+    "that older correction would outrank this one, since its name sorts later. "
+    "Rename this file so that it sorts after {0}, or withdraw {0}"
+)
 
 
 def record_files(session: Session) -> list[records.FileEvent]:
@@ -32,7 +35,7 @@ def record_files(session: Session) -> list[records.FileEvent]:
         posting.start_run()
         if pending.waiting_events(ledger):
             posting.number()
-        with session.warehouse_to_write() as warehouse:
+        with warehouse_to_write(session) as warehouse:
             _Intake(posting, warehouse).take({file: found for file, found in outcomes.items() if found})
         still_new = pending.new_files(ledger, inbox)
         posting.set_mark("intake", pending.intake_mark(still_new))
@@ -42,20 +45,6 @@ def record_files(session: Session) -> list[records.FileEvent]:
         # A file that could not be opened may open next time, so only the readings of accepted files are kept.
         discard_readings(workspace, [file for file in still_new if isinstance(outcomes.get(file), records.File)])
     return [event for event in ledger.file_events if event.run == posting.run]
-
-
-class Intake:
-    """The first two steps, for a caller that holds the lock and has a posting of its own."""
-
-    def __init__(self, posting: Posting, warehouse: Warehouse, say: Say) -> None:
-        self._session = OverPosting(posting, warehouse, say, None)
-
-    def run(self) -> None:
-        session = self._session
-        read_files(session, unread_files(session))
-        record_files(session)
-        with session.warehouse_to_write() as warehouse:
-            reload_missing(session.ledger, warehouse, session.ledger.in_use())
 
 
 def reload_missing(ledger: Ledger, warehouse: Warehouse, in_use: list[Standing]) -> None:
@@ -147,7 +136,7 @@ class _Intake:
                 self._originals[name], self._taken[name] = original.file, original.successor(file, run)
             else:
                 self._taken[name] = Standing(file, records.TAKEN, run)
-        problems = self._conflicts()
+        problems = self._outranked() | self._conflicts()
         for name, source in self._originals.items():
             if source.name in problems and source == self._candidates[source.name]:
                 problems[name] = [f"it is a copy of {source.name}, which is refused; remove it"]
@@ -180,6 +169,26 @@ class _Intake:
                 for conflict in conflicts(self._warehouse, dataset, list(names)):
                     if (name := names[conflict.file_id]) in self._taken:
                         problems.setdefault(name, []).append(conflict.in_words(names[conflict.other_id]))
+        return problems
+
+    def _outranked(self) -> dict[str, list[str]]:
+        """The problems of new corrections that would lose to an older one, only because its name sorts later."""
+        problems: dict[str, list[str]] = {}
+        older = [s for name, s in self._before.items() if s.in_use and s.is_correction and name not in self._taken]
+        for name, new in self._taken.items():
+            if not new.is_correction or name in self._originals:
+                continue
+            before = self._before.get(name)
+            earlier = [before] if before and before.in_use else []
+            changed = (earlier[0].file.file_id, new.file.file_id) if earlier else None
+            for dataset in new.file.datasets:
+                higher = {s.file.file_id: s for s in older if s.rank > new.rank and dataset in s.file.datasets}
+                if higher:
+                    reload_missing(self._ledger, self._warehouse, [*higher.values(), *earlier])
+                    found = conflicts(self._warehouse, dataset, [new.file.file_id, *higher], changed)
+                    for conflict in (conflict for conflict in found if conflict.file_id == new.file.file_id):
+                        other = higher[conflict.other_id].file.name
+                        problems.setdefault(name, []).append(conflict.in_words(other, _OUTRANKED.format(other)))
         return problems
 
     def _enter(self) -> None:

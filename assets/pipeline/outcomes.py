@@ -14,7 +14,8 @@ from assets.ledger.records import STALE, Fingerprint
 from assets.pipeline.parts import Worked
 from assets.programs.registry import earlier_months
 from assets.version import rules_version, short_digest
-from assets.warehouse.inputs import Read, WarehouseInputs
+from assets.warehouse.inputs import WarehouseInputs
+from assets.warehouse.reads import Read
 from assets.workspace import Workspace, write_atomically
 
 
@@ -52,9 +53,8 @@ def discard(workspace: Workspace, program: str, months: Iterable[str] = ("[0-9]*
 class Outcomes:
     """The outcomes of one program's stale months that fit this ledger."""
 
-    def __init__(self, ledger: Ledger, program: str, apart: str = "") -> None:
-        """Those that are put `apart` under some name are found only by that name."""
-        self._program, self._folder, self._apart = program, _folder(ledger.workspace, program), apart
+    def __init__(self, ledger: Ledger, program: str) -> None:
+        self._program, self._folder = program, _folder(ledger.workspace, program)
         self._check, self._states = ledger.check(program), ledger.months_of(program)
         self._fingerprints, self._versions = ledger.fingerprints_of(program), ledger.current(program)
         self._found: dict[str, Outcome] = {}
@@ -73,7 +73,7 @@ class Outcomes:
 
     def _path(self, month: str, built_on: list[Fingerprint]) -> Path:
         last = self._versions.get((month, self._program))
-        grounds = [self._check, self._fingerprints.get(month), last and last.version, built_on, self._apart]
+        grounds = [self._check, self._fingerprints.get(month), last and last.version, built_on]
         return self._folder / f"{month}.{short_digest(grounds)}.json"
 
     def get(self, month: str) -> Outcome | None:

@@ -19,7 +19,7 @@ class Worked(NamedTuple):
 
 
 def work_part(program: Program, inputs: WarehouseInputs, month: str, earlier: dict[str, Sheet], part: Part) -> Worked:
-    with inputs.exact_recording() as reads:
+    with inputs.recording() as reads:
         try:
             sheet, reasons = inputs.save(compute(program, inputs, month, earlier, part)), []
         except Held as held:

@@ -1,4 +1,4 @@
-"""The first step: reads each new file into typed rows, or refuses it. It takes no lock.
+"""Reads each new file into typed rows, or refuses it. It takes no lock.
 
 What it finds is left in `store/work/readings/`, named by the file's id and the version of the readers.
 """
@@ -25,6 +25,8 @@ from assets.warehouse.raw import Piece
 from assets.workspace import Workspace, replacing, sync_file, write_atomically
 
 _CANNOT_OPEN = "it cannot be opened; close the program that has it, or check its permissions"
+# A new process takes seconds to start, so less than this is not worth one.
+_BATCH_BYTES = 100 * 2**20
 _PROPOSED = "`capsettle check` on the file proposes a layout.toml"
 
 
@@ -129,6 +131,12 @@ def unread_files(session: Session) -> list[InboxFile]:
     with working(workspace):
         files = files_to_read(session.ledger, scan(workspace, remember=True))
     return [file for file in files if Reading(workspace, file).outcome() is None]
+
+
+def count_batches(session: Session) -> int:
+    """How many processes the unread files are worth."""
+    files, paths = unread_files(session), inbox_paths(session.workspace)
+    return max(1, min(len(files), sum(size_of(paths.get(file.name)) for file in files) // _BATCH_BYTES))
 
 
 def read_files(session: Session, files: Iterable[InboxFile]) -> None:

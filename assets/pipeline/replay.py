@@ -12,11 +12,12 @@ from assets.ledger.ledger import Ledger, Standing
 from assets.ledger.posting import posted_lines
 from assets.pipeline.intake import reload_missing
 from assets.pipeline.parts import in_parts
-from assets.pipeline.staging import inputs_of, models_to_settle, programs_in_use
+from assets.pipeline.staging import models_to_settle, programs_in_use
 from assets.programs.common.program import Held
 from assets.programs.registry import PROGRAMS, earlier_months, months_of
+from assets.warehouse.inputs import inputs_of
 from assets.warehouse.raw import Warehouse
-from assets.warehouse.staging import stage
+from assets.warehouse.staging import build_models, put_in_force, require_success
 
 
 class Replay:
@@ -45,7 +46,9 @@ class Replay:
         reload_missing(then, self._warehouse, in_use)
         self._programs = programs_in_use(then, self._warehouse)
         models = {model for program in self._programs for model in models_to_settle(then, program)}
-        stage(then.workspace, self._warehouse, [*self._stand_ins(in_use), *in_use], lambda _: None, models)
+        files = [*self._stand_ins(in_use), *in_use]
+        put_in_force(then.workspace, self._warehouse, files)
+        require_success(build_models(then.workspace, self._warehouse, files, models), then.workspace)
         self._inputs, self._is_staged = inputs_of(then, self._warehouse, None, self._store), True
 
     def _stand_ins(self, in_use: list[Standing]) -> list[Standing]:

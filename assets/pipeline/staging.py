@@ -1,10 +1,8 @@
-"""The third step: under the lock, has dbt shape the rows in force, for the programs that the workspace uses."""
+"""Puts the files in force in the warehouse, and has dbt shape their rows for the programs in use."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
 
-from assets.determinants.store import SheetStore
+from assets.errors import OutOfDate
 from assets.ledger import pending
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import File
@@ -12,43 +10,66 @@ from assets.ledger.session import Session
 from assets.ledger.supplied import programs_with_files
 from assets.pipeline.intake import load_from_archive, reload_missing
 from assets.programs.registry import PROGRAMS
-from assets.warehouse.inputs import ALWAYS_READ, WarehouseInputs
+from assets.warehouse.access import warehouse_to_read, warehouse_to_write
+from assets.warehouse.dbt import models_of
+from assets.warehouse.inputs import ALWAYS_READ, WarehouseInputs, inputs_of
 from assets.warehouse.raw import Warehouse
-from assets.warehouse.staging import Result, models_of, stage
-from assets.workspace import Rehearsal
+from assets.warehouse.staging import Result, build_models, due_models, put_in_force
 from validations.datasets import DATASETS
 from validations.suspicions import suspicions_of
 
 
-def stage_models(
-    session: Session,
-    also: Iterable[str] = (),
-    again: Collection[str] = (),
-    test_again: Collection[str] = (),
-    report: Callable[[Result], None] = lambda _: None,
-) -> dict[str, str]:
-    """Returns the status of each dbt node that ran. `again` and `test_again` are as for `stage`."""
-    with session.warehouse_to_write() as warehouse:
-        ledger = session.ledger
+def load_tables(session: Session) -> None:
+    """Bring the raw tables up to the ledger's files, and record that each program that is not in use has no months."""
+    with session.entering() as posting, warehouse_to_write(session) as warehouse:
+        ledger = posting.ledger
         in_use = ledger.in_use()
         reload_missing(ledger, warehouse, in_use)
-        wanted = set(also) - models_of(session.workspace).empty(in_use)
-        for program in programs_in_use(ledger, warehouse):
-            wanted |= models_to_settle(ledger, program) | models_to_inspect(ledger, program)
-            load_from_archive(ledger, warehouse, _earlier_contents(ledger, program))
-        statuses = stage(session.workspace, warehouse, in_use, session.say, wanted, again, test_again, report)
-        # A dry run's files in use are not the workspace's.
-        if not isinstance(session.workspace, Rehearsal):
-            _drop_superseded(ledger, warehouse)
-        return statuses
+        used = programs_in_use(ledger, warehouse)
+        earlier = [file for program in used for file in _earlier_contents(ledger, program)]
+        load_from_archive(ledger, warehouse, earlier)
+        put_in_force(session.workspace, warehouse, in_use)
+        spare = warehouse.loaded() - {file.file_id for file in (*(standing.file for standing in in_use), *earlier)}
+        known = {file.file_id: file for file in ledger.files}
+        # A file that was only refused is not in the ledger, so its rows may be in any table.
+        warehouse.drop({file_id: known[file_id].datasets if file_id in known else DATASETS for file_id in spare})
+        for program in PROGRAMS if pending.is_recorded(ledger) else ():
+            if program not in used and pending.needs_planning(ledger, program):
+                posting.set_check(pending.current_check(ledger, program))
+                posting.set_mark(f"ahead {program}", "")
 
 
-def _drop_superseded(ledger: Ledger, warehouse: Warehouse) -> None:
-    earlier = (file for program in PROGRAMS for file in _earlier_contents(ledger, program))
-    spare = warehouse.loaded() - {file.file_id for file in (*(s.file for s in ledger.in_use()), *earlier)}
-    known = {file.file_id: file for file in ledger.files}
-    # A file that was only refused or rehearsed is not in the ledger, so its rows may be in any table.
-    warehouse.drop({file_id: known[file_id].datasets if file_id in known else DATASETS for file_id in spare})
+def are_tables_loaded(session: Session) -> bool:
+    """Whether `load_tables` has nothing to do."""
+    with warehouse_to_read(session) as warehouse:
+        ledger = session.ledger
+        if not warehouse.uses(ledger.in_use()):
+            return False
+        used = programs_in_use(ledger, warehouse)
+        earlier = {file.file_id for program in used for file in _earlier_contents(ledger, program)}
+        unused = (program for program in PROGRAMS if program not in used)
+        return earlier <= warehouse.loaded() and not any(pending.needs_planning(ledger, name) for name in unused)
+
+
+def stage_models(session: Session, models: Iterable[str] = (), test_again: Collection[str] = ()) -> list[Result]:
+    """Build whichever of these models, and of those that the workspace needs, are out of date."""
+    with warehouse_to_write(session) as warehouse:
+        ledger = session.ledger
+        if not warehouse.uses(ledger.in_use()):
+            raise OutOfDate("The raw tables do not have the files that are in use, so no model was built.")
+        wanted = {*models, *needed_models(ledger, programs_in_use(ledger, warehouse))}
+        return build_models(session.workspace, warehouse, ledger.in_use(), wanted, test_again, session.say)
+
+
+def models_to_build(session: Session, also: Iterable[str] = ()) -> list[str]:
+    """The models that `stage_models` would build."""
+    with warehouse_to_read(session) as warehouse:
+        ledger = session.ledger
+        if not warehouse.uses(ledger.in_use()):
+            return []
+        wanted = set(also) - models_of(ledger.workspace).empty(ledger.in_use())
+        wanted |= needed_models(ledger, programs_in_use(ledger, warehouse))
+        return due_models(session.workspace, warehouse, ledger.in_use(), wanted)
 
 
 def programs_in_use(ledger: Ledger, warehouse: Warehouse) -> list[str]:
@@ -59,6 +80,13 @@ def programs_in_use(ledger: Ledger, warehouse: Warehouse) -> list[str]:
         named = warehouse.records(f"select program from written.adjustments where src_file in {ids}")
         used |= {program for (program,) in named}
     return [program for program in PROGRAMS if program in used]
+
+
+def needed_models(ledger: Ledger, programs: Iterable[str]) -> set[str]:
+    """What these programs and their checks read, and the rows in force of every dataset that has a file."""
+    models = models_of(ledger.workspace)
+    fed = {name for name, model in models.items() if model.is_plain} - models.empty(ledger.in_use())
+    return fed.union(*(models_to_settle(ledger, name) | models_to_inspect(ledger, name) for name in programs))
 
 
 def models_to_settle(ledger: Ledger, program: str) -> set[str]:
@@ -82,38 +110,16 @@ def is_ready_to_inspect(ledger: Ledger, warehouse: Warehouse, program: str) -> b
     if not ledger.months_of(program):
         return True
     has_earlier = {file.file_id for file in _earlier_contents(ledger, program)} <= warehouse.loaded()
-    return has_earlier and is_staged(ledger, warehouse, models_to_inspect(ledger, program))
+    return has_earlier and _is_staged(ledger, warehouse, models_to_inspect(ledger, program))
 
 
-def is_staged(ledger: Ledger, warehouse: Warehouse, models: Iterable[str]) -> bool:
+def _is_staged(ledger: Ledger, warehouse: Warehouse, models: Iterable[str]) -> bool:
     """Whether these models were built, and passed their tests, from just the files that this ledger has in use."""
     built, digests = warehouse.built(), models_of(ledger.workspace).digests(ledger.in_use())
     return all(built.get(model) == digests[model] for model in models)
 
 
-def inputs_of(
-    ledger: Ledger, warehouse: Warehouse, models: Iterable[str] | None, store: SheetStore | None = None
-) -> WarehouseInputs:
-    empty = models_of(ledger.workspace).empty(ledger.in_use())
-    return WarehouseInputs(warehouse, store or ledger.store, models, empty)
-
-
-class OwnInputs(NamedTuple):
-    """A caller's own reader of a program's rows, which may give other rows than the files do."""
-
-    inputs: WarehouseInputs
-    # What is computed from them is put apart under this name, so that no other run can post it.
-    name: str
-
-
-@contextmanager
-def staged_inputs(
-    ledger: Ledger, warehouse: Warehouse, program: str, own: OwnInputs | None = None
-) -> Iterator[WarehouseInputs | None]:
-    """The program's rows, read through `own` if given. None if the warehouse is behind or ahead of this ledger."""
-    if not is_staged(ledger, warehouse, models_to_settle(ledger, program)):
-        yield None
-        return
-    staged = inputs_of(ledger, warehouse, PROGRAMS[program].models)
-    with own.inputs.in_place_of(staged) if own else nullcontext(staged) as inputs:
-        yield inputs
+def staged_inputs(ledger: Ledger, warehouse: Warehouse, program: str) -> WarehouseInputs | None:
+    """The program's rows. None if the warehouse is behind or ahead of this ledger."""
+    is_staged = _is_staged(ledger, warehouse, models_to_settle(ledger, program)) and warehouse.uses(ledger.in_use())
+    return inputs_of(ledger, warehouse, PROGRAMS[program].models) if is_staged else None

@@ -10,6 +10,7 @@ from assets.ingest.layout import FILE_NAME
 from assets.ledger import archive, records
 from assets.ledger.ledger import Ledger, Standing
 from assets.ledger.session import Session
+from assets.warehouse.access import warehouse_to_write
 from assets.workspace import Workspace, replacing, write_atomically
 
 
@@ -112,7 +113,7 @@ def _require_agreement(session: Session, ledger: Ledger, standing: Standing) -> 
     from assets.warehouse.conflicts import conflicts
 
     file, peers = standing.file, [standing, *(peer for peer in ledger.in_use() if peer.rank == standing.rank)]
-    with session.warehouse_to_write() as warehouse:
+    with warehouse_to_write(session) as warehouse:
         for dataset in file.datasets:
             sharing = [peer for peer in peers if dataset in peer.file.datasets]
             if len(sharing) > 1:

@@ -1,4 +1,4 @@
-"""Files of equal rank that give one key different values. Neither can prevail, so they are refused."""
+"""Finds the rows by which files give one key different values."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ from validations.declare import Dataset
 from validations.ids import folded_sql
 
 _SHOWN = 3
+_EQUAL_RANK = "remove the wrong file, or move the right one into a corrections folder"
 
 
 @dataclass(frozen=True)
@@ -22,18 +23,27 @@ class Conflict:
     # Of all such rows, between these two files.
     count: int
 
-    def in_words(self, other_name: str) -> str:
+    def in_words(self, other_name: str, remedy: str = _EQUAL_RANK) -> str:
         among = f" (one of {self.count:,} such rows)" if self.count > _SHOWN else ""
-        return (
-            f"{self.where} and {other_name}, {self.other_where}, give different {self.dataset} for one key{among}; "
-            "remove the wrong file, or move the right one into a corrections folder"
-        )
+        places = f"{self.where} and {other_name}, {self.other_where}"
+        return f"{places}, give different {self.dataset} for one key{among}; {remedy}"
 
 
-def conflicts(warehouse: Warehouse, dataset: str, file_ids: list[int]) -> list[Conflict]:
-    """The first few for each pair of files, seen from both sides."""
-    chosen = f"where src_file in ({', '.join(map(str, file_ids))})"
-    pairs = _meter_pairs(chosen) if dataset == "meter_data" else _pairs(DATASETS[dataset], chosen)
+def conflicts(
+    warehouse: Warehouse, dataset: str, file_ids: list[int], changed: tuple[int, int] | None = None
+) -> list[Conflict]:
+    """The first few for each pair of files, seen from both sides.
+
+    `changed` gives the ids of a file's earlier and later content. Of the later, only the rows that are new then count.
+    """
+    chosen, rows = f"where src_file in {file_ids}", f"written.{dataset}"
+    if changed:
+        same = " and ".join(f'old."{name}" is not distinct from now."{name}"' for name in DATASETS[dataset].names)
+        rows = f"""(
+            from {rows} where src_file != {changed[1]} union all
+            select now.* from (from {rows} where src_file = {changed[1]}) as now
+            anti join (from {rows} where src_file = {changed[0]}) as old on {same})"""
+    pairs = _meter_pairs(rows, chosen) if dataset == "meter_data" else _pairs(DATASETS[dataset], rows, chosen)
     found = warehouse.connection.execute(f"""
         select *, count(*) over (partition by file_id, other_id) from ({pairs})
         qualify row_number() over (partition by file_id, other_id order by part, row, other_row) <= {_SHOWN}
@@ -49,7 +59,7 @@ _PLACES = """a.src_file as file_id, a.src_part as part, a.src_row as row,
              b.src_file as other_id, b.src_part as other_part, b.src_row as other_row"""
 
 
-def _pairs(dataset: Dataset, chosen: str) -> str:
+def _pairs(dataset: Dataset, rows: str, chosen: str) -> str:
     cells = {c.name: folded_sql(f'"{c.name}"') if c.is_id else f'"{c.name}"' for c in dataset.columns}
     key = ", ".join(cells[name] for name in dataset.key)
     values = ", ".join(cell for name, cell in cells.items() if name != "reported_on")
@@ -58,7 +68,7 @@ def _pairs(dataset: Dataset, chosen: str) -> str:
         with keyed as materialized (
             select row({key}) as key, src_file, min(src_part) as src_part, min(src_row) as src_row,
                    list_sort(list(hash({values}))) as content, {dated} as dated
-            from written.{dataset.name} {chosen} group by key, src_file
+            from {rows} {chosen} group by key, src_file
             qualify count(*) over (partition by key) > 1
         )
         select {_PLACES} from keyed a join keyed b on a.key is not distinct from b.key
@@ -66,7 +76,7 @@ def _pairs(dataset: Dataset, chosen: str) -> str:
     """
 
 
-def _meter_pairs(chosen: str) -> str:
+def _meter_pairs(rows: str, chosen: str) -> str:
     """Only the times at which two files cover one meter are compared."""
     energy = "coalesce(mwh, kwh / 1000, mw * interval_minutes / 60, kw * interval_minutes / 60000)"
     return f"""
@@ -84,7 +94,7 @@ def _meter_pairs(chosen: str) -> str:
             select r.* exclude ({", ".join(METER_UNITS)}), date_trunc('hour', interval_start) as hour,
                 {energy} as energy, c.meter,
                    interval_start + to_minutes(interval_minutes) as interval_end
-            from written.meter_data r join contested c
+            from {rows} r join contested c
                 on r.src_file = c.src_file and r.meter_id = c.meter_id and r.interval_start between c.first and c.last
         )
         select {_PLACES} from readings a join readings b

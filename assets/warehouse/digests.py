@@ -14,7 +14,6 @@ from assets.determinants.store import SheetStore
 from assets.version import short_digest
 from assets.warehouse.raw import Warehouse
 from assets.warehouse.reads import INSTANTS, LASTING, Read, bounds, time_column, within
-from assets.warehouse.recall import Recall
 
 PARAMETERS = "int_parameters"
 # SQL for a row's hash, short enough for DuckDB's sums to fit in 64 bits.
@@ -25,11 +24,9 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Digests:
-    def __init__(
-        self, warehouse: Warehouse, store: SheetStore, recall: Recall, whole: Callable[[str], pl.DataFrame | None]
-    ) -> None:
+    def __init__(self, warehouse: Warehouse, store: SheetStore, whole: Callable[[str], pl.DataFrame | None]) -> None:
         """`whole` gives a model's rows with the `_hash` of each, or None if it is too large to fetch."""
-        self._warehouse, self._store, self._recall, self._whole = warehouse, store, recall, whole
+        self._warehouse, self._store, self._whole = warehouse, store, whole
         self._found: dict[Read, object] = {}
         self._hashes: dict[str, pl.DataFrame] = {}
         self._totals: dict[str, tuple[pl.Series, pl.Series]] = {}
@@ -68,7 +65,7 @@ class Digests:
         if model not in self._hashes:
             rows = self._whole(model)
             if rows is None:
-                rows = self._recall.rows([model, _HASHED_IN.get(model, model)], "hashes", lambda: self._summed(model))
+                rows = self._summed(model)
             if "src_file" in rows.columns and rows.height:
                 # A product, so that it is the same whether or not the rows were summed first.
                 rows = rows.with_columns(pl.col("_hash") * self._file_factor)

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import cache, partial
+from functools import cache
 from typing import Any, TypeVar
 
 import polars as pl
@@ -14,18 +14,15 @@ import polars as pl
 from assets.determinants.parameters import Parameters
 from assets.determinants.sheet import Sheet
 from assets.determinants.store import SheetStore
+from assets.ledger.ledger import Ledger
 from assets.programs.common.periods import Period
+from assets.warehouse.dbt import models_of
 from assets.warehouse.digests import PARAMETERS, ROW_HASH, Digests
 from assets.warehouse.raw import Warehouse, without_zone
-from assets.warehouse.reads import Read, WideRead, bounds, time_column, within
-from assets.warehouse.recall import Recall
+from assets.warehouse.reads import Read, bounds, time_column, within
 from validations.datasets import DATASETS
 
-__all__ = ["ALWAYS_READ", "Read", "WarehouseInputs"]
-
 T = TypeVar("T")
-# Rows that are asked for by more ids than this are too many to keep.
-_FEW = 100
 # Given a list of ids, DuckDB leaves other rows out before it works a view, where a join does so after. A longer list
 # than this is slower than the join.
 _LISTED = 500
@@ -59,13 +56,9 @@ class _Record(threading.local):
 
     def __init__(self) -> None:
         self.reads: set[Read] = set()
-        # Those of each `recording` that is under way.
-        self.wide: list[set[WideRead]] = []
 
     def note(self, *reads: Read) -> None:
         self.reads.update(reads)
-        for wide in self.wide:
-            wide.update(read.widened() for read in reads)
 
 
 class WarehouseInputs:
@@ -81,23 +74,11 @@ class WarehouseInputs:
         self.warehouse, self._store, self._empty = warehouse, store, empty
         self._models = None if models is None else {*models, *ALWAYS_READ}
         self._record, self._querying = _Record(), threading.RLock()
-        self._recall = Recall(warehouse)
-        self._digests = Digests(warehouse, store, self._recall, self._whole)
+        self._digests = Digests(warehouse, store, self._whole)
         self._results: dict[Hashable, tuple[Any, set[Read]]] = {}
         self._computing: dict[Hashable, threading.Lock] = {}
         self._frames: dict[str, pl.DataFrame] = {}
         self._time_columns: dict[str, str] = {}
-
-    @contextmanager
-    def in_place_of(self, other: "WarehouseInputs") -> Iterator["WarehouseInputs"]:
-        """For the block, it reads the warehouse that the other does, afresh. What a subclass adds is left as it is."""
-        lent = {name: value for name, value in vars(other).items() if name != "_record"}
-        own = {name: vars(self)[name] for name in lent}
-        vars(self).update(lent)
-        try:
-            yield self
-        finally:
-            vars(self).update(own)
 
     def rows(self, model: str, period: Period | None = None, matching: pl.DataFrame | None = None) -> pl.DataFrame:
         if self._models is not None and model not in self._models:
@@ -105,7 +86,8 @@ class WarehouseInputs:
         if (rows := self._whole(model)) is None:
             if model not in _DERIVED:
                 self._record.note(Read.of(model, period))
-            return self._query(model, period, matching)
+            with self._querying:
+                return self._fetch(model, period, matching)
         # A large model is here only while it has no file. Once it has one, its rows are hashed by time and not by id.
         ids = None if model in _LARGE else _ids_of(matching)
         only = "" if ids is None else self._store.save_ids(ids)
@@ -119,16 +101,8 @@ class WarehouseInputs:
         if model not in _LARGE and model not in self._frames:
             with self._querying:
                 if model not in self._frames:
-                    sql = f"select *, {ROW_HASH} as _hash from {model}"
-                    self._frames[model] = self._recall.rows([model], sql, lambda: self.warehouse.query(sql))
+                    self._frames[model] = self.warehouse.query(f"select *, {ROW_HASH} as _hash from {model}")
         return self._frames.get(model)
-
-    def _query(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
-        fetch = partial(self._fetch, model, period, matching)
-        with self._querying:
-            if matching is not None and matching.height > _FEW:
-                return fetch()
-            return self._recall.rows([model], (period, matching is None or (matching.columns, matching.rows())), fetch)
 
     def _fetch(self, model: str, period: Period | None, matching: pl.DataFrame | None) -> pl.DataFrame:
         sql, tests, values = f"from {model}", ["true"], list[object]()
@@ -167,7 +141,7 @@ class WarehouseInputs:
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._computing.setdefault(key, threading.Lock()):
             if key not in self._results:
-                with self.exact_recording() as reads:
+                with self.recording() as reads:
                     self._results[key] = compute(), reads
         result, reads = self._results[key]
         self._record.note(*reads)
@@ -180,16 +154,8 @@ class WarehouseInputs:
         return self._store.open(digest)
 
     @contextmanager
-    def recording(self) -> Iterator[set[WideRead]]:
-        """The models and periods that the block reads. `digest` then covers their rows of every id."""
-        self._record.wide.append(reads := set[WideRead]())
-        try:
-            yield reads
-        finally:
-            self._record.wide.pop()
-
-    @contextmanager
-    def exact_recording(self) -> Iterator[set[Read]]:
+    def recording(self) -> Iterator[set[Read]]:
+        """Yield the set to which all that the block reads is added."""
         record = self._record
         outer, record.reads = record.reads, set()
         try:
@@ -203,3 +169,11 @@ class WarehouseInputs:
         with self._querying:
             hashes = [(read, self._digests.of(read)) for read in sorted(Read(*read) for read in reads)]
         return hashlib.sha256(json.dumps(hashes).encode()).hexdigest()
+
+
+def inputs_of(
+    ledger: Ledger, warehouse: Warehouse, models: Iterable[str] | None, store: SheetStore | None = None
+) -> WarehouseInputs:
+    """The rows in force of these models, or of any. The caller has had them built from the ledger's files."""
+    empty = models_of(ledger.workspace).empty(ledger.in_use())
+    return WarehouseInputs(warehouse, store or ledger.store, models, empty)

@@ -7,8 +7,7 @@ from functools import cache, partial
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-from assets.ledger.ledger import Standing
-from assets.warehouse.raw import files_digest
+from assets.ledger.ledger import Standing, files_digest
 
 # Raw tables that only sum up a dataset, and are loaded with it.
 SUMMARIES = {"meter_spans": "meter_data"}
@@ -19,9 +18,11 @@ class Model:
     """A model or a seed."""
 
     name: str
+    description: str
     is_view: bool
     # Whether it only picks a dataset's rows in force, so that with no file its rows are known: there are none.
     is_plain: bool
+    parents: tuple[str, ...]
     # All the models that it descends from, and all the datasets.
     ancestors: frozenset[str]
     datasets: frozenset[str]
@@ -39,11 +40,6 @@ class Models(dict[str, Model]):
         """The plain models of the datasets that have no file."""
         fed = {dataset for standing in in_use for dataset in standing.file.datasets}
         return {name for name, model in self.items() if model.is_plain and model.datasets.isdisjoint(fed)}
-
-    def need_dbt(self, datasets: Iterable[str]) -> bool:
-        """Whether new rows of these datasets mean a table to build or a test to run. A view just shows them."""
-        changed = set(datasets)
-        return any(model.datasets & changed and (model.tests or not model.is_view) for model in self.values())
 
     def digests(self, in_use: list[Standing]) -> dict[str, str]:
         """For each model, the digest of the files that feed it."""
@@ -64,8 +60,10 @@ def read_models(manifest: Path) -> Models:
         sources = {SUMMARIES.get(table, table) for _, table in node.get("sources", ())} - {"files"}
         models[node["name"]] = Model(
             node["name"],
+            node["description"],
             node["config"]["materialized"] == "view",
             "generated" in node["fqn"],
+            tuple(parent.name for parent in parents),
             frozenset(name for parent in parents for name in (parent.name, *parent.ancestors)),
             frozenset(sources).union(*(parent.datasets for parent in parents)),
             tuple(

@@ -4,8 +4,7 @@ The schema `written` has the rows as the files give them. dbt reads the views of
 their declared spelling and canceled rows are left out.
 """
 
-import uuid
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import groupby
 from operator import itemgetter
@@ -37,13 +36,6 @@ _TYPES = {
 _NAME = "warehouse"
 # The tables of `written` that have rows about any file.
 _BESIDE = ("ids", "impossible", "doubts", "meter_spans", "extents")
-
-
-def files_digest(in_use: list[Standing], datasets: Iterable[str]) -> str:
-    """Changes when the files that feed these datasets do, or their order, or their canceled rows."""
-    wanted = set(datasets)
-    feeding = (s for s in in_use if not wanted.isdisjoint(s.file.datasets))
-    return short_digest([(s.file.file_id, s.is_correction, *s.canceled) for s in feeding])
 
 
 def without_zone(frame: pl.DataFrame) -> pl.DataFrame:
@@ -111,10 +103,6 @@ class Warehouse:
                 "set disabled_compression_methods = 'fsst,alprd,zstd,roaring,rle'; set enable_progress_bar = false"
             )
         return self._connection
-
-    @property
-    def is_open(self) -> bool:
-        return self._connection is not None
 
     def close(self) -> None:
         self._connection = None
@@ -215,13 +203,9 @@ class Warehouse:
     def same_rows(self, dataset: str, one: int, other: int) -> bool:
         return not self.has_more(dataset, one, other) and not self.has_more(dataset, other, one)
 
-    def use(self, in_use: list[Standing], outdated: Callable[[set[str]], list[str]] = lambda _: []) -> list[str]:
-        """Set the files in use, given in order of precedence, and in the same commit mark models as outdated.
-
-        `outdated` names those models, given the datasets whose ids now read otherwise. Returns them.
-        """
+    def _file_rows(self, in_use: list[Standing]) -> pl.DataFrame:
         alone_in = extents.alone_in(self.connection, [s.file.file_id for s in in_use])
-        files = pl.DataFrame(
+        return pl.DataFrame(
             [
                 (
                     s.file.file_id,
@@ -245,37 +229,32 @@ class Warehouse:
             },
             orient="row",
         )
-        if not outdated(set()) and self.query("from raw.files order by precedence").equals(files):
-            return []
+
+    def uses(self, in_use: list[Standing]) -> bool:
+        """Whether just these files, in this order of precedence, are loaded and in force."""
+        is_loaded = {standing.file.file_id for standing in in_use} <= self.loaded()
+        return is_loaded and self.query("from raw.files order by precedence").equals(self._file_rows(in_use))
+
+    def use(self, in_use: list[Standing], outdated: Callable[[set[str]], list[str]]) -> None:
+        """Set the files in use, given in order of precedence, and in the same commit mark models as outdated.
+
+        `outdated` names those models, given the datasets whose ids now read otherwise.
+        """
+        if not outdated(set()) and self.uses(in_use):
+            return
+        files = self._file_rows(in_use)
         self.connection.execute("begin; truncate raw.files")
         insert_frame(self.connection, "raw.files", files)
-        models = outdated(amendments.apply(self.connection, in_use))
-        self.set_built(dict.fromkeys(models, ""))
+        self.set_built(dict.fromkeys(outdated(amendments.apply(self.connection, in_use)), ""))
         self.connection.commit()
-        return models
 
     def built(self) -> dict[str, str]:
         """For each model that exists, the digest of the files from which it was built and tested; empty if outdated."""
         return dict(self.records("select model, digest from raw.built"))
 
-    def stamps(self) -> dict[str, str]:
-        """For each model that is up to date, a random text that changes whenever its rows may have."""
-        return dict(self.records("select model, stamp from raw.built where digest != ''"))
-
     def set_built(self, digests: dict[str, str]) -> None:
-        stamp = uuid.uuid4().hex
-        self._replace_rows("built", [(model, digest, stamp) for model, digest in digests.items()])
-
-    def staged(self) -> dict[str, str]:
-        """For each dataset, the digest of its files when dbt last built without fault. If empty, it builds again."""
-        return dict(self.records("from raw.staged"))
-
-    def set_staged(self, digests: dict[str, str]) -> None:
-        self._replace_rows("staged", digests.items())
-
-    def _replace_rows(self, table: str, rows: Collection[tuple[str, ...]]) -> None:
-        if rows:
-            self.connection.execute(f"insert or replace into raw.{table} {as_values(rows)}")
+        if digests:
+            self.connection.execute(f"insert or replace into raw.built {as_values(digests.items())}")
 
 
 def _schema() -> str:
@@ -306,8 +285,7 @@ def _schema() -> str:
         from written.meter_spans as spans left join raw.spellings on dataset = 'meter_data' and written = meter_id;
         create table raw.loaded (file_id bigint);
         create table raw.loading (file_id bigint);
-        create table raw.built (model varchar primary key, digest varchar, stamp varchar);
-        create table raw.staged (dataset varchar primary key, digest varchar);
+        create table raw.built (model varchar primary key, digest varchar);
         create table raw.version as select '{staging_version()}' as version;
         commit;
     """

@@ -13,8 +13,6 @@ _TIME_COLUMNS = ("month", "day", "interval_start", "hour", "start", "year", "dat
 # A row of these runs from then on, so a period's rows are not only those that begin in it.
 LASTING = ("start_date", "from_month")
 INSTANTS = ("interval_start", "hour", "start")
-# The first four fields of a `Read`, which is then of all ids.
-WideRead = tuple[str, str, str, str]
 
 
 class Read(NamedTuple):
@@ -31,10 +29,6 @@ class Read(NamedTuple):
     def of(cls, model: str, period: Period | None, only: str = "") -> "Read":
         days = (str(period.first_day), str(period.last_day), period.zone) if period else ("", "", "")
         return cls(model, *days, only)
-
-    def widened(self) -> WideRead:
-        # Parameters are read for days that have no time zone.
-        return (self.model, self.first_day, self.last_day, self.zone) if self.zone else (self.model, "", "", "")
 
     @property
     def period(self) -> Period | None:

@@ -1,13 +1,11 @@
 """The `capsettle` command. Each command imports what it needs when it runs, so that reading stays quick."""
 
-import gc
 import os
 import sys
 
 import click
 
 from assets.errors import UsageError, UserError
-from assets.process import collect_garbage_rarely
 from assets.version import VERSION
 from capsettle.cli import calculators, closing, comparing, evidence, explaining, reading, reviewing, running, setup
 from capsettle.cli.output import say
@@ -77,10 +75,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    collect_garbage_rarely()
     os.environ.setdefault("DAGSTER_DISABLE_TELEMETRY", "1")
-    # Nothing here multiplies matrices, and NumPy's threads for that spin as it is imported.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    status = run()
-    gc.freeze()  # Python would otherwise spend seconds collecting what is about to go anyway.
-    sys.exit(status)
+    sys.exit(run())

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 @contextmanager
 def inbox_inputs(workspace: Workspace, *datasets: str) -> Iterator[tuple["Inputs", Ledger]]:
     """The rows in force if the inbox were taken in now."""
-    from assets.pipeline.steps import rehearsed_inputs
+    from orchestration.dry_runs import rehearsed_inputs
 
     with logging_to_file(workspace) as progress, rehearsed_inputs(workspace, progress, datasets) as found:
         yield found
@@ -86,14 +86,14 @@ def _command(program: str, calculator: "Calculator") -> click.Command:
     def command(
         workspace: Workspace, form: str, explained: bool = False, depth: int | None = None, **arguments: Any
     ) -> None:
-        from assets.pipeline.steps import rehearsed_inputs
         from assets.reports.calculated import write_files
+        from orchestration.dry_runs import rehearsed_inputs
 
         # The rehearsal stays open while the result is printed, since its lineage may reach sheets that end with it.
         with ExitStack() as stack:
             with logging_to_file(workspace) as progress:
                 datasets = ("parameters", *calculator.datasets)
-                inputs, ledger = stack.enter_context(rehearsed_inputs(workspace, progress, datasets))
+                inputs, ledger = stack.enter_context(rehearsed_inputs(workspace, progress, datasets, program))
                 sheet = calculator.compute(inputs, **arguments)
             if explained:
                 _print_lineage(calculator, sheet, ledger, depth, form)

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import os
 import shlex
 from collections.abc import Callable
 from functools import wraps
@@ -52,6 +53,8 @@ def workspace(check: bool = True) -> Callable[[Callable[..., Any]], Callable[...
         @wraps(command)
         def with_workspace(folder: str | None, **arguments: Any) -> Any:
             found = Workspace.at(folder or click.get_current_context().obj)
+            # matplotlib would otherwise keep its font cache in the user's home. This process is the command's own.
+            os.environ.setdefault("MPLCONFIGDIR", str(found.state / "matplotlib"))
             return command(found.check() if check else found, **arguments)
 
         return with_workspace

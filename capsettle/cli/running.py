@@ -8,7 +8,7 @@ import click
 
 from assets.errors import UsageError
 from assets.ledger import pending
-from assets.ledger.ledger import Ledger
+from assets.ledger.session import Session
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.comparing import print_changes
@@ -25,9 +25,11 @@ def settle(
     form: str = "table",
     on_cluster: bool = False,
 ) -> int:
-    from orchestration.settling import RESTLESS, run_to_end
+    from orchestration.run import RESTLESS, run
 
-    ledger, before, is_finished = run_to_end(workspace, scope, trigger, say, logging_to_file, on_cluster)
+    with logging_to_file(workspace) as progress:
+        session = Session(workspace, trigger, progress)
+        ledger, before, is_finished = run(session, scope, "cluster" if on_cluster else "multiprocess")
     print_summary(ledger, before, form)
     print_unended(ledger, scope)
     print_findings(ledger, before, scope)
@@ -38,17 +40,14 @@ def settle(
 
 
 def _dry_run(workspace: Workspace, scope: pending.Scope, form: str) -> int:
-    from assets.pipeline.steps import open_steps
     from assets.reports.differences import changes
+    from orchestration.dry_runs import dry_run
 
     with ExitStack() as stack:
         with logging_to_file(workspace) as progress:
-            steps = stack.enter_context(open_steps(workspace, "dry run", progress, dry=True))
-            before = Ledger.read(workspace)
-            steps.settle_all(scope)
-        # Still under the lock, since the sheets of a dry run go with it.
-        print_changes(changes(before.as_of(before.last_run or None), steps.ledger), steps.ledger, form)
-        status = print_problems(steps.ledger, scope)
+            ledger, before, _ = stack.enter_context(dry_run(workspace, scope, progress))
+        print_changes(changes(ledger.after_run(before), ledger), ledger, form)
+        status = print_problems(ledger, scope)
     say("This was a dry run: nothing was taken in or posted.")
     return status
 
@@ -167,9 +166,10 @@ def worker(retry_after: int) -> None:
 def estimate(workspace: Workspace, month: str, program: str | None, through: datetime | None, form: str) -> int:
     """What a month comes to if nothing more happens. It reads the inbox as it stands, and posts nothing."""
     from assets.pipeline import estimating
+    from orchestration import dry_runs
 
     with logging_to_file(workspace) as progress:
-        found = estimating.estimate(workspace, progress, month, program, through.date() if through else None)
+        found = dry_runs.estimate(workspace, progress, month, program, through.date() if through else None)
     lines = estimating.all_lines(found)
     if lines.height or form != "table":
         print_frame(form, lines)

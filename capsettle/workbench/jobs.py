@@ -42,8 +42,6 @@ def defect(error: Exception, workspace: Workspace) -> str:
 class Jobs:
     def __init__(self, workspace: Workspace) -> None:
         self.all: list[Job] = []
-        # Held while the libraries are first imported.
-        self.loading = threading.Lock()
         self._workspace, self._starting = workspace, threading.Lock()
 
     @property
@@ -63,7 +61,7 @@ class Jobs:
 
     def _do(self, job: Job, work: Callable[[Say], dict[str, Any]]) -> None:
         try:
-            with self.loading, machine_faults(), libraries_logged(self._workspace):
+            with machine_faults(), libraries_logged(self._workspace):
                 try:
                     with machine_faults():
                         job.result = work(job.say)

@@ -1,11 +1,8 @@
 """Serves the workbench on loopback, until it is interrupted."""
 
-import importlib
 import logging
-import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from waitress import wasyncore
@@ -18,12 +15,6 @@ from capsettle.workbench.app import create_app
 from capsettle.workbench.bench import Bench
 
 LOOPBACK = "127.0.0.1"
-_SLOW_TO_IMPORT = (
-    "assets.ingest.read",
-    "pandera.backends.polars.builtin_checks",
-    "orchestration.pipeline",
-    "assets.programs.common.presentation.charts",
-)
 
 
 class Server:
@@ -68,35 +59,19 @@ class Server:
             wasyncore.close_all(let_go | self._sockets)
 
 
-def _warm_up(bench: Bench) -> None:
-    """Loads what the first run and the first chart would wait for."""
+def _start_helpers() -> None:
+    """Start the processes of dbt and Great Expectations now, so that the first run need not wait for them."""
+    from assets.warehouse.dbt import DBT
     from validations.helper import HELPER
 
-    with suppress(OSError):
-        HELPER.start()
-    # A run that begins meanwhile waits, rather than import the same modules from another thread.
-    with bench.jobs.loading:
-        for module in _SLOW_TO_IMPORT:
-            importlib.import_module(module)
-        # Whatever fails here will fail again in a run, which says why.
-        with suppress(Exception), tempfile.TemporaryDirectory(prefix="capsettle-") as scratch:
-            _start_once(Workspace.at(scratch))
-
-
-def _start_once(scratch: Workspace) -> None:
-    """Dagster's storage and dbt load most of their code only when they are first used."""
-    from assets.warehouse.staging import load_dbt
-    from orchestration.instance import open_instance
-
-    with open_instance(scratch):
-        load_dbt(scratch.state)
+    DBT.start_early()
+    HELPER.start_early()
 
 
 def serve(workspace: Workspace, port: int, ready: Callable[[str], None]) -> None:
-    workspace.confine_libraries()
     # Where the root logger has no handler, a library gives it one that prints every run's log.
     logging.getLogger().addHandler(logging.NullHandler())
     server = Server(workspace, port)
-    threading.Thread(target=_warm_up, args=(server.bench,), daemon=True).start()
+    _start_helpers()
     ready(server.address)
     server.run()

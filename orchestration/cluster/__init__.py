@@ -1,4 +1,4 @@
-"""Runs the job `settle` on Dagster's Celery executor. It needs the extra `cluster`, Redis and PostgreSQL."""
+"""Runs the pipeline's steps on Dagster's Celery executor. It needs the extra `cluster`, Redis and PostgreSQL."""
 
 import os
 from importlib.util import find_spec
@@ -7,6 +7,7 @@ from assets.errors import UsageError
 
 # The addresses stay in the environment, so that no password is written to the workspace or sent with a step.
 REDIS, POSTGRES = "CAPSETTLE_REDIS", "CAPSETTLE_POSTGRES"
+CELERY = {"broker": {"env": REDIS}, "backend": {"env": REDIS}}
 _EXAMPLES = {REDIS: "redis://:PASSWORD@HOST:6379/0", POSTGRES: "postgresql://USER:PASSWORD@HOST:5432/capsettle"}
 
 

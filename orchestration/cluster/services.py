@@ -42,6 +42,8 @@ def require_worker() -> None:
 
 @contextmanager
 def open_instance(workspace: Workspace) -> Iterator[dg.DagsterInstance]:
+    require_services()
+    require_worker()
     (folder := workspace.state / "dagster-cluster").mkdir(parents=True, exist_ok=True)
     with dg.DagsterInstance.local_temp(str(folder), overrides=SETTINGS | NO_CAPTURE | _STORAGE) as instance:
         yield instance

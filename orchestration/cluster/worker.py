@@ -1,6 +1,5 @@
 """A Celery worker that does one step at a time."""
 
-import logging
 import os
 import socket
 
@@ -9,7 +8,6 @@ from dagster_celery.app import app
 from assets.locks import Say
 from orchestration.cluster import REDIS
 from orchestration.cluster.services import require_services
-from orchestration.pipeline import showing_progress
 
 
 def work(retry_after_seconds: int, say: Say) -> None:
@@ -30,10 +28,8 @@ def work(retry_after_seconds: int, say: Say) -> None:
         worker_redirect_stdouts=False,
         worker_hijack_root_logger=False,
     )
-    logging.getLogger("capsettle.progress").setLevel(logging.INFO)
     name = f"capsettle-{os.getpid()}@{socket.gethostname()}"
     say(f"{name} is waiting for steps. Ctrl-C stops it.")
     # A thread, since Polars does not survive a fork.
     options = ["--pool=threads", "--concurrency=1", f"--hostname={name}", "--without-gossip", "--without-mingle"]
-    with showing_progress(say):
-        app.worker_main(["--quiet", "worker", *options, "--loglevel=ERROR"])
+    app.worker_main(["--quiet", "worker", *options, "--loglevel=ERROR"])

@@ -6,8 +6,8 @@ from datetime import timedelta
 import holidays
 import pandas as pd
 import polars as pl
-
 from assets.pipeline.steps import open_steps
+
 from assets.programs import drp
 from assets.programs.common.periods import Period
 from assets.programs.common.program import Month, new_calculation

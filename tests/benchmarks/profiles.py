@@ -13,9 +13,10 @@ from typing import NamedTuple
 from unittest import mock
 
 import dagster as dg
+from assets.process import tune
+from validations.stack import roomy
 
 from assets.ledger.ledger import Ledger
-from assets.process import tune
 from assets.reports.explain.view import View
 from assets.reports.statements import charts, party_files
 from assets.reports.statements.statement import MonthOfProgram, Statement
@@ -24,7 +25,6 @@ from orchestration.instance import open_instance
 from orchestration.jobs import settle
 from tests.benchmarks.timing import CAPSETTLE, IMPORT, seconds
 from validations.declare import PROGRAMS
-from validations.stack import roomy
 
 CORES = os.cpu_count()
 STEPS = {

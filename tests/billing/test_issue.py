@@ -113,7 +113,7 @@ def test_an_open_finding_stops_it_until_it_is_accepted(books):
 
 def test_a_month_that_was_not_checked_for_errors_is_issued_only_on_a_persons_word(books, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("assets.pipeline.steps.inspect_inputs", lambda *_: [])
+        patch.setattr("assets.pipeline.graph.inputs.inspect_inputs", lambda *_: [])
         owe(books, Ann=1)
     assert "has not been checked" in books("issue", "2016-01").err
     monkeypatch.setattr(HELPER, "ask", lambda _: 1 / 0)

@@ -6,11 +6,13 @@ import dagster as dg
 import pytest
 
 from assets.ledger.pending import datasets_of
-from assets.programs.registry import PROGRAMS as RULES
+from assets.pipeline import quiet
+from assets.pipeline.graph.settlement import range_tags
 from assets.samples.demo import inbox_files
-from orchestration import automation
+from assets.warehouse.dbt import models_of
 from orchestration.definitions import definitions_for
 from orchestration.instance import open_instance
+from orchestration.sensor import inbox_sensor
 from validations.declare import EASTERN, PACIFIC, PROGRAMS
 
 CORRECTION = ("isone_prices/later.csv", "location,interval_start,price\nHUB,2015-07-29 17:00,900\n")
@@ -34,10 +36,10 @@ def definitions(settled_demo):
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
-    monkeypatch.setattr(automation, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(quiet, "QUIET_SECONDS", 0)
 
 
-def test_one_graph_from_the_inbox_to_the_statements(definitions):
+def test_one_graph_from_the_inbox_to_the_statements(definitions, settled_demo):
     graph = definitions.resolve_asset_graph()
     parents = {key: graph.get(key).parent_keys - {key} for key in graph.get_all_asset_keys()}
     above = {}
@@ -45,16 +47,29 @@ def test_one_graph_from_the_inbox_to_the_statements(definitions):
         above[key] = {parent.to_user_string() for parent in parents[key]}.union(
             *(above[parent] for parent in parents[key])
         )
-    assert {key.to_user_string() for key in parents if not parents[key]} == {"inbox", "tariff_parameters", "int_days"}
+    assert {key.to_user_string() for key in parents if not parents[key]} == {"inbox"}
+    models = models_of(settled_demo.workspace)
     for program in PROGRAMS:
-        upstream = above[dg.AssetKey(["ledger", program])]
+        upstream = above[dg.AssetKey([program, "settlement"])]
         # What holds a program, and what makes it stale, must be just what it reads.
-        assert {name[4:] for name in upstream if name.startswith("raw/")} == {"files", *datasets_of(program)}
-        assert {"inbox", f"{program}/inputs", f"{program}/settlement"} <= upstream < above[dg.AssetKey("statements")]
+        assert {name for model in upstream & set(models) for name in models[model].datasets} == set(
+            datasets_of(program)
+        )
+        assert {"inbox", "archive", "raw_tables", f"{program}/inputs"} <= upstream < above[dg.AssetKey("statements")]
         assert graph.get_check_spec(dg.AssetCheckKey(dg.AssetKey([program, "inputs"]), "schemas")).blocking
-    assert [p for p in PROGRAMS if graph.get(dg.AssetKey([p, "settlement"])).has_self_dependency] == [
-        name for name, program in RULES.items() if program.cumulative
-    ]
+
+
+def test_the_ui_shows_the_programs_in_use_from_their_first_months(started):
+    loaded = definitions_for(started.workspace, only_used=True)
+    keys = {key.to_user_string() for key in loaded.resolve_all_asset_keys()}
+    assert {key for key in keys if "/" in key} == {"cpm/inputs", "cpm/settlement"} and len(keys) < 20
+    assert [schedule.name for schedule in loaded.schedules] == ["cpm_monthly_close"]
+    assert loaded.resolve_assets_def(["cpm", "settlement"]).partitions_def.get_first_partition_key() == "2016-01"
+
+
+def test_an_empty_workspace_has_a_graph_and_a_sensor(desk):
+    dg.Definitions.validate_loadable(loaded := definitions_for(desk.workspace, only_used=True))
+    assert [sensor.name for sensor in loaded.sensors] == ["inbox_changed"] and not loaded.schedules
 
 
 def test_each_schedule_closes_the_last_month_in_its_own_zone(definitions):
@@ -82,7 +97,7 @@ def test_a_close_takes_in_the_inbox_and_writes_statements(desk, real_dbt):
 
 
 def test_the_sensor_waits_for_a_file_to_stop_changing(demo):
-    sensor, cursor, requested = automation.inbox_sensor(demo.workspace), None, []
+    sensor, cursor, requested = inbox_sensor(demo.workspace), None, []
     for text in (None, None, CORRECTION[1][:-4], CORRECTION[1], None):
         if text:
             demo.put(CORRECTION[0], text)
@@ -98,11 +113,15 @@ def test_a_backfill_gives_the_command_lines_ledger_and_fails_only_the_held_month
     )
     (other := new_desk(demo)).run()
     loaded, key = definitions_for(demo.workspace), dg.AssetKey(["rmr", "settlement"])
-    tags = {"dagster/asset_partition_range_start": "2015-01", "dagster/asset_partition_range_end": "2015-03"}
+    tags = range_tags("2015-01", "2015-03")
     with open_instance(demo.workspace) as instance:
-        loaded.resolve_implicit_global_asset_job_def().execute_in_process(
+        alone = loaded.resolve_implicit_global_asset_job_def().execute_in_process(
             asset_selection=[key], tags=tags, instance=instance, raise_on_error=False
         )
+        (failure,) = (event.step_failure_data.user_failure_data for event in alone.get_step_failure_events())
+        assert "rmr_months/later.csv" in failure.description and "close_rmr" in failure.description
+        assert demo.ledger.last_run == 1
+        loaded.resolve_job_def("close_rmr").execute_in_process(tags=tags, instance=instance, raise_on_error=False)
         months = ["2015-01", "2015-02", "2015-03"]
         statuses = instance.get_status_by_partition(key, months, loaded.resolve_assets_def(key).partitions_def)
         observed = instance.fetch_observations(key, limit=1).records[0].asset_observation

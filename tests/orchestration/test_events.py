@@ -1,13 +1,17 @@
 """What Dagster shows is what ran."""
 
+import subprocess
+import sys
+
 import dagster as dg
 import duckdb
 import pytest
 
 from assets.pipeline import computing
+from assets.pipeline.graph.names import TOKEN
+from assets.pipeline.graph.settlement import monthly_partitions
 from assets.programs import registry as programs
 from orchestration.definitions import definitions_for
-from orchestration.graph.settlement import MONTHS
 from orchestration.instance import open_instance
 from tests.desk import Desk
 from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted, states
@@ -21,8 +25,11 @@ OVERLAP = "a_parameter_has_one_value_at_a_time"
 def last_run(desk):
     """The assets that it materialized, with their months, and how each check came out."""
     with open_instance(desk.workspace) as instance:
-        run = instance.get_run_records(dg.RunsFilter(job_name="settle"), limit=1)[0].dagster_run
-        return shown([entry.dagster_event for entry in instance.all_logs(run.run_id) if entry.dagster_event])
+        token = instance.get_runs(limit=1)[0].tags[TOKEN]
+        entries = [
+            e for run in instance.get_runs(dg.RunsFilter(tags={TOKEN: token})) for e in instance.all_logs(run.run_id)
+        ]
+        return shown([entry.dagster_event for entry in entries if entry.dagster_event])
 
 
 def shown(events):
@@ -34,8 +41,8 @@ def shown(events):
 def test_a_run_shows_just_what_it_built_and_tested(started):
     assert started.put(*PARAMETER).put("adjustments/later.csv", amounts(A=5))("run").status == 0
     built, checks = last_run(started)
-    whole = {"raw/files", "raw/parameters", "raw/adjustments", "int_parameters", "cpm/inputs"}
-    months = {(name, "2016-01") for name in ("cpm/settlement", "ledger/cpm")}
+    whole = {"archive", "raw_tables", "stg_parameters", "stg_adjustments", "int_parameters", "cpm/inputs"}
+    months = {("cpm/settlement", "2016-01")}
     assert built == {(name, None) for name in whole} | months
     assert checks == {OVERLAP: True, "schemas": True, "plausibility": True}
     (started.workspace.inbox / "adjustments/later.csv").unlink()
@@ -52,14 +59,13 @@ def test_a_failed_dbt_test_is_a_failed_check_and_nothing_below_it_is_built_or_po
     assert posted(started)["A"] == 1 and set(states(started).values()) == {"stale"}
 
     # The same, when the models are materialized as assets.
-    started.put("per_zones/zones.csv", "capacity_zone,location\nZ,HUB\n")
     job = definitions_for(started.workspace).resolve_implicit_global_asset_job_def()
     keys = [dg.AssetKey("int_parameters"), dg.AssetKey("int_per_fuel_days")]
     result = job.execute_in_process(asset_selection=keys, raise_on_error=False)
     assert not result.success and shown(result.all_events) == ({("int_parameters", None)}, {OVERLAP: False})
 
 
-def test_of_programs_computed_side_by_side_one_that_fails_does_not_stop_the_other(started, monkeypatch):
+def test_a_program_that_fails_does_not_stop_another(started, monkeypatch):
     def compute(program, *arguments):
         return 1 / 0 if program.rules.name == "cpm" else programs.compute(program, *arguments)
 
@@ -67,7 +73,7 @@ def test_of_programs_computed_side_by_side_one_that_fails_does_not_stop_the_othe
     said = started.put("adjustments/later.csv", amounts(A=5, R=7))("run")
     assert said.status == 1 and "ZeroDivisionError" in said.err
     assert posted(started) == {"A": 1, "B": 2, "R": 7} and states(started)[JANUARY] == "stale"
-    assert {name for name, month in last_run(started)[0] if month} == {"rmr/settlement", "ledger/rmr"}
+    assert {name for name, month in last_run(started)[0] if month} == {"rmr/settlement"}
 
 
 def test_a_crash_of_great_expectations_only_warns_and_is_made_up_by_the_next_run(started, monkeypatch):
@@ -85,7 +91,9 @@ def test_a_crash_of_great_expectations_only_warns_and_is_made_up_by_the_next_run
 def test_held_months_and_only_those_show_as_failed_until_they_are_freed(started):
     def statuses():
         with open_instance(started.workspace) as instance:
-            found = instance.get_status_by_partition(dg.AssetKey(["cpm", "settlement"]), ["2016-01", "2016-02"], MONTHS)
+            found = instance.get_status_by_partition(
+                dg.AssetKey(["cpm", "settlement"]), ["2016-01", "2016-02"], monthly_partitions("cpm", "2016-01")
+            )
         return [status.value for status in found.values()]
 
     header = "designation_id,resource_id,kind,start_date,end_date,mw\n"
@@ -106,3 +114,33 @@ def test_the_definitions_merge_with_a_hosts(tmp_path, executor):
     host = dg.Definitions([theirs], resources={"io_manager": dg.InMemoryIOManager()}, executor=executor)
     merged = dg.Definitions.merge(definitions_for(Desk(tmp_path).workspace), host)
     assert merged.resolve_job_def("resettle").executor_def is executor
+
+
+def test_a_run_leaves_its_host_as_it_was(tmp_path):
+    script = """
+import gc, os, sys
+import capsettle, dagster, pandera.polars, polars
+
+def host():
+    collector = gc.isenabled(), gc.get_threshold(), gc.get_freeze_count()
+    return collector, dict(os.environ), sys.meta_path[:], sys.getswitchinterval()
+
+before, books = host(), capsettle.open(sys.argv[1])
+assert books.run().ok and books.lines().height == 1 and books.dry_run().is_empty()
+assert host() == before and "dbt" not in sys.modules and "great_expectations" not in sys.modules
+"""
+    Desk(tmp_path).put("adjustments/first.csv", amounts(A=1))
+    done = subprocess.run([sys.executable, "-c", script, tmp_path], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+def test_a_dry_run_and_an_estimate_leave_the_ledger_the_warehouse_and_dagsters_record_alone(started):
+    def contents():
+        files = (path for path in started.workspace.state.rglob("*") if path.is_file())
+        return {path: path.read_bytes() for path in files if path.suffix not in (".log", ".lock")}
+
+    started.put(*PARAMETER).put("adjustments/later.csv", amounts(A=5))
+    before = contents()
+    assert started("run", "--dry-run", "--format", "json").json[0]["new"] == "5.00"
+    assert started("estimate", "2016-01", "--format", "json").json[0]["amount"] == "5.00"
+    assert contents() == before

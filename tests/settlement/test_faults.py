@@ -61,7 +61,7 @@ def test_kill_9_of_the_command_while_it_settles(demo, old_and_new):
     assert demo.all_lines() == new
 
 
-def test_ctrl_c_while_programs_settle_side_by_side(demo, old_and_new):
+def test_ctrl_c_stops_the_run_and_loses_nothing(demo, old_and_new):
     price = "location,interval_start,price\nHUB,2015-08-17 16:00,940.05\n"
     demo.put(*CORRECTION).put("isone_prices/later.csv", price)
     # A shell starts its background jobs deaf to Ctrl-C, and their children too.
@@ -69,7 +69,7 @@ def test_ctrl_c_while_programs_settle_side_by_side(demo, old_and_new):
         wait_for(process, "Settling rmr 2015-01")
         process.send_signal(signal.SIGINT)
         said = process.stderr.read()
-    assert process.returncode != 0 and "Nothing that was posted is lost" in said and "Traceback" not in said
+    assert process.returncode == 130 and "Nothing that was posted is lost" in said and "Traceback" not in said
     assert demo.all_lines() == old_and_new[0]
     assert {program for program, _ in demo.run()} == {"per", "rmr"}
 

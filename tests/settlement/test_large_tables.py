@@ -7,8 +7,7 @@ import pytest
 
 from assets.ingest import inbox
 from assets.ingest.spill import read_rows, write_rows
-from assets.pipeline.steps import open_steps
-from assets.warehouse import inputs, raw, recall
+from assets.warehouse import inputs, raw
 from tests.settlement.amounts import amounts
 
 AWKWARD = 'O\'Neill, "1"'
@@ -17,7 +16,6 @@ AWKWARD = 'O\'Neill, "1"'
 @pytest.mark.parametrize("listed", [500, -1], ids=["listed", "joined"])
 def test_a_large_model_gives_just_the_rows_of_the_ids_asked_for(desk, monkeypatch, listed):
     monkeypatch.setattr(inputs, "_LISTED", listed)
-    monkeypatch.setattr(recall, "_in_memory", {})
     desk.give(
         resources="resource_id,owner,pmax_mw,pmin_mw\nMESA,Mesa Power,100,30\n",
         cpm_designations="designation_id,resource_id,kind,start_date,end_date,mw\n"
@@ -25,10 +23,10 @@ def test_a_large_model_gives_just_the_rows_of_the_ids_asked_for(desk, monkeypatc
         caiso_loads="lse_id,tac_area,interval_start,mwh\nA,PGE,2015-01-05 00:00,1\nB,PGE,2015-01-05 00:00,2\n"
         '"O\'Neill, ""1""",PGE,2015-01-05 00:00,3\n',
     ).run()
-    with open_steps(desk.workspace, "test", print, dry=True) as steps:
+    with desk.inputs() as given:
         for ids, mwh in ((["A", "A", None, AWKWARD, "absent"], [1, 3]), ([], []), ([None], [])):
             matching = pl.DataFrame({"lse_id": ids}, {"lse_id": pl.String})
-            assert sorted(steps.inputs().rows("stg_caiso_loads", matching=matching)["mwh"]) == mwh
+            assert sorted(given.rows("stg_caiso_loads", matching=matching)["mwh"]) == mwh
 
 
 def test_rows_left_on_disk_come_back_with_their_empty_columns(tmp_path):
@@ -49,7 +47,10 @@ def test_duckdb_is_given_one_chunk_of_only_the_columns_that_have_a_value():
 
 def test_the_largest_file_is_read_first(desk):
     desk.put("adjustments/a.csv", amounts(A=1)).put("adjustments/b.csv", amounts(B=1, C=2)).run()
-    assert desk.said[:2] == ["Reading adjustments/b.csv", "Reading adjustments/a.csv"]
+    assert [said for said in desk.said if "Reading" in said] == [
+        "Reading adjustments/b.csv",
+        "Reading adjustments/a.csv",
+    ]
 
 
 def test_large_files_are_hashed_side_by_side_and_listed_in_order(desk, monkeypatch):

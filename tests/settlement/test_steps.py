@@ -1,21 +1,15 @@
 """The steps stand alone: none saves another's work, and none posts what the files no longer give."""
 
 import os
-import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
 
-from assets import threads
 from assets.errors import UserError
 from assets.ledger import storage
-from assets.ledger.pending import Scope
-from assets.ledger.session import Session
 from assets.locks import writer_lock
 from assets.pipeline import computing, reading
-from assets.pipeline.steps import open_steps
 from assets.warehouse.raw import Warehouse
 from assets.workspace import write_atomically
 from tests.desk import Desk
@@ -44,7 +38,7 @@ def test_reading_and_computing_need_no_lock_and_leave_the_ledger_and_warehouse_a
         return started.workspace.ledger.read_bytes(), started.workspace.warehouse.read_bytes()
 
     started.put("adjustments/later.csv", amounts(A=5))
-    for heavy, light in (("read", ["record", "stage", "check"]), ("compute", ["post"])):
+    for heavy, light in (("read", ["record", "load", "stage", "check"]), ("compute", ["post"])):
         before = contents()
         with writer_lock(started.workspace, print), ThreadPoolExecutor(1) as pool:
             pool.submit(take, started, heavy).result(60)
@@ -53,7 +47,7 @@ def test_reading_and_computing_need_no_lock_and_leave_the_ledger_and_warehouse_a
     assert posted(started)["A"] == 5
 
 
-@pytest.mark.parametrize("overtaken", ["stage", "check", "compute", "post"])
+@pytest.mark.parametrize("overtaken", ["load", "stage", "check", "compute", "post"])
 def test_a_run_whose_file_is_withdrawn_under_it_posts_nothing(started, overtaken):
     started.put("adjustments/later.csv", amounts(A=5))
     for name in STEPS:
@@ -65,8 +59,8 @@ def test_a_run_whose_file_is_withdrawn_under_it_posts_nothing(started, overtaken
 
 
 def test_a_slow_run_does_not_post_over_a_later_one(started):
-    take(started.put("adjustments/later.csv", amounts(A=5)), "read", "record", "stage", "check", "compute")
-    take(started.put("adjustments/last.csv", amounts(A=7)), "read", "record", "stage", "check", token="another")
+    take(started.put("adjustments/later.csv", amounts(A=5)), "read", "record", "load", "stage", "check", "compute")
+    take(started.put("adjustments/last.csv", amounts(A=7)), "read", "record", "load", "stage", "check", token="another")
     take(started, "post")
     assert posted(started)["A"] == 1
     take(started, "compute", "post")
@@ -79,12 +73,9 @@ def test_one_programs_commit_saves_nothing_of_another_that_failed_midway(started
         return compute(program, inputs, month, earlier)
 
     started.put("adjustments/later.csv", amounts(A=5, B=6, R=7))
-    with monkeypatch.context() as patch, open_steps(started.workspace, "test", print) as steps:
+    with monkeypatch.context() as patch, pytest.raises(UserError, match=r"a defect of its own \(AssertionError"):
         patch.setattr(computing, "compute", fail_on_february)
-        steps.session.plausibility = None
-        with pytest.raises(AssertionError):
-            steps.settle("cpm", Scope())
-        steps.settle("rmr", Scope())
+        started.run()
     assert states(started) == {JANUARY: "stale", FEBRUARY: "stale", ("rmr", "2016-01"): "settled"}
     assert started.run() == [JANUARY, FEBRUARY] and posted(started) == {"A": 5, "B": 6, "R": 7}
 
@@ -134,23 +125,6 @@ def test_a_copy_that_the_disk_fails_to_take_is_not_put_in_force(started, monkeyp
     assert started.run() == [JANUARY] and posted(started) == {"A": 5, "B": 2}
 
 
-def test_a_thread_that_waits_for_a_turn_has_it_before_one_that_comes_back():
-    turns, order = threads.Turns(1), []
-
-    def take_turn(name):
-        with turns:
-            order.append(name)
-
-    with ThreadPoolExecutor(1) as pool:
-        with turns:
-            waiting = pool.submit(take_turn, "waited")
-            while not (turns._next.locked() or waiting.done()):
-                time.sleep(0.001)
-            assert order == []
-        take_turn("came back")
-    assert order == ["waited", "came back"]
-
-
 def test_the_ledgers_storage_version_is_ours_to_choose(desk, monkeypatch):
     monkeypatch.setattr("assets.database.STORAGE_VERSION", "v1.4.0")
     desk.put("adjustments/first.csv", amounts(A=1)).run()
@@ -159,27 +133,8 @@ def test_the_ledgers_storage_version_is_ours_to_choose(desk, monkeypatch):
     assert tags["storage_version"] == "v1.4.0+"
 
 
-def test_a_program_is_handed_on_while_a_later_one_is_still_being_computed(desk, monkeypatch):
-    monkeypatch.setattr(threads, "THREADS", 2)
-    handed, may_end = [], threading.Event()
-
-    def compute(session, program, months):
-        assert program != "drp" or may_end.wait(60)
-
-    def then(program):
-        handed.append(program)
-        if program == "rmr":
-            may_end.set()
-            raise OSError("the disk is full")
-
-    monkeypatch.setattr(computing, "compute_months", compute)
-    due = {program: ["2016-01"] for program in ("cpm", "rmr", "drp", "per")}
-    failures = computing.compute_programs(Session(desk.workspace, "test", print), due, then=then)
-    assert handed == list(due) and list(failures) == ["rmr"]
-
-
 def test_months_that_are_computed_together_open_the_ledger_once_for_their_last_lines(started, monkeypatch):
-    take(started.put("adjustments/later.csv", amounts(A=5, B=6)), "read", "record", "stage", "check")
+    take(started.put("adjustments/later.csv", amounts(A=5, B=6)), "read", "record", "load", "stage", "check")
     opened, read = [], storage.reading
     monkeypatch.setattr(storage, "reading", lambda path: opened.append(path) or read(path))
     take(started, "compute")

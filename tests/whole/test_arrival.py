@@ -1,17 +1,12 @@
 """A month is settled or held before some of its datasets have any file. The order of their arrival leaves no trace."""
 
-import os
-
 import pytest
 
 from assets.samples import demo
 from assets.workspace import Workspace
 
-# CI takes a sample, as it does of the slips.
-EVERY = int(os.environ.get("SLIPS_EVERY", 1))
 
-
-@pytest.mark.parametrize("share", range(0, 8, EVERY))
+@pytest.mark.parametrize("share", range(8))
 def test_datasets_that_arrive_after_a_run_end_as_if_they_had_come_together(desk, settled_demo, tmp_path, share):
     demo.write(given := Workspace.at(tmp_path / "given"))
     folders = sorted(folder for folder in given.inbox.iterdir() if folder.is_dir() and any(folder.iterdir()))

@@ -1,6 +1,5 @@
 """Starting a run or a preview, and following any job to its result."""
 
-from contextlib import nullcontext
 from typing import Any
 
 import polars as pl
@@ -10,6 +9,7 @@ from werkzeug.wrappers import Response as Answer
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import Scope
 from assets.ledger.records import HELD
+from assets.ledger.session import Session
 from assets.locks import Say
 from assets.reports.differences import changed_lines
 from assets.reports.review import reviewed
@@ -46,10 +46,10 @@ def _outcome(before: Ledger, after: Ledger) -> dict[str, Any]:
 
 
 def _run(workspace: Workspace, say: Say) -> dict[str, Any]:
-    from orchestration.settling import RESTLESS, run_to_end
+    from orchestration.run import RESTLESS, run
 
-    ledger, last, is_finished = run_to_end(workspace, Scope(), TRIGGER, say, lambda _: nullcontext(say))
-    return _outcome(ledger.as_of(last) if last else Ledger(workspace), ledger) | {
+    ledger, last, is_finished = run(Session(workspace, TRIGGER, say), Scope())
+    return _outcome(ledger.after_run(last), ledger) | {
         "run": ledger.last_run if ledger.last_run > last else None,
         "findings": len({finding.id for finding in reviewed(ledger) if not finding.accepted}),
         "warning": None if is_finished else RESTLESS,
@@ -57,12 +57,10 @@ def _run(workspace: Workspace, say: Say) -> dict[str, Any]:
 
 
 def _preview(workspace: Workspace, say: Say) -> dict[str, Any]:
-    from assets.pipeline.steps import open_steps
+    from orchestration.dry_runs import dry_run
 
-    with open_steps(workspace, "dry run", say, dry=True) as steps:
-        before = Ledger.read(workspace)
-        steps.settle_all(Scope())
-        return _outcome(before, steps.ledger)
+    with dry_run(workspace, Scope(), say) as (ledger, before, _):
+        return _outcome(ledger.after_run(before), ledger)
 
 
 @pages.post("/run")

@@ -1,4 +1,4 @@
-"""The dbt that a new process loads ahead, and what happens when it, or its run, is killed in the middle of a build."""
+"""What happens when dbt's process, or its run, is killed in the middle of a build."""
 
 import os
 import time
@@ -7,12 +7,11 @@ import psutil
 import pytest
 from filelock import FileLock, Timeout
 
-from assets.threads import THREADS
 from tests.orchestration.test_events import OVERLAP, PARAMETER, last_run
 from tests.settlement.amounts import amounts, assert_status_is_true, posted
 from tests.settlement.test_faults import start, wait_for
 
-pytestmark = pytest.mark.skipif(os.name == "nt" or THREADS < 2, reason="these need POSIX signals and two cores")
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="these need POSIX signals")
 NEW = {"A": 5, "B": 2}
 
 
@@ -37,10 +36,12 @@ def _dbt_at_work(run, lock):
         return next((c for c in children if str(lock) in [file.path for file in c.open_files()]), None)
 
 
-def test_the_run_does_without_a_dbt_that_was_killed(started, building):
+def test_a_run_whose_dbt_is_killed_posts_nothing_and_the_next_ends_right(started, building):
     run, dbt = building
     dbt.kill()
-    assert run.wait() == 0 and posted(started) == NEW and last_run(started)[1][OVERLAP] is True
+    assert run.wait() == 1 and "dbt ended unexpectedly" in run.stderr.read()
+    assert_status_is_true(started, NEW)
+    assert started("run").status == 0 and posted(started) == NEW and last_run(started)[1][OVERLAP] is True
 
 
 def test_dbt_ends_with_a_run_that_was_killed_and_the_next_run_waits_for_that(started, building):

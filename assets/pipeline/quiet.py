@@ -6,6 +6,8 @@ import time
 from assets.ingest.inbox import inbox_paths
 from assets.workspace import Workspace
 
+# How long the inbox must have been still before an unattended run reads it.
+QUIET_SECONDS = 5
 _LONGEST_WAIT_SECONDS = 600
 
 
@@ -23,8 +25,8 @@ def inbox_signature(workspace: Workspace) -> tuple[str, float]:
     return hashlib.sha256(repr(marks).encode()).hexdigest()[:16], time.time() - newest
 
 
-def wait_until_quiet(workspace: Workspace, seconds: float) -> None:
+def wait_until_quiet(workspace: Workspace) -> None:
     """A file may have begun to arrive since the run was asked for."""
     deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
-    while inbox_signature(workspace)[1] < seconds and time.monotonic() < deadline:
+    while inbox_signature(workspace)[1] < QUIET_SECONDS and time.monotonic() < deadline:
         time.sleep(1)

@@ -1,0 +1,18 @@
+"""A selection of the asset graph: what one Dagster run materializes, as plain data that a worker can be sent."""
+
+from typing import NamedTuple
+
+
+class Selection(NamedTuple):
+    # The name under which Dagster lists the run.
+    job: str
+    archive: bool = False
+    raw_tables: bool = False
+    models: tuple[str, ...] = ()
+    # The programs whose inputs are materialized.
+    inputs: tuple[str, ...] = ()
+    # A program, and the first and the last month to settle.
+    settlement: tuple[str, str, str] | None = None
+    # The programs whose plausibility is checked.
+    checks: tuple[str, ...] = ()
+    statements: bool = False
