@@ -19,12 +19,9 @@ def close_job(program: str) -> "dg.UnresolvedAssetJobDefinition":
 
 
 def _running(name: str, statements: bool, description: str) -> dg.JobDefinition:
-    @dg.op(
-        name=f"{name}_what_changed",
-        out=dg.Out(dg.Nothing),
-        description=f"{description} Each stage is listed as a run of its own.",
-    )
+    @dg.op(name=f"{name}_what_changed", out=dg.Out(dg.Nothing))
     def work(context: dg.OpExecutionContext, capsettle: Resource) -> None:
+        """Materializes whatever is out of date. Each stage of that is listed as a run of its own."""
         with capsettle.step(context) as session:
             wait_until_quiet(session.workspace)
             run(session, Scope(), statements=statements, instance=context.instance)

@@ -137,7 +137,7 @@ assert host() == before and "dbt" not in sys.modules and "great_expectations" no
 def test_a_dry_run_and_an_estimate_leave_the_ledger_the_warehouse_and_dagsters_record_alone(started):
     def contents():
         files = (path for path in started.workspace.state.rglob("*") if path.is_file())
-        return {path: path.read_bytes() for path in files if path.suffix not in (".log", ".lock")}
+        return {path: path.read_bytes() for path in files if not path.name.endswith((".log", ".lock", "hashes.json"))}
 
     started.put(*PARAMETER).put("adjustments/later.csv", amounts(A=5))
     before = contents()

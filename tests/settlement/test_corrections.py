@@ -8,7 +8,8 @@ import pytest
 from assets.ledger.pending import Scope
 from tests.desk import Desk, table
 from tests.scenarios.rmr_contract import contract
-from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted
+from tests.scenarios.test_pfp import five_minutes, give
+from tests.settlement.amounts import FEBRUARY, JANUARY, amounts, posted, states
 
 
 def test_a_later_file_replaces_its_keys_and_only_their_months(started):
@@ -26,9 +27,49 @@ def test_nothing_new_a_copy_and_a_deletion_post_nothing(started):
 
 
 def test_corrections_outrank_in_name_order_whenever_they_arrive(started):
-    started.put("adjustments/corrections/2.csv", amounts(A=20)).run()
-    started.put("adjustments/corrections/1.csv", amounts(A=10, B=10)).put("adjustments/z.csv", amounts(A=7, B=7)).run()
+    started.put("adjustments/corrections/2.csv", amounts(A=20)).put(
+        "adjustments/corrections/1.csv", amounts(A=10)
+    ).run()
+    started.put("adjustments/corrections/0.csv", amounts(A=20, B=10)).put("adjustments/z.csv", amounts(A=7, B=7)).run()
     assert posted(started) == {"A": 20, "B": 10}
+
+
+def test_a_newer_correction_that_an_older_one_would_outrank_is_refused(started):
+    older, newer = "adjustments/corrections/fix-9-may.csv", "adjustments/corrections/fix-12-may.csv"
+    started.put(older, amounts(A=20)).run()
+    started.put(newer, amounts(A=10, B=10)).run()
+    assert f"row 2 and {older}, row 2" in started.refused()[newer] and "Rename this file" in started.refused()[newer]
+    assert posted(started) == {"A": 20, "B": 2} and set(states(started).values()) == {"held"}
+    started("withdraw", older)
+    started.run()
+    assert posted(started) == {"A": 10, "B": 10} and not started.refused()
+
+
+def test_a_correction_saved_again_is_refused_only_for_the_new_rows_that_would_lose(started):
+    first = "adjustments/corrections/1.csv"
+    started.put(first, amounts(A=10, B=10)).run()
+    started.put("adjustments/corrections/2.csv", amounts(A=20)).run()
+    started.put(first, amounts(A=10, B=11)).run()
+    assert posted(started) == {"A": 20, "B": 11} and not started.refused()
+    started.put(first, amounts(A=12, B=11)).run()
+    assert list(started.refused()) == [first]
+
+
+def test_a_newer_meter_correction_that_would_lose_is_refused(desk):
+    header = "meter_id,interval_start,interval_minutes,kwh\n"
+    desk.put("meter_data/corrections/b.csv", header + "M1,2015-01-05 10:00,60,400\n").run()
+    desk.put("meter_data/corrections/a.csv", header + "M1,2015-01-05 10:15,15,90\n").run()
+    assert "would outrank" in desk.refused()["meter_data/corrections/a.csv"]
+
+
+def test_a_correction_makes_no_version_of_a_later_month_that_only_carries_its_figures(desk):
+    scarce = [("Z", five_minutes("2024-01-16 17:00", "2024-01-16 17:15"), 0.8)]
+    give(desk, [(month, "GEN", "Z", 100) for month in ("2024-01", "2024-02", "2024-03")], scarce, {"GEN": 60}).run()
+    desk.put("pfp_performance/later.csv", "resource_id,interval_start,provided_mw\nGEN,2024-01-16 17:00,72\n")
+    assert desk.run() == [("pfp", "2024-01")]
+    # (72 − 80 + 2 × (60 − 80)) ÷ 12 × 3,500
+    assert desk.lines("2024-01", "GEN")["performance_payment"] == "-14000.00"
+    assert desk("verify").status == 0 and set(states(desk).values()) == {"settled"}
 
 
 def test_a_file_saved_again_is_replaced_whole_and_keeps_its_rank(started):

@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from assets.ledger.ledger import Ledger, files_digest
+from assets.ledger.ledger import files_digest
 from assets.pipeline import quiet, reading
 from assets.pipeline.graph.names import ARCHIVE, INBOX, RAW_TABLES, SPREAD, TRIGGER
 from assets.pipeline.graph.resource import Resource
@@ -45,11 +45,7 @@ def archive_files(context: dg.OpExecutionContext, capsettle: Resource) -> dg.Out
     with capsettle.step(context) as session:
         names, ledger = [event.name for event in record_files(session)], session.ledger
     metadata: dict[str, Any] = {"files in use": len(ledger.in_use()), "changed": ", ".join(names[:20]) or "none"}
-    return dg.Output(None, metadata=metadata, data_version=_version(ledger))
-
-
-def _version(ledger: Ledger) -> dg.DataVersion:
-    return dg.DataVersion(files_digest(ledger.in_use(), DATASETS))
+    return dg.Output(None, metadata=metadata)
 
 
 @dg.graph_asset(
@@ -67,4 +63,5 @@ def raw_tables(context: dg.AssetExecutionContext, capsettle: Resource) -> dg.Mat
         load_tables(session)
         ledger = session.ledger
     datasets = sorted({name for standing in ledger.in_use() for name in standing.file.datasets})
-    return dg.MaterializeResult(metadata={"datasets": ", ".join(datasets) or "none"}, data_version=_version(ledger))
+    version = dg.DataVersion(files_digest(ledger.in_use(), DATASETS))
+    return dg.MaterializeResult(metadata={"datasets": ", ".join(datasets) or "none"}, data_version=version)
