@@ -11,7 +11,7 @@ from validations.programs import PROFILES, PROGRAMS_DIR
 VERSION = "0.3.0"
 _ROOT = Path(__file__).resolve().parent.parent
 # The files and folders that can change no amount, in `validations/` or in a program's folder.
-_CHECKS = ("checks.py", "expectations.py", "suspicions.py", "helper.py")
+_CHECKS = ("checks.py", "expectations.py", "suspicions.py", "offline_site.py", "helper.py")
 _PRESENTATION = ("charts.py", "sheets.py", "reports.py", "presentation")
 
 

@@ -63,6 +63,11 @@ class Workspace:
         return self.record / "invoices"
 
     @property
+    def register(self) -> Path:
+        """It has a file for each invoice number. It is outside `store/`, so that restoring that leaves it alone."""
+        return self.root / "register"
+
+    @property
     def settings(self) -> Path:
         return self.root / "capsettle.toml"
 
@@ -122,7 +127,7 @@ class Workspace:
         """Give a new workspace today's format version. An older one gets it just before its ledger is migrated."""
         version = self.stamped_version()
         if version is None and self == self.real:
-            for folder in (self.state, self.out):
+            for folder in (self.state, self.out, self.register):
                 folder.mkdir(parents=True, exist_ok=True)
                 _restrict(folder)
         if version is None or (upgrade and version < FORMAT_VERSION):

@@ -1,12 +1,16 @@
 """What the methods of `Books` return, where that is more than one table, and the tables' columns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from assets.ledger.ledger import LINE_KEY, MONEY
+from assets.ledger.ledger import LINE_KEY, LINE_SCHEMA, MONEY, Ledger
+
+if TYPE_CHECKING:
+    from assets.pipeline.estimating import ProgramEstimate
+    from assets.reports.differences import Change
 
 _TEXTS = pl.List(pl.String)
 _MONTH = {"month": pl.String, "program": pl.String}
@@ -50,6 +54,18 @@ def frame(rows: Iterable[object], columns: dict[str, Any]) -> pl.DataFrame:
     return pl.DataFrame([[getattr(row, name) for name in columns] for row in rows], schema=columns, orient="row")
 
 
+def estimated_lines(estimates: list["ProgramEstimate"]) -> pl.DataFrame:
+    none = pl.DataFrame(schema=LINE_SCHEMA).drop("version")
+    return pl.concat([none, *(estimate.lines for estimate in estimates)]).sort(LINE_KEY)
+
+
+def change_table(changes: list["Change"], ledger: Ledger) -> pl.DataFrame:
+    from assets.reports.differences import cause_in_words
+
+    causes = [[cause_in_words(cause, ledger) for cause in change.causes] or [change.note] for change in changes]
+    return frame(changes, CHANGES).with_columns(causes=pl.Series(causes, dtype=_TEXTS))
+
+
 @dataclass(frozen=True)
 class Run:
     # None if there was nothing new to record.
@@ -60,6 +76,12 @@ class Run:
     problems: list[str]
     # The open findings of the months that it covered.
     findings: pl.DataFrame
+    # A sentence for each file in the inbox that is not data, such as a backup.
+    passed_over: list[str]
+    # The ledger as the run left it, the number of the last run before, and whether all the work is done.
+    ledger: Ledger = field(repr=False)
+    before: int = field(repr=False)
+    is_finished: bool = field(repr=False)
 
     @property
     def ok(self) -> bool:

@@ -1,5 +1,6 @@
 """Has Dagster materialize a selection of the graph, under the executor that suits it, and raises what went wrong."""
 
+import json
 import logging
 import os
 import sys
@@ -64,9 +65,9 @@ def _job_in(resource: WorkspaceResource, selection: Selection, executor: dg.Exec
     )
 
 
-def job_elsewhere(root: str, fields: list[Any], on_cluster: bool) -> dg.JobDefinition:
+def job_elsewhere(root: str, selected: str, on_cluster: bool) -> dg.JobDefinition:
     """The job as a child process or a worker makes it for itself. Its progress goes to that process's terminal."""
-    selection = Selection(*(tuple(field) if isinstance(field, list) else field for field in fields))
+    selection = Selection.from_json(selected)
     resource = WorkspaceResource(Workspace.at(root), lambda message: print(message, file=sys.stderr, flush=True))
     if not on_cluster:
         return _job_in(resource, selection, dg.multiprocess_executor)
@@ -117,8 +118,8 @@ class Launcher:
     def _elsewhere(self, selection: Selection, tags: dict[str, str], config: dict[str, Any]) -> None:
         root = str(self._session.workspace.root)
         self._session.say(f"Handing out {selection.job}")
-        arguments = root, [list(f) if isinstance(f, tuple) else f for f in selection], self._executor == "cluster"
-        job = dg.build_reconstructable_job(__name__, job_elsewhere.__name__, arguments, None, root)
+        arguments = {"root": root, "selected": json.dumps(selection), "on_cluster": self._executor == "cluster"}
+        job = dg.build_reconstructable_job(__name__, job_elsewhere.__name__, None, arguments, root)
         tags |= {names.SPREAD: "yes"}
         with dg.execute_job(job, self._instance, _LOGGING | {"execution": {"config": config}}, tags) as result:
             self._raise_failure(result)

@@ -31,7 +31,6 @@ Executor = Literal["in process", "multiprocess", "cluster"]
 Launch = Callable[[Selection], None]
 # A run starts again if its files change under it. An inbox that never rests must not keep it going for ever.
 _PASSES = 3
-RESTLESS = "The files kept changing during the run, so some work is left. Run again once they are all saved."
 
 
 class Ended(NamedTuple):
@@ -79,30 +78,31 @@ def run(
         return Ended(session.ledger, before.last_run, not work.may_post)
 
 
-def prepare(session: Session, programs: Iterable[str] = (), models: Iterable[str] = ()) -> None:
+def prepare(
+    session: Session, programs: Iterable[str] = (), *, models: Iterable[str] = (), take_in: bool = True
+) -> None:
     """Take in the inbox, and materialize the graph up to these programs' inputs and these models, but no further."""
-    with working(session.workspace), _launching(session, "in process", None) as launch:
+    workspace = session.workspace
+    with turn(workspace, session.say), working(workspace), _launching(session, "in process", None) as launch:
         for _ in range(_PASSES):
-            if _prepare(session, launch, programs, models):
+            _prepare(session, launch, programs, models, take_in)
+            if not (take_in and pending.needs_intake(session.ledger, scan(workspace))):
                 return
-    raise UserError(RESTLESS)
+    raise UserError(pending.RESTLESS)
 
 
-def _prepare(session: Session, launch: Launch, programs: Iterable[str], also: Iterable[str] = ()) -> bool:
-    """Returns False if the files changed meanwhile, so that some of it is still to do."""
+def _prepare(
+    session: Session, launch: Launch, programs: Iterable[str], also: Iterable[str] = (), take_in: bool = True
+) -> None:
     from assets.pipeline.staging import are_tables_loaded, models_to_build
 
-    def to_stage() -> Selection:
-        ledger = session.ledger
-        unchecked = tuple(program for program in programs if pending.needs_planning(ledger, program))
-        return Selection("stage_inputs", models=tuple(models_to_build(session, also)), inputs=unchecked)
-
-    has_news = pending.needs_intake(session.ledger, scan(session.workspace))
+    has_news = take_in and pending.needs_intake(session.ledger, scan(session.workspace))
     if has_news or not are_tables_loaded(session):
         launch(Selection("take_in_files", archive=has_news, raw_tables=True))
-    if (selection := to_stage()).models or selection.inputs:
-        launch(selection)
-    return not pending.needs_intake(session.ledger, scan(session.workspace))
+    models, ledger = tuple(models_to_build(session, also)), session.ledger
+    unchecked = tuple(program for program in programs if pending.needs_planning(ledger, program))
+    if models or unchecked:
+        launch(Selection("stage_inputs", models=models, inputs=unchecked))
 
 
 def _settle(session: Session, launch: Launch, scope: pending.Scope, before: Ledger) -> None:

@@ -1,6 +1,7 @@
 """A selection of the asset graph: what one Dagster run materializes, as plain data that a worker can be sent."""
 
-from typing import NamedTuple
+import json
+from typing import Any, NamedTuple
 
 
 class Selection(NamedTuple):
@@ -16,3 +17,8 @@ class Selection(NamedTuple):
     # The programs whose plausibility is checked.
     checks: tuple[str, ...] = ()
     statements: bool = False
+
+    @classmethod
+    def from_json(cls, text: str) -> "Selection":
+        fields: list[Any] = [tuple(field) if isinstance(field, list) else field for field in json.loads(text)]
+        return cls(*fields)

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from assets.errors import UserError
-from assets.warehouse.staging import manifest
+from assets.warehouse.dbt import models_of
 from assets.workspace import Workspace
 from orchestration.instance import open_instance, usable_home
 from orchestration.loopback import HOST
@@ -48,7 +48,7 @@ def serve(workspace: Workspace, port: int, say: Callable[[str], None]) -> None:
     say("Starting Dagster...")
     workspace.stamp()
     # Made once here, rather than by several processes at the same time.
-    manifest(workspace)
+    models_of(workspace)
     with open_instance(workspace):
         log_path = workspace.log.with_name("ui.log")
     log_path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,9 +7,6 @@ import pytest
 
 from validations.declare import PROGRAMS
 
-# These present a month that is already posted, and so read the ledger.
-PRESENTATION = ("charts", "sheets", "reports")
-
 
 @pytest.fixture(scope="module")
 def graph():
@@ -27,7 +24,7 @@ def test_programs_never_import_each_other(graph):
 
 def test_rules_import_neither_dagster_nor_duckdb(graph):
     packages = [f"assets.programs.{name}" for name in (*PROGRAMS, "common")] + ["assets.determinants"]
-    rules = [m for package in packages for m in inside(graph, package) if m.rpartition(".")[2] not in PRESENTATION]
+    rules = [m for package in packages for m in inside(graph, package)]
     banned = {"dagster", "dagster_dbt", "duckdb", "dbt"}
     assert [module for module in rules if graph.find_upstream_modules(module) & banned] == []
 

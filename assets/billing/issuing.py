@@ -25,14 +25,13 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
 from assets.ledger.records import VOID, Invoice
 from assets.ledger.sealing import require_agreement
-from assets.ledger.session import Session, open_session
+from assets.ledger.session import Session
 from assets.ledger.version_checks import damaged_versions
-from assets.locks import Say
 from assets.reports import interest
 from assets.reports.lookup import not_found
 from assets.reports.review import left_open
 from assets.text import money, some
-from assets.workspace import Workspace
+from assets.workspace import Rehearsal, Workspace
 from validations.declare import PROGRAMS
 
 
@@ -83,8 +82,8 @@ def _terms(settings: Settings, day: date | None, due: date | None, by: str | Non
 
 
 def issue(
-    workspace: Workspace,
-    say: Say,
+    session: Session,
+    prepare: sources.Prepare,
     month: str,
     program: str | None = None,
     party: str | None = None,
@@ -92,46 +91,46 @@ def issue(
     due: date | None = None,
     with_interest: bool = True,
     by: str | None = None,
-    dry: bool = False,
     expect: str | None = None,
 ) -> Issued:
     """One invoice for each program and party with something to bill: all of them, or none.
 
+    The session has the books to itself, and is a dry run if they are a scratch copy.
     `expect` is the token of a dry run. With it, nothing is issued unless the invoices are those that it showed.
     """
+    workspace, dry = session.workspace.real, isinstance(session.workspace, Rehearsal)
     settings, programs = read_settings(workspace), [program] if program else list(PROGRAMS)
     terms = _terms(settings, day, due, by, latest_date())
     shown = None if expect is None else preview.parsed(expect)
-    with open_session(workspace, "issue", say, dry) as session:
-        _require_sound(session.ledger, settings)
-        _require_ready(session, month, programs, party)
-        if str(terms.day) < month:
-            raise UsageError(f"An invoice for {month} cannot be dated {terms.day}, before the month began.")
-        sources.take_in_waiting(session)
-        # Again, since files that arrived in the meantime were taken in too.
-        _require_ready(session, month, programs, party)
-        billed = session.ledger.current(program, month).values()
-        if problems := damaged_versions(session.ledger, billed):
-            raise NotReady(problems)
+    _require_sound(session.ledger, settings)
+    _require_ready(session, month, programs, party)
+    if str(terms.day) < month:
+        raise UsageError(f"An invoice for {month} cannot be dated {terms.day}, before the month began.")
+    sources.take_in_waiting(session, prepare)
+    # Again, since files that arrived in the meantime were taken in too.
+    _require_ready(session, month, programs, party)
+    billed = session.ledger.current(program, month).values()
+    if problems := damaged_versions(session.ledger, billed):
+        raise NotReady(problems)
 
-        @cache
-        def rates(first: date, last: date) -> list[interest.Quarter]:
-            try:
-                return interest.quarters(sources.staged(session, interest.DATASETS, interest.MODELS), first, last)
-            except interest.NoRate as error:
-                raise NotReady([str(error), "Or issue the true-up without interest, with --no-interest."]) from None
+    @cache
+    def rates(first: date, last: date) -> list[interest.Quarter]:
+        try:
+            return interest.quarters(sources.staged(session, prepare, interest.DATASETS, interest.MODELS), first, last)
+        except interest.NoRate as error:
+            raise NotReady([str(error), "Or issue the true-up without interest, with --no-interest."]) from None
 
-        invoices = drafts(session.ledger, month, programs, party, terms, rates if with_interest else None)
-        if shown and (changes := preview.changes(shown, session.ledger, invoices, month, program, party)):
-            raise NotReady(changes)
-        earlier = [one.text for one in left_open(session.ledger, month, program, party)]
-        if not invoices:
-            if not dry:
-                files.copy_out(workspace, session.ledger.invoices)
-            return Issued([], earlier)
-        recipients, warnings = _recipients(session, invoices)
-        invoices = [invoice._replace(recipient=json.dumps(recipients[invoice.party])) for invoice in invoices]
-        return _entered(session, Issued(invoices, earlier + warnings), settings, dry)
+    invoices = drafts(session.ledger, month, programs, party, terms, rates if with_interest else None)
+    if shown and (changes := preview.changes(shown, session.ledger, invoices, month, program, party)):
+        raise NotReady(changes)
+    earlier = [one.text for one in left_open(session.ledger, month, program, party)]
+    if not invoices:
+        if not dry:
+            files.copy_out(workspace, session.ledger.invoices)
+        return Issued([], earlier)
+    recipients, warnings = _recipients(session, prepare, invoices)
+    invoices = [invoice._replace(recipient=json.dumps(recipients[invoice.party])) for invoice in invoices]
+    return _entered(session, Issued(invoices, earlier + warnings), settings, dry)
 
 
 def _require_sound(ledger: Ledger, settings: Settings) -> None:
@@ -150,18 +149,15 @@ def _require_ready(session: Session, month: str, programs: list[str], party: str
             raise not_found("party", party, known, f"in {month}")
 
 
-def void(
-    workspace: Workspace, say: Say, number: str, reason: str, day: date | None = None, by: str | None = None
-) -> Issued:
+def void(session: Session, number: str, reason: str, day: date | None = None, by: str | None = None) -> Issued:
     """Issue the reversal of a party's latest invoice for a month."""
-    settings, reason = read_settings(workspace), why(reason)
-    with open_session(workspace, "void", say) as session:
-        _require_sound(session.ledger, settings)
-        invoice = _reversible(session.ledger, number)
-        terms = _terms(settings, day or max(date.today(), invoice.date), None, by, max(latest_date(), invoice.date))
-        if terms.day < invoice.date:
-            raise UsageError(f"{invoice.number} is dated {invoice.date}, so it cannot be reversed on {terms.day}.")
-        return _entered(session, Issued([reversal(session.ledger, invoice, terms, reason)]), settings)
+    settings, reason = read_settings(session.workspace), why(reason)
+    _require_sound(session.ledger, settings)
+    invoice = _reversible(session.ledger, number)
+    terms = _terms(settings, day or max(date.today(), invoice.date), None, by, max(latest_date(), invoice.date))
+    if terms.day < invoice.date:
+        raise UsageError(f"{invoice.number} is dated {invoice.date}, so it cannot be reversed on {terms.day}.")
+    return _entered(session, Issued([reversal(session.ledger, invoice, terms, reason)]), settings)
 
 
 def find_invoice(ledger: Ledger, number: str) -> Invoice:
@@ -184,9 +180,11 @@ def _reversible(ledger: Ledger, number: str) -> Invoice:
     return invoice
 
 
-def _recipients(session: Session, invoices: list[Invoice]) -> tuple[dict[str, Recipient], list[str]]:
+def _recipients(
+    session: Session, prepare: sources.Prepare, invoices: list[Invoice]
+) -> tuple[dict[str, Recipient], list[str]]:
     parties, ledger = [invoice.party for invoice in invoices], session.ledger
-    if (rows := sources.party_rows(session)) is None:
+    if (rows := sources.party_rows(session, prepare)) is None:
         return {party: Recipient(party) for party in parties}, []
     directory = Directory(ledger, rows, {*parties, *ledger.lines(list(ledger.current().values()))["party"]})
     found = {party: directory.recipient(party) for party in parties}

@@ -24,7 +24,7 @@ def obstacles(
         if state.state != SETTLED:
             remedy = "Correct that, and run" if state.state == HELD else "Run, and review it"
             found.append(f"{program} {month} is {state.state}: {'; '.join(state.reasons)}. {remedy}.")
-        elif pending.needs_inspection(ledger, program) and not _does_without_checks(ledger, program):
+        elif pending.needs_inspection(ledger, program) and not pending.did_checks_break(ledger, program):
             found.append(
                 f"{program} {month} has not been checked for errors since it last changed. Run, and review it."
             )
@@ -45,11 +45,6 @@ def obstacles(
             "Correct each error and run again. For a finding that is not an error: capsettle accept ID --reason TEXT"
         )
     return found
-
-
-def _does_without_checks(ledger: Ledger, program: str) -> bool:
-    """Whether the checks broke on just these inputs. That is a finding of its own, which a person may accept."""
-    return any(finding.id == pending.unchecked_id(ledger, program) for finding in ledger.findings_of(program))
 
 
 def _may_appear(ledger: Ledger, waiting: list[str], program: str, month: str, has_others: bool) -> bool:

@@ -18,7 +18,6 @@ from assets.determinants.row_index import Row as Row
 from assets.determinants.row_index import RowIndex
 from assets.determinants.rulebook import PARAMETERS, PARTY, Table
 from assets.determinants.scalar import Value, as_value, evaluate
-from assets.determinants.shape import Shapes
 from assets.determinants.sheet import Sheet
 
 # A month of statements would otherwise keep every row that it walks, each with its nodes.
@@ -32,7 +31,7 @@ _CARRIED_KEPT = 50_000
 class Lineage:
     def __init__(self, sheet: Sheet, family: dict[str, "Lineage"] | None = None) -> None:
         self.sheet = sheet
-        self.index, self.shapes = RowIndex(sheet.frames), Shapes(sheet)
+        self.index = RowIndex(sheet.frames)
         self._family = {} if family is None else family
         self.tables = LinkedTables(self)
         self._parameters: dict[tuple[str, date], Node] = {}

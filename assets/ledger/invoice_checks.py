@@ -130,7 +130,7 @@ def lost_invoices(ledger: Ledger, prefix: str | None = None) -> list[str]:
     """
     workspace, numbers = ledger.workspace, {invoice.number for invoice in ledger.invoices}
     found = list(_unknown_stored(ledger))
-    for path in sorted(files.register_folder(workspace).glob("[!.]*.json")):
+    for path in sorted(workspace.register.glob("[!.]*.json")):
         if path.stem not in numbers and _register_entry(path)["number"] not in numbers:
             found.append((path.stem, path))
     prefixes = {prefix, *(number[:-NUMBER_DIGITS] for number in (*numbers, *dict(found)))}

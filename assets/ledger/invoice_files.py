@@ -24,13 +24,8 @@ def out_folder(workspace: Workspace) -> Path:
     return workspace.out / "invoices"
 
 
-def register_folder(workspace: Workspace) -> Path:
-    """The register has a file for each number used. It is outside `store/`, so that restoring that leaves it alone."""
-    return workspace.root / "register"
-
-
 def register_path(workspace: Workspace, invoice: Invoice) -> Path:
-    return register_folder(workspace) / Path(f"{invoice.number}.json").name
+    return workspace.register / Path(f"{invoice.number}.json").name
 
 
 def stored_path(workspace: Workspace, sha256: str) -> Path:

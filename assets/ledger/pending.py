@@ -16,6 +16,7 @@ from validations.programs import PROFILES
 
 TIME_ZONES = {name: profile.time_zone for name, profile in PROFILES.items()}
 RULES_CHANGED = "Capsettle's rules have changed since it was settled"
+RESTLESS = "The files kept changing during the run, so some work is left. Run again once they are all saved."
 UNCHECKED = "files that may bear on it have changed, and no run has finished since"
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from assets.determinants.sheet import Sheet
 from assets.errors import UsageError
 from assets.ledger import pending
-from assets.ledger.ledger import LINE_KEY, LINE_SCHEMA, Ledger
+from assets.ledger.ledger import LINE_SCHEMA, Ledger
 from assets.ledger.posting import posted_lines
 from assets.ledger.records import SETTLED
 from assets.ledger.session import Session
@@ -68,10 +68,6 @@ def estimate_month(session: Session, month: str, programs: list[str], through: d
             except Held as hold:
                 found.append(ProgramEstimate(name, held=hold.reasons))
     return [one for one in found if one.held or one.lines.height]
-
-
-def all_lines(estimates: list[ProgramEstimate]) -> pl.DataFrame:
-    return pl.concat([pl.DataFrame(schema=COLUMNS), *(estimate.lines for estimate in estimates)]).sort(LINE_KEY)
 
 
 class _Estimator:

@@ -76,6 +76,7 @@ def write(workspace: Workspace, is_today: bool = False) -> None:
     is_demo = note.exists() and note.read_text(encoding="utf-8", errors="replace").startswith(text[:25])
     if not is_demo and (inbox_paths(workspace) or workspace.ledger.exists() or note.exists()):
         raise UsageError(f"{workspace.root} already has files of its own. Name a new folder: capsettle demo DIR")
+    workspace.create()
     contents = {
         note: text,
         workspace.settings: _SETTINGS,

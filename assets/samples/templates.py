@@ -83,7 +83,6 @@ def write_templates(workspace: Workspace) -> Path:
 
 def make_workspace(workspace: Workspace) -> Path:
     """Returns the templates' folder."""
-    workspace.inbox.mkdir(parents=True, exist_ok=True)
-    folder = write_templates(workspace.check())
-    workspace.stamp()
+    workspace.create()
+    folder = write_templates(workspace)
     return folder

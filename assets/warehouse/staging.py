@@ -97,6 +97,3 @@ def require_success(results: list[Result], workspace: Workspace) -> None:
             f"{what} {result.model}: {result.message}. Nothing was posted. Delete {workspace.real.warehouse} "
             "to have it rebuilt from the archive; if that fails too, this is a defect in Capsettle."
         )
-
-
-manifest = models_of

@@ -1,7 +1,5 @@
 """The programs' own commands: tariff calculations that post nothing, with the same lineage as a line."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -13,24 +11,13 @@ from assets.ledger.ledger import Ledger
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.explaining import depth_option, print_lineage
-from capsettle.cli.logs import logging_to_file
-from capsettle.cli.output import listing, print_json, print_records, print_rows, say
+from capsettle.cli.output import print_json, print_records, print_rows, say
 from validations.programs import PROFILES
 
 if TYPE_CHECKING:
     from assets.determinants.lineage import Node
     from assets.determinants.sheet import Sheet
     from assets.programs.common.calculator import Calculator
-    from assets.programs.common.program import Inputs
-
-
-@contextmanager
-def inbox_inputs(workspace: Workspace, *datasets: str) -> Iterator[tuple["Inputs", Ledger]]:
-    """The rows in force if the inbox were taken in now."""
-    from orchestration.dry_runs import rehearsed_inputs
-
-    with logging_to_file(workspace) as progress, rehearsed_inputs(workspace, progress, datasets) as found:
-        yield found
 
 
 def _print_results(calculator: "Calculator", sheet: "Sheet", form: str) -> None:
@@ -86,22 +73,11 @@ def _command(program: str, calculator: "Calculator") -> click.Command:
     def command(
         workspace: Workspace, form: str, explained: bool = False, depth: int | None = None, **arguments: Any
     ) -> None:
-        from assets.reports.calculated import write_files
-        from orchestration.dry_runs import rehearsed_inputs
-
-        # The rehearsal stays open while the result is printed, since its lineage may reach sheets that end with it.
-        with ExitStack() as stack:
-            with logging_to_file(workspace) as progress:
-                datasets = ("parameters", *calculator.datasets)
-                inputs, ledger = stack.enter_context(rehearsed_inputs(workspace, progress, datasets, program))
-                sheet = calculator.compute(inputs, **arguments)
+        with options.books(workspace).calculation(program, calculator, **arguments) as (sheet, ledger):
             if explained:
                 _print_lineage(calculator, sheet, ledger, depth, form)
             else:
                 _print_results(calculator, sheet, form)
-            written = write_files(workspace, program, calculator, sheet)
-        listing("Warnings", list(dict.fromkeys(notice.text for notice in sheet.warnings)), None)
-        listing("Wrote these files, and sent nothing", list(map(str, written)), None)
 
     if any(name in calculator.rules.tables["result"].determinants for name in calculator.results):
         about = "Show how each figure came about, down to file and row."

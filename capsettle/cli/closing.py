@@ -1,6 +1,6 @@
 """`issue`, `void`, `invoices` and `journal`."""
 
-from datetime import date, datetime
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import click
@@ -13,16 +13,11 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.records import Invoice
 from assets.workspace import Workspace
 from capsettle.cli import options
-from capsettle.cli.logs import logging_to_file
 from capsettle.cli.output import listing, print_frame, say
 from capsettle.cli.reading import why_nothing
 
 if TYPE_CHECKING:
     from assets.billing.issuing import Issued
-
-
-def _day(given: datetime | None) -> date | None:
-    return given.date() if given else None
 
 
 def _print_invoices(ledger: Ledger, invoices: list[Invoice], form: str) -> None:
@@ -67,12 +62,9 @@ def issue(
     form: str,
 ) -> None:
     """Make an invoice for each party with something to bill: all of them, or none. A second time, make true-ups."""
-    from assets.billing import issuing
-
-    with logging_to_file(workspace) as progress:
-        issued = issuing.issue(
-            workspace, progress, month, program, party, _day(day), _day(due), not no_interest, by, dry_run, expect
-        )
+    issued = options.books(workspace).bill(
+        month, program, party, date=day, due=due, interest=not no_interest, by=by, dry_run=dry_run, expect=expect
+    )
     _print_issued(workspace, issued, form, dry_run)
     if not issued.invoices:
         ledger = Ledger.read(workspace)
@@ -90,11 +82,7 @@ def issue(
 @options.workspace()
 def void(workspace: Workspace, number: str, reason: str, day: datetime | None, by: str | None, form: str) -> None:
     """Issue the reversal of a party's latest invoice for a month, which can then be issued again."""
-    from assets.billing import issuing
-
-    with logging_to_file(workspace) as progress:
-        issued = issuing.void(workspace, progress, number, reason, _day(day), by)
-    _print_issued(workspace, issued, form)
+    _print_issued(workspace, options.books(workspace).reverse(number, reason, date=day, by=by), form)
 
 
 @click.command()
@@ -119,9 +107,7 @@ def invoices(workspace: Workspace, month: str | None, program: str | None, party
 @options.workspace()
 def journal(workspace: Workspace, first: datetime | None, last: datetime | None, form: str) -> None:
     """Double entries for the invoices, for the accountant."""
-    from assets.billing.journal import journal as entries_of
-
-    entries = entries_of(Ledger.read(workspace), _day(first), _day(last))
+    entries = options.books(workspace).journal(first, last)
     if entries.is_empty():
         say("No invoice is dated in that span." if first or last else "Nothing has been issued: see `capsettle issue`.")
     if form != "table":

@@ -3,6 +3,7 @@
 import shlex
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +14,7 @@ from assets.ledger.ledger import LINE_KEY, Ledger
 from assets.text import money
 from assets.workspace import Workspace
 from capsettle.cli import options
-from capsettle.cli.calculators import inbox_inputs
 from capsettle.cli.output import listing, print_frame, print_json, print_rows, say, table
-from capsettle.cli.reading import flag_unsettled
 
 if TYPE_CHECKING:
     from assets.reports.differences import Change, Side
@@ -127,22 +126,16 @@ def diff(
 ) -> int:
     """The lines that changed between two runs, and the input rows behind them. Exits 1 if there are any."""
     from assets.reports import interest
-    from assets.reports.differences import changes
 
     if bool(interest_from) != bool(interest_to) or (interest_from and interest_to and interest_to < interest_from):
         raise UsageError("Give both --interest-from and --interest-to, in that order of time.")
-    ledger = Ledger.read(workspace)
-    before, after = ledger.as_of(run_a), ledger.as_of(run_b)
-    quarters = None
-    if interest_from and interest_to:
-        with inbox_inputs(workspace, *interest.DATASETS) as (inputs, _):
-            quarters = interest.quarters(inputs, interest_from.date(), interest_to.date())
-    found = [change for change in changes(before, after, program, month) if party in (None, change.party)]
-    print_changes(found, ledger, form, quarters)
+    books = options.books(workspace)
+    found = books.changes(run_a, run_b, month, program, party)
+    quarters = books.interest_periods(interest_from, interest_to) if interest_from and interest_to else None
+    print_changes(found, books.ledger(), form, quarters)
     if quarters:
         rates = [f"quarter from {q.start}: {q.days} days at {q.rate:.2f}% ({q.basis})" for q in quarters]
         listing("Interest under 18 CFR 35.19a", [*rates, interest.CAVEAT], None)
-    flag_unsettled(after, program, month)
     return 1 if found else 0
 
 
@@ -196,31 +189,22 @@ def reconcile(
     program: str | None = None,
 ) -> int:
     """Compare a counterparty's statement with ours, for the months and programs in it. Exits 1 if they differ."""
-    from assets.reports.counterparty.mapping import save_mapping
-    from assets.reports.counterparty.matching import propose_mapping
-    from assets.reports.reconcile import mapping_for, reconciled
-
     if layout and mapping:
         raise UsageError("Give --mapping or --layout, not both. A mapping may have a layout's sections in it.")
-    ledger = Ledger.read(workspace).as_of(as_of)
-    chosen = mapping_for(workspace, file, mapping or layout, month, program)
+    books, given = options.books(workspace), mapping or layout
+    chosen: dict[str, Any] = {"as_of": as_of, "month": month, "program": program}
+    compare = partial(books.comparison, file, party=party, all_parties=all_parties, **chosen)
     if propose or save:
-        chosen = propose_mapping(ledger, file, chosen)
-        click.echo(chosen.toml(), nl=False)
-        left = reconciled(ledger, file, chosen, party, all_parties)[0].differences(tolerance).height
+        proposed = books.proposal(file, save, mapping=given, **chosen)
+        click.echo(proposed.toml(), nl=False)
+        left = compare(mapping=proposed).differences(tolerance).height
         say(f"\nUnder this proposal, {left:,} line(s) would disagree.")
-        if save:
-            say(f"Saved as {save_mapping(workspace, save, chosen)}. Check it, then add --mapping {shlex.quote(save)}")
-        else:
-            say("To keep it, add --save NAME.")
+        say(f"Check it, then add --mapping {shlex.quote(save)}" if save else "To keep it, add --save NAME.")
         return 0
-    comparison, warnings = reconciled(ledger, file, chosen, party, all_parties)
+    comparison = compare(mapping=given)
     found, party = comparison.differences(tolerance), comparison.party
     if found.height or form != "table":
         print_frame(form, found)
-    listing("Warnings", warnings + comparison.notes, None)
-    for when, name in sorted(set(comparison.lines.select("month", "program").rows())):
-        flag_unsettled(ledger, name, when)
     if "extra" in found["finding"] and "missing" in found["finding"] and not mapping:
         say("If they have other names for things, --propose works out a mapping from the amounts that agree.")
     if found.is_empty():

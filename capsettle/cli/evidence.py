@@ -1,17 +1,13 @@
 """`report`, `dispute` and `verify`."""
 
-import hashlib
 from pathlib import Path
 
 import click
 
 from assets.errors import UsageError
-from assets.ledger.ledger import Ledger
 from assets.workspace import Workspace
 from capsettle.cli import options
-from capsettle.cli.logs import logging_to_file
-from capsettle.cli.output import listing, print_rows, progress, say
-from capsettle.cli.reading import flag_unsettled
+from capsettle.cli.output import listing, print_rows, say
 
 
 @click.command()
@@ -22,17 +18,11 @@ from capsettle.cli.reading import flag_unsettled
 @options.workspace()
 def report(workspace: Workspace, month: str | None, program: str | None, party: str | None, as_of: int | None) -> None:
     """Write each party's statements to out/, or to out/run-N/ for an earlier run."""
-    from assets.reports.statements.publish import publish
-
-    ledger = Ledger.read(workspace).as_of(as_of)
-    out = workspace.out / f"run-{as_of}" if as_of else workspace.out
-    count = publish(ledger, progress, program, month, party, out=out)
-    progress("")
-    flag_unsettled(ledger, program, month)
+    count, index = options.books(workspace).write_statements(month, program, party, as_of=as_of)
     if not count and (month or program or party):
         raise UsageError("Nothing is posted for that. `capsettle lines` shows what is.")
     say(f"Wrote {count:,} statement(s), each as a page, a workbook and CSV. Open:")
-    click.echo(out / "index.html")
+    click.echo(index)
 
 
 @click.command()
@@ -55,13 +45,7 @@ def dispute(
     output: Path | None,
 ) -> None:
     """Write an evidence pack for one subject's lines, which the other side can check with `verify`."""
-    from assets.reports.evidence.pack import save_pack
-
-    ledger = Ledger.read(workspace).as_of(as_of)
-    pack, path = save_pack(ledger, month, program, subject, party, output)
-    flag_unsettled(ledger, program, month)
-    say(f"Wrote the evidence for {pack.party}, with SHA-256 {hashlib.sha256(pack.data).hexdigest()}:")
-    click.echo(path)
+    click.echo(options.books(workspace).dispute(month, program, subject, party, as_of=as_of, output=output))
 
 
 @click.command()
@@ -87,14 +71,11 @@ def verify(
     if files and not pack:
         raise UsageError("--files is for checking a pack, so name one.")
     if pack:
-        from capsettle.pack_check import check_pack
+        from capsettle.actions.pack_check import check_pack
 
         verdict = check_pack(pack, files)
     else:
-        from assets.pipeline.verify_workspace import verify_workspace
-
-        with logging_to_file(workspace.check()) as show:
-            verdict = verify_workspace(workspace, show, program, month)
+        verdict = options.books(workspace).verify(month=month, program=program)
     if form != "table":
         results = {"problem": verdict.problems, "rules changed": verdict.rules_changed, "confirmed": verdict.confirmed}
         results |= {"not checked": verdict.unchecked, "taken as stated": verdict.taken}

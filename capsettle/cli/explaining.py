@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from assets.ledger.ledger import Ledger
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.output import print_frame, print_json, print_rows, say
-from capsettle.cli.reading import flag_unsettled
 
 if TYPE_CHECKING:
     from assets.determinants.lineage import Node
@@ -89,11 +87,7 @@ def explain(
     form: str,
 ) -> None:
     """How a line came about, down to file and row."""
-    from assets.reports.explain.line import explained
-
-    ledger = Ledger.read(workspace).as_of(as_of)
-    node, view, line = explained(ledger, month, program, subject, charge, party)
-    flag_unsettled(ledger, program, month)
+    node, view, line = options.books(workspace).lineage(month, program, subject, charge, party, as_of=as_of)
     if form == "table":
         flag = "" if line["state"] == "settled" else f" ({line['state']})"
         click.secho(
@@ -122,14 +116,7 @@ def uses(
     form: str,
 ) -> None:
     """The lines that depend on a file, or on one row of it."""
-    from assets.pipeline.withdrawal import find_file
-    from assets.reports.explain.uses import lines_using
-
-    ledger = Ledger.read(workspace).as_of(as_of)
-    taken = find_file(ledger, file).file
-    found = lines_using(ledger, taken, row, month, program)
-    say(f"{found.height:,} line(s) depend on {taken.name}{f', row {row}' if row else ''}.")
-    print_frame(form, found)
+    print_frame(form, options.books(workspace).uses(file, row, month=month, program=program, as_of=as_of))
 
 
 COMMANDS = (explain, uses)

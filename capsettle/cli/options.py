@@ -11,6 +11,8 @@ import click
 
 from assets.programs.common.periods import is_month
 from assets.workspace import Workspace
+from capsettle.books import Books
+from capsettle.cli.output import progress, say
 from validations.declare import PROGRAMS
 
 
@@ -35,6 +37,11 @@ as_of = click.option("--as-of", type=int, metavar="RUN", help="As things stood a
 output_format = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
 )
+
+
+def books(workspace: Workspace, quiet: bool = False, trigger: str = "command line") -> Books:
+    """The module, as a command uses it. A `quiet` one says nothing, for a command that prints its own account."""
+    return Books(workspace.root, (lambda _: None) if quiet else say, progress=progress, trigger=trigger)
 
 
 def named(workspace: Workspace) -> str:

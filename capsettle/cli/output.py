@@ -6,7 +6,7 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, TextIO
+from typing import Any
 
 import click
 import polars as pl
@@ -20,9 +20,9 @@ def say(message: str = "") -> None:
     click.echo(message, err=True)
 
 
-def progress(message: str, stream: TextIO | None = None) -> None:
+def progress(message: str) -> None:
     """On a terminal, each step takes the place of the last."""
-    stream = stream or sys.stderr
+    stream = sys.stderr
     if stream.isatty():
         click.echo(f"\r\x1b[K{message[: shutil.get_terminal_size().columns - 1]}", stream, nl=False)
     elif message:

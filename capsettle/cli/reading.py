@@ -7,12 +7,10 @@ import polars as pl
 
 from assets.ingest.inbox import scan
 from assets.ledger import records
-from assets.ledger.balances import issued_lines
 from assets.ledger.ledger import Ledger
-from assets.ledger.pending import TIME_ZONES, Work, work_left
+from assets.ledger.pending import TIME_ZONES, Work, month_states, work_left
 from assets.programs.common.periods import last_ended_month, month_ranges
 from assets.reports import status as state
-from assets.reports.lookup import not_found
 from assets.reports.review import in_words, reviewed
 from assets.text import money
 from assets.workspace import Workspace
@@ -147,15 +145,14 @@ def lines(
     issued: bool = False,
 ) -> None:
     """The statement lines. A positive amount is paid to the party."""
-    ledger = Ledger.read(workspace).as_of(as_of)
-    found = (
-        issued_lines(ledger, month, program) if issued else ledger.lines(list(ledger.current(program, month).values()))
-    )
-    if party is not None:
-        if found.height and party not in found["party"]:
-            say(str(not_found("party", party, found["party"], "in these lines")))
-        found = found.filter(pl.col("party") == party)
-    flagged = {} if issued else flag_unsettled(ledger, program, month)
+    books = options.books(workspace)
+    found, ledger = books.lines(month, program, party, as_of=as_of, issued=issued), books.ledger(as_of)
+    states = {} if issued else month_states(ledger)
+    flagged = {
+        key: s.state
+        for key, s in states.items()
+        if s.state != records.SETTLED and month in (None, s.month) and program in (None, s.program)
+    }
     if flagged and form != "csv":
         found = found.with_columns(
             state=pl.Series(
@@ -176,7 +173,7 @@ def lines(
 @options.workspace()
 def history(workspace: Workspace, form: str) -> None:
     """The runs, with the files that each took in and the versions that it posted."""
-    runs = state.history(Ledger.read(workspace))
+    runs = options.books(workspace).history()
     if form == "json":
         print_json(runs)
     elif form == "csv":

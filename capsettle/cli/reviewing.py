@@ -82,15 +82,7 @@ def _print_findings(findings: list[Reviewed], has_totals: bool, err: bool) -> No
 @options.workspace()
 def accept(workspace: Workspace, findings: tuple[str, ...], reason: str, by: str | None) -> None:
     """Record that findings are not errors. An acceptance lapses when the finding's facts change."""
-    from assets.ledger import acceptance
-    from assets.ledger.session import open_session
-
-    with open_session(workspace, "command line", say) as session:
-        entered = acceptance.accept(session, findings, reason, by)
-    for entry in entered:
-        say(f"Accepted {entry.finding}: {entry.text}")
-    if len(entered) < len(set(findings)):
-        say(f"{len(set(findings)) - len(entered):,} had already been accepted.")
+    options.books(workspace).accept(findings, reason, by)
 
 
 COMMANDS = (review, accept)

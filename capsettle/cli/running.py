@@ -1,6 +1,5 @@
-"""`run`, `withdraw`, `cancel`, `restore`, `ui` and `worker`: the commands that change a workspace."""
+"""`run`, `estimate`, `withdraw`, `cancel`, `restore`, `ui` and `worker`."""
 
-from contextlib import ExitStack
 from datetime import datetime
 from functools import partial
 
@@ -8,46 +7,41 @@ import click
 
 from assets.errors import UsageError
 from assets.ledger import pending
-from assets.ledger.session import Session
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.comparing import print_changes
-from capsettle.cli.logs import logging_to_file
 from capsettle.cli.output import listing, print_frame, say
 from capsettle.cli.summary import print_findings, print_problems, print_summary, print_unended
+from capsettle.results import estimated_lines
 from orchestration import cluster
 
 
 def settle(
     workspace: Workspace,
-    scope: pending.Scope,
+    chosen: tuple[str | None, str | None, str | None] = (None, None, None),
     trigger: str = "command line",
     form: str = "table",
     on_cluster: bool = False,
 ) -> int:
-    from orchestration.run import RESTLESS, run
+    """Run, and print what came of it. `chosen` is the first month, the last month and the program."""
+    books, scope = options.books(workspace, quiet=True, trigger=trigger), pending.Scope.of(chosen[2], *chosen[:2])
+    done = books.run(*chosen, executor="cluster" if on_cluster else "multiprocess")
+    print_summary(done.ledger, done.before, form)
+    listing("Not data", done.passed_over, None)
+    print_unended(done.ledger, scope)
+    print_findings(done.ledger, done.before, scope)
+    print_problems(done.ledger, scope)
+    if not done.is_finished:
+        say(pending.RESTLESS)
+    return int(not done.ok)
 
-    with logging_to_file(workspace) as progress:
-        session = Session(workspace, trigger, progress)
-        ledger, before, is_finished = run(session, scope, "cluster" if on_cluster else "multiprocess")
-    print_summary(ledger, before, form)
-    print_unended(ledger, scope)
-    print_findings(ledger, before, scope)
-    status = print_problems(ledger, scope)
-    if not is_finished:
-        say(RESTLESS)
-    return int(status or not is_finished)
 
-
-def _dry_run(workspace: Workspace, scope: pending.Scope, form: str) -> int:
+def _dry_run(workspace: Workspace, first: str | None, last: str | None, program: str | None, form: str) -> int:
     from assets.reports.differences import changes
-    from orchestration.dry_runs import dry_run
 
-    with ExitStack() as stack:
-        with logging_to_file(workspace) as progress:
-            ledger, before, _ = stack.enter_context(dry_run(workspace, scope, progress))
-        print_changes(changes(ledger.after_run(before), ledger), ledger, form)
-        status = print_problems(ledger, scope)
+    with options.books(workspace, quiet=True).rehearsal(first, last, program) as (before, after):
+        print_changes(changes(before, after), after, form)
+        status = print_problems(after, pending.Scope.of(program, first, last))
     say("This was a dry run: nothing was taken in or posted.")
     return status
 
@@ -74,10 +68,9 @@ def run(
         raise UsageError(f"--from {first} is after --to {last}.")
     if on_cluster and dry_run:
         raise UsageError("A dry run is made on this machine alone. Leave out --cluster.")
-    if on_cluster:
-        cluster.require_setup()
-    scope = pending.Scope.of(program, first, last)
-    return _dry_run(workspace, scope, form) if dry_run else settle(workspace, scope, form=form, on_cluster=on_cluster)
+    if dry_run:
+        return _dry_run(workspace, first, last, program, form)
+    return settle(workspace, (first, last, program), form=form, on_cluster=on_cluster)
 
 
 @click.command()
@@ -85,11 +78,7 @@ def run(
 @options.workspace()
 def withdraw(workspace: Workspace, file: str) -> None:
     """Stop using a file. What it had replaced applies again from the next run."""
-    from assets.ledger.session import open_session
-    from assets.pipeline import withdrawal
-
-    with open_session(workspace, "command line", say) as session:
-        say(withdrawal.withdraw(session, file))
+    options.books(workspace).withdraw(file)
 
 
 _ROW = partial(click.option, "--row", "rows", type=click.IntRange(1), multiple=True)
@@ -103,11 +92,7 @@ _PART = click.option("--part", help="The sheet, or the member of an archive, if 
 @options.workspace()
 def cancel(workspace: Workspace, file: str, rows: tuple[int, ...], part: str | None) -> None:
     """Stop using single rows of a file. What they had replaced applies again from the next run."""
-    from assets.ledger.session import open_session
-    from assets.pipeline import canceling
-
-    with open_session(workspace, "command line", say) as session:
-        say(canceling.cancel(session, file, rows, part))
+    options.books(workspace).cancel(file, *rows, part=part)
 
 
 @click.command()
@@ -118,16 +103,9 @@ def cancel(workspace: Workspace, file: str, rows: tuple[int, ...], part: str | N
 @options.workspace()
 def restore(workspace: Workspace, file: str, rows: tuple[int, ...], part: str | None, as_of: int | None) -> None:
     """Use a withdrawn file, a canceled row or a file's earlier content again, from the next run."""
-    from assets.ledger.session import open_session
-    from assets.pipeline import canceling, withdrawal
-
     if rows and as_of is not None:
         raise UsageError("Give --row or --as-of, not both.")
-    with open_session(workspace, "command line", say) as session:
-        if rows:
-            say(canceling.reinstate(session, file, rows, part))
-        else:
-            say(withdrawal.restore(session, file) if as_of is None else withdrawal.recover(session, file, as_of))
+    options.books(workspace).restore(file, *rows, part=part, as_of=as_of)
 
 
 @click.command()
@@ -165,12 +143,8 @@ def worker(retry_after: int) -> None:
 @options.workspace()
 def estimate(workspace: Workspace, month: str, program: str | None, through: datetime | None, form: str) -> int:
     """What a month comes to if nothing more happens. It reads the inbox as it stands, and posts nothing."""
-    from assets.pipeline import estimating
-    from orchestration import dry_runs
-
-    with logging_to_file(workspace) as progress:
-        found = dry_runs.estimate(workspace, progress, month, program, through.date() if through else None)
-    lines = estimating.all_lines(found)
+    found = options.books(workspace).estimates(month, program, through)
+    lines = estimated_lines(found)
     if lines.height or form != "table":
         print_frame(form, lines)
     for one in found:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import click
 
-from assets.ledger.pending import Scope
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.output import listing, print_frame, print_rows, say, table
@@ -30,7 +29,7 @@ def demo(workspace: Workspace, directory: str | None, today: bool = False) -> in
         workspace = Workspace.at(directory or ("demo-today" if today else "demo"))
     sample.write(workspace, today)
     say(f"The demo's inputs, all synthetic, are in {workspace.inbox}")
-    status = settle(workspace.check(), Scope(), trigger="demo")
+    status = settle(workspace.check(), trigger="demo")
     steps = sample.today.NEXT_STEPS if today else sample.NEXT_STEPS
     listing("Try next", [f"capsettle {command}{options.named(workspace)}" for command in steps], limit=None)
     return status

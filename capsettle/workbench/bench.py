@@ -3,18 +3,18 @@
 import secrets
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from flask import current_app, request
+from flask import current_app, flash, request
 
 from assets.errors import UsageError
 from assets.ingest.inbox import scan
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
-from assets.ledger.session import Session, open_session
+from assets.locks import Say
 from assets.workspace import Workspace
+from capsettle.books import Books
 from capsettle.workbench.jobs import Job, Jobs
 
 TRIGGER = "workbench"
@@ -64,12 +64,14 @@ class Bench:
     def waiting(self, ledger: Ledger) -> list[str]:
         return [] if ledger.is_past else waiting_files(ledger, scan(self.workspace))
 
-    @contextmanager
-    def session(self) -> Iterator[Session]:
-        """For a change that is over at once."""
+    def books(self, progress: Say | None = None, say: Say = lambda _: None) -> Books:
+        """The module, through which every page acts. A job gives it the way to show its `progress`."""
+        return Books(self.workspace.root, say, progress=progress, trigger=TRIGGER)
+
+    def idle_books(self) -> Books:
+        """The module, for a change that is over at once. What it says is shown on the next page."""
         self.jobs.require_idle()
-        with open_session(self.workspace, TRIGGER, lambda _: None) as session:
-            yield session
+        return self.books(say=flash)
 
 
 def bench() -> Bench:

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,7 +33,8 @@ class Job:
 
 def defect(error: Exception, workspace: Workspace) -> str:
     """Logs it, and returns what to say."""
-    logging.getLogger("capsettle").error("The workbench met a defect", exc_info=error)
+    with suppress(OSError), libraries_logged(workspace):
+        logging.getLogger("capsettle").error("The workbench met a defect", exc_info=error)
     return (
         f"Capsettle met a defect of its own ({type(error).__name__}: {error}). Nothing that was posted is lost. "
         f"Please report it, with the end of {workspace.log}."
@@ -61,15 +63,11 @@ class Jobs:
 
     def _do(self, job: Job, work: Callable[[Say], dict[str, Any]]) -> None:
         try:
-            with machine_faults(), libraries_logged(self._workspace):
-                try:
-                    with machine_faults():
-                        job.result = work(job.say)
-                except UserError:
-                    raise
-                except Exception as error:
-                    job.problem = defect(error, self._workspace)
+            with machine_faults():
+                job.result = work(job.say)
         except UserError as error:
             job.problem = str(error)
+        except Exception as error:
+            job.problem = defect(error, self._workspace)
         finally:
             job.ended.set()

@@ -135,7 +135,7 @@ def test_a_change_of_rules_can_explain_only_an_earlier_packs_amount(settled_demo
         (first, *rest), files = line_trees(*arguments)
         return [first | {"amount": str(Decimal(first["amount"]) + Decimal("0.01"))}, *rest], files
 
-    monkeypatch.setattr("capsettle.pack_check.line_trees", a_cent_more)
+    monkeypatch.setattr("capsettle.actions.pack_check.line_trees", a_cent_more)
     said = capsettle("verify", RELEASED[0], "--files", settled_demo.workspace.root)
     assert said.status == 0 and "Only partly verified" in said.out and "but your files give" in said.out
     todays = written(settled_demo, "2015-01", "cpm", "ED-1", "--output", tmp_path / "today.zip")

@@ -26,7 +26,8 @@ def inputs_asset(program: str, models: Collection[str]) -> dg.AssetsDefinition:
 
     @dg.asset(
         key=key,
-        deps=[name for name in (*ALWAYS_READ, *PROGRAMS[program].models) if name in models] or [RAW_TABLES],
+        deps=[dg.AssetKey(name) for name in (*ALWAYS_READ, *PROGRAMS[program].models) if name in models]
+        or [RAW_TABLES],
         description=f"The rows in force that {program.upper()} reads, and which of its months they make stale.",
         group_name=program,
         kinds={"pandera", "greatexpectations"},

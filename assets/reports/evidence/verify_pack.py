@@ -73,7 +73,7 @@ class Examined(NamedTuple):
 def examine(path: Path, files: Path | None = None) -> tuple[Verdict, Examined | None]:
     """Check a pack against itself and the rule book, and find its values in the copies in the folder `files`.
 
-    This does not show that the pack has every row that it should. `capsettle.pack_check` goes on to do that.
+    This does not show that the pack has every row that it should. `capsettle.actions.pack_check` goes on to do that.
     """
     data, verdict, examined = packed_bytes(path), Verdict(), None
     if seal_of(data[:-SEAL_LENGTH]) != data[-SEAL_LENGTH:]:

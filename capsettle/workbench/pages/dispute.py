@@ -66,7 +66,7 @@ def verify() -> Answer:
     path, inbox = _stored(), bench().workspace.inbox if "files" in request.form else None
 
     def work(say: Say) -> dict[str, Any]:
-        from capsettle.pack_check import check_pack
+        from capsettle.actions.pack_check import check_pack
 
         say("Working every step again")
         return {"verdict": check_pack(path, inbox)}

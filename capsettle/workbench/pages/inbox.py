@@ -16,7 +16,6 @@ from assets.ingest.layout import parse_layout
 from assets.ingest.problems import PART, ROW, Refusal, UnknownLayout
 from assets.ledger import archive, pending, records
 from assets.ledger.ledger import Ledger, Standing
-from assets.pipeline import withdrawal
 from assets.reports.lookup import not_found
 from assets.samples.templates import template
 from assets.workspace import replacing
@@ -233,6 +232,6 @@ def remove() -> Answer:
 
 @pages.post("/<any(withdraw, restore):action>")
 def change(action: str) -> Answer:
-    with bench().session() as session:
-        flash((withdrawal.withdraw if action == "withdraw" else withdrawal.restore)(session, request.form["name"]))
+    books = bench().idle_books()
+    (books.withdraw if action == "withdraw" else books.restore)(request.form["name"])
     return redirect(url_for(".index"), 303)

@@ -49,21 +49,17 @@ def file() -> Response:
 
 @pages.get("/journal.csv")
 def journal() -> Response:
-    from assets.billing.journal import journal
-
-    entries = journal(bench().ledger(), day("from"), day("to"))
-    return download(csv_text(entries.columns, entries.rows()).encode(), "journal.csv")
+    entries = bench().books().journal(day("from"), day("to"))
+    return download(csv_text(entries.columns, entries.rows()).encode("utf-8-sig"), "journal.csv")
 
 
 @pages.post("/invoices/void")
 def void() -> Answer:
-    workspace, form = bench().workspace, request.form
+    workspace, books, form = bench().workspace, bench().books, request.form
     given = form["number"], form["reason"], day("date"), form.get("by") or None
 
     def work(say: Say) -> dict[str, Any]:
-        from assets.billing.issuing import void
-
-        return as_shown(workspace, void(workspace, say, *given))
+        return as_shown(workspace, books(say).reverse(*given[:2], date=given[2], by=given[3]))
 
     start = partial(bench().jobs.start, f"Void {given[0]}", "job_issue.html", url_for(".index"), work)
     return follow(bench().once(given, start))

@@ -9,7 +9,7 @@ from werkzeug.wrappers import Response as Answer
 from assets.billing.listing import invoice_table, selected
 from assets.billing.settings import read_settings
 from assets.errors import UsageError
-from assets.ledger import acceptance, pending
+from assets.ledger import pending
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import SETTLED
 from assets.locks import Say
@@ -88,8 +88,8 @@ def month(month: str, program: str) -> str:
 
 @pages.post("/<month>/<program>/accept")
 def accept(month: str, program: str) -> Answer:
-    with bench().session() as session:
-        acceptance.accept(session, [request.form["finding"]], request.form["reason"], request.form.get("by") or None)
+    bench().jobs.require_idle()
+    bench().books().accept(request.form["finding"], request.form["reason"], request.form.get("by") or None)
     flash("The finding is accepted, for as long as its facts stand.")
     return redirect(url_for(".month", month=month, program=program), 303)
 
@@ -101,13 +101,14 @@ def issue(month: str, program: str) -> Answer:
     workspace, expect = bench().workspace, request.form.get("expect")
     form = {name: request.form[name] for name in ("party", "date", "due", "no_interest", "by") if name in request.form}
     terms = form.get("party") or None, day("date"), day("due"), "no_interest" not in form, form.get("by") or None
+    books, (party, dated, due, interest, by) = bench().books, terms
     back, action = (url_for(page, month=month, program=program) for page in (".month", ".issue"))
 
     def work(say: Say) -> dict[str, Any]:
-        from assets.billing.issuing import issue
-
         say("Working out the invoices" if expect is None else "Issuing")
-        issued = issue(workspace, say, month, program, *terms, dry=expect is None, expect=expect)
+        issued = books(say).bill(
+            month, program, party, date=dated, due=due, interest=interest, by=by, dry_run=expect is None, expect=expect
+        )
         return as_shown(workspace, issued) | {"action": action, "fields": form | {"expect": issued.token}}
 
     title, jobs = f"Issue {program.upper()} {month}", bench().jobs

@@ -7,14 +7,11 @@ from flask import Blueprint, abort, redirect, render_template, url_for
 from werkzeug.wrappers import Response as Answer
 
 from assets.ledger.ledger import Ledger
-from assets.ledger.pending import Scope
+from assets.ledger.pending import RESTLESS
 from assets.ledger.records import HELD
-from assets.ledger.session import Session
-from assets.locks import Say
 from assets.reports.differences import changed_lines
-from assets.reports.review import reviewed
-from assets.workspace import Workspace
-from capsettle.workbench.bench import TRIGGER, bench
+from capsettle.books import Books
+from capsettle.workbench.bench import bench
 from capsettle.workbench.jobs import Job
 
 pages = Blueprint("work", __name__, url_prefix="/work")
@@ -45,34 +42,30 @@ def _outcome(before: Ledger, after: Ledger) -> dict[str, Any]:
     }
 
 
-def _run(workspace: Workspace, say: Say) -> dict[str, Any]:
-    from orchestration.run import RESTLESS, run
-
-    ledger, last, is_finished = run(Session(workspace, TRIGGER, say), Scope())
-    return _outcome(ledger.after_run(last), ledger) | {
-        "run": ledger.last_run if ledger.last_run > last else None,
-        "findings": len({finding.id for finding in reviewed(ledger) if not finding.accepted}),
-        "warning": None if is_finished else RESTLESS,
+def _run(books: Books) -> dict[str, Any]:
+    done = books.run()
+    return _outcome(done.ledger.after_run(done.before), done.ledger) | {
+        "run": done.number,
+        "findings": done.findings["id"].n_unique(),
+        "warning": " ".join([*done.passed_over, *[RESTLESS] * (not done.is_finished)]) or None,
     }
 
 
-def _preview(workspace: Workspace, say: Say) -> dict[str, Any]:
-    from orchestration.dry_runs import dry_run
-
-    with dry_run(workspace, Scope(), say) as (ledger, before, _):
-        return _outcome(ledger.after_run(before), ledger)
+def _preview(books: Books) -> dict[str, Any]:
+    with books.rehearsal() as (before, after):
+        return _outcome(before, after)
 
 
 @pages.post("/run")
 def run() -> Answer:
-    workspace = bench().workspace
-    return follow(bench().jobs.start("Run", "job_run.html", url_for("inbox.index"), lambda say: _run(workspace, say)))
+    books, back = bench().books, url_for("inbox.index")
+    return follow(bench().jobs.start("Run", "job_run.html", back, lambda say: _run(books(say))))
 
 
 @pages.post("/preview")
 def preview() -> Answer:
-    workspace, back = bench().workspace, url_for("inbox.index")
-    return follow(bench().jobs.start("Preview", "job_preview.html", back, lambda say: _preview(workspace, say)))
+    books, back = bench().books, url_for("inbox.index")
+    return follow(bench().jobs.start("Preview", "job_preview.html", back, lambda say: _preview(books(say))))
 
 
 @pages.get("/<int:number>")

@@ -24,7 +24,7 @@ from assets.reports.evidence.verify_pack import Examined, Verdict, examine
 from assets.text import some
 from assets.version import VERSION
 from assets.workspace import Workspace
-from capsettle.own_files import OwnFiles
+from capsettle.actions.own_files import OwnFiles
 
 _UNSETTLED = "Its party, and whether it leaves out a row or cites one that was replaced"
 

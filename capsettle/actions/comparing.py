@@ -1,0 +1,147 @@
+"""The methods that compare two runs, or our lines with a counterparty's statement."""
+
+import os
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from assets.database import machine_faults
+from assets.errors import UsageError
+from assets.ledger.ledger import MONEY
+from capsettle import results
+from capsettle.actions.base import Base, FilePath
+from capsettle.arguments import Day, checked_day, chosen
+
+if TYPE_CHECKING:
+    from assets.reports.counterparty.comparison import Comparison
+    from assets.reports.counterparty.mapping import Mapping
+    from assets.reports.differences import Change
+    from assets.reports.interest import Quarter
+
+
+class Comparing(Base):
+    def changes(
+        self, run_a: int, run_b: int, month: str | None = None, program: str | None = None, party: str | None = None
+    ) -> list["Change"]:
+        """As `diff`, but return each changed line as a record, with the values and rows of its causes."""
+        from assets.reports.differences import changes
+
+        (month, program), before, after = chosen(month, program), self.ledger(run_a), self.ledger(run_b)
+        self._flag_unsettled(after, month, program)
+        return [change for change in changes(before, after, program, month) if party in (None, change.party)]
+
+    def interest_periods(self, first: Day, last: Day) -> list["Quarter"]:
+        """The quarters from the first day up to the last, which earns no interest, each with its days and its rate."""
+        from assets.reports.interest import DATASETS, quarters
+        from orchestration.dry_runs import rehearsed_inputs
+
+        start, end = checked_day(first), checked_day(last)
+        if not (start and end and start <= end):
+            raise UsageError("Give the two days of interest in their order of time.")
+        with self._working() as progress, rehearsed_inputs(self.workspace, progress, DATASETS) as (inputs, _):
+            return quarters(inputs, start, end)
+
+    def diff(
+        self,
+        run_a: int,
+        run_b: int,
+        month: str | None = None,
+        program: str | None = None,
+        party: str | None = None,
+        *,
+        interest: tuple[Day, Day] | None = None,
+    ) -> pl.DataFrame:
+        """The lines that changed, and the rows behind them. `interest` is its first day, and the day after its last."""
+        from assets.reports.interest import interest_on
+
+        found = self.changes(run_a, run_b, month, program, party)
+        table = results.change_table(found, self.ledger())
+        if interest is None:
+            return table
+        periods = self.interest_periods(*interest)
+        return table.with_columns(interest=pl.Series([interest_on(c.difference, periods) for c in found], dtype=MONEY))
+
+    def comparison(
+        self,
+        file: FilePath,
+        *,
+        mapping: "FilePath | Mapping | None" = None,
+        party: str | None = None,
+        all_parties: bool = False,
+        as_of: int | None = None,
+        month: str | None = None,
+        program: str | None = None,
+    ) -> "Comparison":
+        """Every line of a counterparty's statement beside ours. `reconcile` gives those that disagree."""
+        from assets.reports.reconcile import reconciled
+
+        ledger = self.ledger(as_of)
+        with machine_faults():
+            chosen_mapping = self._mapping(file, mapping, month, program)
+            comparison, warnings = reconciled(ledger, Path(file), chosen_mapping, party, all_parties)
+        for warning in (*warnings, *comparison.notes):
+            self._say(warning)
+        for when, name in sorted(set(comparison.lines.select("month", "program").rows())):
+            self._flag_unsettled(ledger, when, name)
+        return comparison
+
+    def _mapping(
+        self, file: FilePath, given: "FilePath | Mapping | None", month: str | None, program: str | None
+    ) -> "Mapping":
+        from assets.reports.counterparty.mapping import Mapping
+        from assets.reports.reconcile import mapping_for
+
+        if isinstance(given, Mapping):
+            return given
+        return mapping_for(self.workspace, Path(file), os.fspath(given) if given else None, *chosen(month, program))
+
+    def reconcile(
+        self,
+        file: FilePath,
+        *,
+        tolerance: Decimal | str = "0.00",
+        layout: FilePath | None = None,
+        party: str | None = None,
+        all_parties: bool = False,
+        as_of: int | None = None,
+        mapping: FilePath | None = None,
+        month: str | None = None,
+        program: str | None = None,
+    ) -> pl.DataFrame:
+        """The lines on which a counterparty's statement and ours disagree. `mapping` is a saved name, or a file."""
+        found = self.comparison(
+            file,
+            mapping=mapping or layout,
+            party=party,
+            all_parties=all_parties,
+            as_of=as_of,
+            month=month,
+            program=program,
+        )
+        return found.differences(Decimal(str(tolerance)))
+
+    def proposal(
+        self,
+        file: FilePath,
+        save: str | None = None,
+        *,
+        mapping: FilePath | None = None,
+        as_of: int | None = None,
+        month: str | None = None,
+        program: str | None = None,
+    ) -> "Mapping":
+        """As `propose_mapping`, but return the mapping itself. It starts from `mapping`, if one is given."""
+        from assets.reports.counterparty.mapping import save_mapping
+        from assets.reports.counterparty.matching import propose_mapping
+
+        with machine_faults():
+            found = propose_mapping(self.ledger(as_of), Path(file), self._mapping(file, mapping, month, program))
+            if save:
+                self._say(f"Saved as {save_mapping(self.workspace, save, found)}.")
+        return found
+
+    def propose_mapping(self, file: FilePath, save: str | None = None) -> str:
+        """A mapping for a counterparty's statement, from the amounts that agree, as TOML. `save` keeps it by name."""
+        return self.proposal(file, save).toml()
