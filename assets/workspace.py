@@ -113,11 +113,13 @@ class Workspace:
 
     def create(self) -> None:
         """Make the workspace's folder and its inbox. A folder that has other contents keeps its permissions."""
+        if (self.state / "FORMAT").exists():
+            self.check()
         for folder in (self.root, self.inbox):
             folder.mkdir(parents=True, exist_ok=True)
             if not any(folder.iterdir()):
                 _restrict(folder)
-        self.check().stamp()
+        self.stamp()
 
     def stamped_version(self) -> int | None:
         stamp = self.record / "FORMAT"

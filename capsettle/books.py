@@ -6,7 +6,8 @@ from capsettle.actions.evidence import Evidence
 from capsettle.actions.files import Files
 from capsettle.actions.reading import Reading
 from capsettle.actions.running import Running
+from capsettle.actions.settings import Settings
 
 
-class Books(Running, Files, Reading, Closing, Comparing, Evidence):
+class Books(Running, Files, Reading, Closing, Comparing, Evidence, Settings):
     """Tables are Polars frames, whose amounts are decimals. What a user can correct raises `UserError`."""

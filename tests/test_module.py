@@ -53,7 +53,7 @@ def test_a_correction_its_withdrawal_and_a_refused_file(books, demo):
         "adjustments/more.csv", "month,program,party,subject,amount,reason\n2015-09,per,Town Light,MILL_CT,365,x\n"
     )
     books.lines(program="per")
-    assert "per 2015-09 is stale" in demo.said[-1]
+    assert "per 2015-08 to 2015-09 is stale" in demo.said[-1]
     assert books.dry_run()["difference"].to_list() == [Decimal("365.00")]
     run = books.run()
     assert (run.ok, run.number, run.posted.select("month", "version").rows()) == (True, 2, [("2015-09", 2)])

@@ -84,5 +84,4 @@ def write_templates(workspace: Workspace) -> Path:
 def make_workspace(workspace: Workspace) -> Path:
     """Returns the templates' folder."""
     workspace.create()
-    folder = write_templates(workspace)
-    return folder
+    return write_templates(workspace)

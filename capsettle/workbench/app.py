@@ -1,5 +1,7 @@
 """Puts the workbench's pages together, and says in words whatever stops one."""
 
+import importlib
+import pkgutil
 import secrets
 from typing import Any
 
@@ -14,10 +16,9 @@ from assets.ingest.files import limits
 from assets.programs.common.figures import number as figure
 from assets.text import money, month_title, row_ranges, some, words
 from assets.version import VERSION
-from capsettle.workbench import guard, links
+from capsettle.workbench import guard, links, pages
 from capsettle.workbench.bench import Bench
 from capsettle.workbench.jobs import defect
-from capsettle.workbench.pages import changes, dispute, inbox, invoices, line, months, review, rows, work
 from orchestration.logs import libraries_logged
 from validations.programs import PROFILES
 
@@ -38,7 +39,12 @@ def create_app(bench: Bench) -> Flask:
     app.jinja_env.globals.update(bench=bench, programs=PROFILES, version=VERSION, link=links.link, here=links.here)
     app.before_request(guard.admit)
     app.after_request(guard.protect)
-    for module in (months, inbox, work, review, invoices, line, rows, changes, dispute):
+    modules = [
+        importlib.import_module(f"{pages.__name__}.{found.name}") for found in pkgutil.iter_modules(pages.__path__)
+    ]
+    # A page that only some workspaces need declares `tab`, which gives its endpoint and title, or else None.
+    app.jinja_env.globals["more_tabs"] = lambda: [tab for m in modules if hasattr(m, "tab") and (tab := m.tab())]
+    for module in modules:
         app.register_blueprint(module.pages)
     app.register_error_handler(Exception, lambda error: _problem(error, bench))
     # The pages are under the secret path. Outside it, the guard lets in only the printed address.

@@ -62,11 +62,15 @@ def test_one_graph_from_the_inbox_to_the_statements(definitions, settled_demo):
 def test_the_ui_shows_the_programs_in_use_from_their_first_months(started):
     loaded = definitions_for(started.workspace, only_used=True)
     keys = {key.to_user_string() for key in loaded.resolve_all_asset_keys()}
-    assert {key for key in keys if "/" in key} == {"cpm/inputs", "cpm/settlement"} and not {
-        "stg_meter_data",
-        "stg_cpm_dispatches",
-        "int_rmr_gas_days",
-    } & keys
+    assert {key for key in keys if "/" in key} == {"cpm/inputs", "cpm/settlement"}
+    assert (
+        not {
+            "stg_meter_data",
+            "stg_cpm_dispatches",
+            "int_rmr_gas_days",
+        }
+        & keys
+    )
     assert [schedule.name for schedule in loaded.schedules] == ["cpm_monthly_close"]
     assert loaded.resolve_assets_def(["cpm", "settlement"]).partitions_def.get_first_partition_key() == "2016-01"
 

@@ -127,7 +127,9 @@ def upload() -> Answer:
 def example(name: str) -> Response:
     if name not in DATASETS:
         raise not_found("dataset", name, DATASETS, "in Capsettle")
-    return send_file(io.BytesIO(template(DATASETS[name]).encode()), as_attachment=True, download_name=f"{name}.csv")
+    return send_file(
+        io.BytesIO(template(DATASETS[name]).encode("utf-8-sig")), as_attachment=True, download_name=f"{name}.csv"
+    )
 
 
 @pages.get("/file")
