@@ -7,7 +7,8 @@ from capsettle.actions.files import Files
 from capsettle.actions.reading import Reading
 from capsettle.actions.running import Running
 from capsettle.actions.settings import Settings
+from capsettle.actions.shadow import Shadow
 
 
-class Books(Running, Files, Reading, Closing, Comparing, Evidence, Settings):
+class Books(Running, Files, Reading, Closing, Comparing, Evidence, Settings, Shadow):
     """Tables are Polars frames, whose amounts are decimals. What a user can correct raises `UserError`."""

@@ -15,7 +15,7 @@ from assets.ledger.invoice_checks import CSV_HEAD
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, TRUE_UP, VOID, Invoice
 from assets.programs.common.figures import Figure
-from assets.reports.interest import CAVEAT
+from assets.reports.interest import CAVEAT, Quarter
 from assets.reports.statements.page import statement_page
 from assets.reports.statements.statement import MonthOfProgram, Statement
 from assets.reports.statements.workbook import workbook
@@ -121,11 +121,7 @@ class Printer:
             "rows": rows,
             "sums": _sums(invoice),
             "signs": f"In US dollars. A positive amount is paid to {invoice.party}, and a negative one is paid by it.",
-            "interest": [
-                [str(q.start), str(q.days), f"{q.rate:.2f}% ÷ {q.days_in_year:.0f}", q.basis]
-                for q in periods_of(invoice)
-                if invoice.kind != VOID
-            ],
+            "interest": [row for q in periods_of(invoice) if invoice.kind != VOID for row in _interest_rows(q)],
             "interest_note": "Under 18 CFR 35.19a, on the difference, up to the due date, and rounded once. " + CAVEAT,
             "payment": [[title, texts] for title, texts in payment.items() if texts],
         }
@@ -148,6 +144,15 @@ class Printer:
         if not earlier:
             return f"The month has been resettled. {invoice.party} had no lines when it was first billed."
         return f"The month has been resettled. This bills only the difference from {some(earlier, 6)}."
+
+
+def _interest_rows(quarter: Quarter) -> list[list[str]]:
+    by_month = [
+        [month, str(days), f"{quarter.monthly_rate(month)} a month", f"{quarter.rate:.2f}% a year: {quarter.basis}"]
+        for month, days in quarter.months
+    ]
+    daily = f"{quarter.rate:.2f}% ÷ {quarter.days_in_year:.0f} a day"
+    return by_month or [[f"Quarter from {quarter.start}", str(quarter.days), daily, quarter.basis]]
 
 
 def _amounts(new: Decimal, old: Decimal) -> list[str]:

@@ -120,6 +120,21 @@ def reversal(ledger: Ledger, invoice: Invoice, terms: Terms, reason: str) -> Inv
     )
 
 
+def interest_moved_by(ledger: Ledger, invoice: Invoice) -> list[str]:
+    """Say for whom the reversal of this invoice moves the date from which a later true-up bears interest."""
+    standing = standing_invoices(ledger, invoice.month, invoice.program)
+    if standing.pop(account_of(invoice))[0] != invoice:
+        return []
+    found = [
+        f"This moves the date from which interest runs. A later true-up for {invoice.party} would have borne it from "
+        f"{invoice.due}, the due date of {invoice.number}. It will run from the due date of its replacement."
+    ]
+    first = min((invoices[0] for invoices in standing.values()), default=None)
+    if first and first.sequence > invoice.sequence and first.due != invoice.due:
+        found.append(f"For a party that is new to {invoice.month}, interest will run from {first.due} instead.")
+    return found
+
+
 def _as_json(periods: list[Quarter], ledger: Ledger) -> str:
     view = View(ledger.file, "UTC")
     return json.dumps(
@@ -131,6 +146,7 @@ def _as_json(periods: list[Quarter], ledger: Ledger) -> str:
                 "basis": quarter.basis + (f" ({view.cite(list(quarter.sources))})" if quarter.sources else ""),
                 "days_in_year": str(quarter.days_in_year),
                 "sha256": sorted({ledger.file(source.file_id).sha256 for source in quarter.sources}),
+                **({"months": dict(quarter.months)} if quarter.months else {}),
             }
             for quarter in periods
         ]
@@ -140,6 +156,13 @@ def _as_json(periods: list[Quarter], ledger: Ledger) -> str:
 def periods_of(invoice: Invoice) -> list[Quarter]:
     """The quarters that its interest was worked from."""
     return [
-        Quarter(date.fromisoformat(q["start"]), q["days"], Decimal(q["rate"]), q["basis"], Decimal(q["days_in_year"]))
+        Quarter(
+            date.fromisoformat(q["start"]),
+            q["days"],
+            Decimal(q["rate"]),
+            q["basis"],
+            Decimal(q["days_in_year"]),
+            months=tuple(q.get("months", {}).items()),
+        )
         for q in json.loads(invoice.interest_periods)
     ]

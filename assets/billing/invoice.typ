@@ -119,7 +119,7 @@
     align: (left, right, right, left),
     inset: (x: 1.5mm, y: 1.2mm),
     stroke: (x: none, top: none, bottom: rule),
-    table.header(..("Quarter from", "Days", "Daily rate", "Source").map(strong)),
+    table.header(..("Period", "Days", "Rate", "Source").map(strong)),
     ..page-data.interest.flatten().map(cell => breakable(cell, 50)),
   ))
   #quiet(page-data.interest_note)

@@ -5,12 +5,13 @@ any point, leave no gap, no duplicate and no half of a set.
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
 
 from assets.billing import documents, preview, sources
-from assets.billing.drafting import DAYS_AHEAD, Terms, drafts, latest_date, reversal
+from assets.billing.drafting import DAYS_AHEAD, Terms, drafts, interest_moved_by, latest_date, reversal
 from assets.billing.readiness import obstacles
 from assets.billing.recipients import Directory, Recipient
 from assets.billing.settings import Settings, read_settings
@@ -38,8 +39,10 @@ from validations.declare import PROGRAMS
 class NotReady(UserError):
     """The month cannot be issued yet. Each reason says what to do."""
 
-    def __init__(self, reasons: list[str]) -> None:
+    def __init__(self, reasons: list[str], missing_rates: Sequence[date] = ()) -> None:
         self.reasons = reasons
+        # The first day of each quarter that a true-up needs an interest rate for, and that has none.
+        self.missing_rates = list(missing_rates)
         super().__init__("\n  ".join(["Nothing was issued.", *reasons]))
 
 
@@ -113,14 +116,22 @@ def issue(
     if problems := damaged_versions(session.ledger, billed):
         raise NotReady(problems)
 
+    lacking: list[interest.NoRate] = []
+
     @cache
     def rates(first: date, last: date) -> list[interest.Quarter]:
         try:
             return interest.quarters(sources.staged(session, prepare, interest.DATASETS, interest.MODELS), first, last)
         except interest.NoRate as error:
-            raise NotReady([str(error), "Or issue the true-up without interest, with --no-interest."]) from None
+            lacking.append(error)
+            return []
 
     invoices = drafts(session.ledger, month, programs, party, terms, rates if with_interest else None)
+    if lacking:
+        # Each party's interest may start on another day, so one may lack a quarter that another does not need.
+        reasons = [str(max(lacking, key=lambda error: len(error.missing)))]
+        reasons.append("Or issue the true-up without interest (on the command line, --no-interest).")
+        raise NotReady(reasons, sorted({day for error in lacking for day in error.missing}))
     if shown and (changes := preview.changes(shown, session.ledger, invoices, month, program, party)):
         raise NotReady(changes)
     earlier = [one.text for one in left_open(session.ledger, month, program, party)]
@@ -149,15 +160,27 @@ def _require_ready(session: Session, month: str, programs: list[str], party: str
             raise not_found("party", party, known, f"in {month}")
 
 
-def void(session: Session, number: str, reason: str, day: date | None = None, by: str | None = None) -> Issued:
-    """Issue the reversal of a party's latest invoice for a month."""
+def void(
+    session: Session,
+    number: str,
+    reason: str,
+    day: date | None = None,
+    by: str | None = None,
+    expect: str | None = None,
+) -> Issued:
+    """Issue the reversal of a party's latest invoice for a month. A dry run and `expect` are as for `issue`."""
     settings, reason = read_settings(session.workspace), why(reason)
+    shown = None if expect is None else preview.parsed(expect)
     _require_sound(session.ledger, settings)
     invoice = _reversible(session.ledger, number)
     terms = _terms(settings, day or max(date.today(), invoice.date), None, by, max(latest_date(), invoice.date))
     if terms.day < invoice.date:
         raise UsageError(f"{invoice.number} is dated {invoice.date}, so it cannot be reversed on {terms.day}.")
-    return _entered(session, Issued([reversal(session.ledger, invoice, terms, reason)]), settings)
+    drafted = Issued([reversal(session.ledger, invoice, terms, reason)], interest_moved_by(session.ledger, invoice))
+    if shown and not preview.is_same(shown, drafted.invoices):
+        now = f"That of {invoice.number}, to {invoice.party}, comes to {money(-invoice.net)}."
+        raise NotReady(["The reversal is not the one that was shown.", now, "Look at it again before you issue it."])
+    return _entered(session, drafted, settings, isinstance(session.workspace, Rehearsal))
 
 
 def find_invoice(ledger: Ledger, number: str) -> Invoice:
@@ -166,13 +189,13 @@ def find_invoice(ledger: Ledger, number: str) -> Invoice:
     for invoice in ledger.invoices:
         if wanted == invoice.number.casefold() or wanted.lstrip("0") == str(invoice.sequence):
             return invoice
-    raise UsageError(f"There is no invoice {number!r}. `capsettle invoices` lists them.")
+    raise UsageError(f"There is no invoice {number!r}. Look for its number in the list of invoices.")
 
 
 def _reversible(ledger: Ledger, number: str) -> Invoice:
     invoice = find_invoice(ledger, number)
     if invoice.kind == VOID:
-        raise UserError(f"{invoice.number} is itself a reversal. To bill again: capsettle issue {invoice.month}")
+        raise UserError(f"{invoice.number} is itself a reversal. To bill again, issue {invoice.month}.")
     if other := next((other for other in ledger.invoices if other.reverses == invoice.sequence), None):
         raise UserError(f"{invoice.number} has already been reversed, by {other.number}.")
     if (latest := standing_invoices(ledger)[account_of(invoice)][-1]) != invoice:
@@ -195,7 +218,7 @@ def _recipients(
 def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = False) -> Issued:
     workspace, invoices, warnings = session.workspace, drafted.invoices, drafted.warnings
     if not settings.name:
-        warnings.append(f"No issuer is named. Give its name under [issuer] in {workspace.settings}.")
+        warnings.append(f"No issuer is named. Give its name in the settings, under [issuer] in {workspace.settings}.")
     if dry:
         return Issued(invoices, warnings, preview.token(session.ledger, invoices))
     first = len(session.ledger.invoices)

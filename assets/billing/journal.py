@@ -24,7 +24,7 @@ COLUMNS: dict[str, Any] = {
 def journal(ledger: Ledger, first: date | None = None, last: date | None = None) -> pl.DataFrame:
     """For the invoices dated from `first` through `last`."""
     if first and last and first > last:
-        raise UsageError(f"--from {first} is after --to {last}.")
+        raise UsageError(f"The first day, {first}, is after the last, {last}.")
     settings = read_settings(ledger.workspace)
     _require_known_charges(ledger, settings)
     dated = [move for move in moves(ledger) if (first or date.min) <= move.invoice.date <= (last or date.max)]

@@ -26,6 +26,10 @@ def _digest(invoices: list[Invoice]) -> str:
     return short_digest([[*account_of(i), *map(money, (i.total, i.previously_billed, i.interest))] for i in invoices])
 
 
+def is_same(shown: Shown, invoices: list[Invoice]) -> bool:
+    return shown.digest == _digest(invoices)
+
+
 def token(ledger: Ledger, invoices: list[Invoice]) -> str:
     return f"{ledger.last_run}-{len(ledger.invoices)}-{_digest(invoices)}"
 
@@ -48,7 +52,7 @@ def changes(
     shown: Shown, ledger: Ledger, invoices: list[Invoice], month: str, program: str | None, party: str | None
 ) -> list[str]:
     """Say how these drafts differ from those that were shown. The list is empty if they are the same."""
-    if shown.digest == _digest(invoices):
+    if is_same(shown, invoices):
         return []
     then = replace(
         ledger,

@@ -16,7 +16,7 @@ def obstacles(
 ) -> list[str]:
     """Each says what to do. `waiting` names the inbox's files that no run has taken in."""
     if all(month > last_ended_month(pending.TIME_ZONES[program]) for program in programs):
-        return [f"{month} has not ended. `capsettle estimate {month}` says what it may come to."]
+        return [f"{month} has not ended. An estimate says what it may come to."]
     states, found = pending.month_states(ledger, waiting), list[str]()
     present = [program for program in programs if (month, program) in states]
     for program in present:
@@ -31,7 +31,7 @@ def obstacles(
         elif unbilled := _unbilled_before(ledger, month, program, party):
             found.append(
                 f"{program} {month} builds on {month_ranges(unbilled)}, where something is left to bill. "
-                f"First: capsettle issue {unbilled[0]} --program {program}"
+                f"Issue {program} {unbilled[0]} first."
             )
     found += [
         f"{program} may have a {month} that no run has settled yet. Run, and review it."
@@ -41,9 +41,7 @@ def obstacles(
     findings = [finding for program in present for finding in reviewed(ledger, month, program, party)]
     if with_findings and (still_open := in_words([finding for finding in findings if not finding.accepted])):
         found += [f"The finding {text}" for text in still_open]
-        found.append(
-            "Correct each error and run again. For a finding that is not an error: capsettle accept ID --reason TEXT"
-        )
+        found.append("Correct each error and run again. If a finding is not an error, accept it, with your reason.")
     return found
 
 

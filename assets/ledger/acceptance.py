@@ -30,7 +30,7 @@ def who(given: str | None) -> str:
     except (OSError, KeyError):
         name = ""
     if not name.strip():
-        raise UsageError("Say who you are, with --by NAME.")
+        raise UsageError("Give your name (on the command line, --by NAME).")
     return without_direction_controls(name.strip(), "The name")
 
 
@@ -49,7 +49,7 @@ def accept(session: Session, ids: Iterable[str], reason: str, by: str | None = N
         if unknown := [name for name in wanted if name not in findings]:
             raise UsageError(
                 f"There is no finding {', '.join(unknown)}, so nothing was accepted. A finding gets a new id when "
-                "its facts change; `capsettle review` lists them."
+                "its facts change; review the month again."
             )
         accepted = ledger.accepted()
         return [posting.accept(findings[name], by, reason) for name in wanted if name not in accepted]

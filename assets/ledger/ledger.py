@@ -153,7 +153,7 @@ class Ledger:
             return self
         if not 1 <= run <= self.last_run:
             runs = f"the runs are 1 to {self.last_run}" if self.runs else "there are no runs yet"
-            raise UsageError(f"There is no run {run}: {runs}. See `capsettle history`.")
+            raise UsageError(f"There is no run {run}: {runs}. The history lists them.")
         dated = ("runs", "file_events", "versions", "month_states", "findings", "notes", "acceptances", "invoices")
         tables: dict[str, Any] = {name: [row for row in getattr(self, name) if row.run <= run] for name in dated}
         past = Ledger(self.workspace, files=self.files, is_past=True, **tables)

@@ -22,7 +22,7 @@ def require_agreement(ledger: Ledger) -> None:
         problems += [problem for invoice in ledger.invoices for problem in invoice_files.damage(workspace, invoice)]
         problems += invoice_checks.edited_lines(ledger)
     if problems:
-        more = ["`capsettle verify` lists the rest."] if problems[_PROBLEMS_SHOWN:] else []
+        more = ["Verify the books to see the rest."] if problems[_PROBLEMS_SHOWN:] else []
         headline = f"{workspace.real.ledger} contradicts its stored files, so nothing was entered in it."
         raise UserError("\n  ".join([headline, *problems[:_PROBLEMS_SHOWN], *more]))
 

@@ -1,7 +1,10 @@
 """Interest on a resettlement, under 18 CFR 35.19a."""
 
+import calendar
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import Any
 
@@ -22,7 +25,11 @@ _LOWEST_RATE, _HIGHEST_RATE = 1, 30
 
 
 class NoRate(UserError):
-    """A quarter has no interest rate that can be used."""
+    """A quarter has no interest rate that can be used. `missing` has the first day of each that has none at all."""
+
+    def __init__(self, message: str, missing: Sequence[date] = ()) -> None:
+        self.missing = list(missing)
+        super().__init__(message)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,22 @@ class Quarter:
     days_in_year: Decimal
     # The rows that give its rate. A built-in rate has none.
     sources: tuple[Source, ...] = ()
+    # Under `interest.method = monthly_table`, each month and its days that earn interest. Otherwise it is empty.
+    months: tuple[tuple[str, int], ...] = ()
+
+    def monthly_rate(self, month: str) -> Decimal:
+        """Return the month's rate as FERC's table has it, to four decimals."""
+        return (self.rate * _days_in(month) / (100 * self.days_in_year)).quantize(Decimal("0.0001"), ROUND_HALF_UP)
+
+    def earned(self, balance: Decimal) -> Decimal:
+        """Return the quarter's interest on a balance, unrounded."""
+        if not self.months:
+            return balance * self.rate / 100 * self.days / self.days_in_year
+        return Decimal(sum(balance * self.monthly_rate(month) * days / _days_in(month) for month, days in self.months))
+
+
+def _days_in(month: str) -> int:
+    return calendar.monthrange(int(month[:4]), int(month[5:]))[1]
 
 
 def quarters(inputs: Inputs, first: date, last: date) -> list[Quarter]:
@@ -45,7 +68,7 @@ def quarters(inputs: Inputs, first: date, last: date) -> list[Quarter]:
     while day < last:
         start = day.replace(month=day.month - (day.month - 1) % 3, day=1)
         end = min(last, date.fromisoformat(f"{shift(month_of(start), 3)}-01"))
-        days, day = (end - day).days, end
+        days, since, day = (end - day).days, day, end
         months = [shift(month_of(start), back) for back in _PRIME_MONTHS]
         if start in given:
             rows = [given[start]]
@@ -61,13 +84,16 @@ def quarters(inputs: Inputs, first: date, last: date) -> list[Quarter]:
             lacking.append((start, months))
             continue
         year = money.decimal(parameters.value("interest.days_in_year", start))
-        found.append(Quarter(start, days, rate, basis, year, _sources(rows)))
+        by_table = parameters.value("interest.method", since) == "monthly_table"
+        earning = Counter(month_of(since + timedelta(offset)) for offset in range(days if by_table else 0))
+        found.append(Quarter(start, days, rate, basis, year, _sources(rows), tuple(earning.items())))
     if lacking:
         more = f", nor for {len(lacking) - 1} more up to the one from {lacking[-1][0]}" if lacking[1:] else ""
         raise NoRate(
             f"There is no interest rate for the quarter from {lacking[0][0]}{more}. Add FERC's under "
             f"inbox/interest_rates/, or the prime rates of {lacking[0][1][0]} to {lacking[-1][1][-1]} (FRED's MPRIME "
-            "file goes in inbox/published/)."
+            "file goes in inbox/published/).",
+            [start for start, _ in lacking],
         )
     return found
 
@@ -93,5 +119,5 @@ def interest_on(amount: Decimal, periods: list[Quarter]) -> Decimal:
     with localcontext(money.PRECISE):
         balance = amount
         for quarter in periods:
-            balance += balance * quarter.rate / 100 * quarter.days / quarter.days_in_year
+            balance += quarter.earned(balance)
         return money.cents(balance - amount)

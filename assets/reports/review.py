@@ -83,7 +83,7 @@ def left_open(ledger: Ledger, month: str, program: str | None, party: str | None
         rest = " and ".join(sides) or "changed lines that come to 0.00"
         if is_settled:
             what = "has something left to bill" if key in billed else "was never issued"
-            text = f"{what}: {rest}. To bill it: capsettle issue {when} --program {name}"
+            text = f"{what}: {rest}. Issue that month to bill it."
         elif key not in posted and state.state == STALE:
             text = "was never run, so what is left to bill is not known. Run it, and then issue it."
         else:

@@ -86,24 +86,42 @@ class Closing(Base):
         issued = self.bill(
             month, program, party, date=date, due=due, interest=interest, by=by, dry_run=dry_run, expect=expect
         )
-        table = self._table(issued)
-        return table.with_columns(token=pl.lit(issued.token, pl.String)) if dry_run else table
+        return self._table(issued, dry_run)
 
-    def reverse(self, number: str, reason: str, *, date: Day | None = None, by: str | None = None) -> "Issued":
-        """As `void`, but return the ledger's record of the reversal, with the warnings."""
+    def reverse(
+        self,
+        number: str,
+        reason: str,
+        *,
+        date: Day | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+        expect: str | None = None,
+    ) -> "Issued":
+        """As `void`, but return the ledger's record of the reversal, with the warnings and a dry run's `token`."""
         from assets.billing.issuing import void
 
-        with self._working() as progress, open_session(self.workspace, "void", progress) as session:
-            return void(session, str(number), reason, checked_day(date), by)
+        with self._working() as progress, open_session(self.workspace, "void", progress, dry_run) as session:
+            return void(session, str(number), reason, checked_day(date), by, expect)
 
-    def void(self, number: str, reason: str, *, date: Day | None = None, by: str | None = None) -> pl.DataFrame:
-        """Issue the reversal of a party's latest invoice for a month, and return it."""
-        return self._table(self.reverse(number, reason, date=date, by=by))
+    def void(
+        self,
+        number: str,
+        reason: str,
+        *,
+        date: Day | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+        expect: str | None = None,
+    ) -> pl.DataFrame:
+        """Issue the reversal of a party's latest invoice for a month, and return it. A dry run is as for `issue`."""
+        return self._table(self.reverse(number, reason, date=date, by=by, dry_run=dry_run, expect=expect), dry_run)
 
-    def _table(self, issued: "Issued") -> pl.DataFrame:
+    def _table(self, issued: "Issued", dry_run: bool) -> pl.DataFrame:
         for warning in issued.warnings:
             self._say(warning)
-        return listing.invoice_table(self.ledger(), issued.invoices)
+        table = listing.invoice_table(self.ledger(), issued.invoices)
+        return table.with_columns(token=pl.lit(issued.token, pl.String)) if dry_run else table
 
     def invoices(self, month: str | None = None, program: str | None = None, party: str | None = None) -> pl.DataFrame:
         """The invoices, true-ups and reversals. `files` are names in `out/invoices/`."""

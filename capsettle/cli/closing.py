@@ -78,11 +78,23 @@ def issue(
 @click.option("--reason", required=True, help="Why. The reversal says it.")
 @click.option("--date", "day", type=options.DAY, metavar="DAY", help="The reversal's date; else today.")
 @options.by
+@click.option("--dry-run", is_flag=True, help="Show the reversal, and issue nothing.")
+@click.option("--expect", metavar="TOKEN", help="Issue only if the reversal is that of the dry run with this token.")
 @options.output_format
 @options.workspace()
-def void(workspace: Workspace, number: str, reason: str, day: datetime | None, by: str | None, form: str) -> None:
+def void(
+    workspace: Workspace,
+    number: str,
+    reason: str,
+    day: datetime | None,
+    by: str | None,
+    dry_run: bool,
+    expect: str | None,
+    form: str,
+) -> None:
     """Issue the reversal of a party's latest invoice for a month, which can then be issued again."""
-    _print_issued(workspace, options.books(workspace).reverse(number, reason, date=day, by=by), form)
+    issued = options.books(workspace).reverse(number, reason, date=day, by=by, dry_run=dry_run, expect=expect)
+    _print_issued(workspace, issued, form, dry_run)
 
 
 @click.command()

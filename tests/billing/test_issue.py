@@ -125,7 +125,7 @@ def test_a_month_that_was_not_checked_for_errors_is_issued_only_on_a_persons_wor
 
 def test_a_month_waits_for_those_that_it_builds_on(books):
     owe(owe(books, "2016-01", "rmr", Ann={"U": 1}, Bob={"V": 2}), "2016-02", "rmr", Ann={"U": 3}, Cy={"V": 4})
-    assert (said := books("issue", "2016-02")).status == 1 and "issue 2016-01 --program rmr" in said.err
+    assert (said := books("issue", "2016-02")).status == 1 and "Issue rmr 2016-01 first" in said.err
     books("issue", "2016-01", "--program", "rmr", "--party", "Ann")
     assert books("issue", "2016-02", "--party", "Ann").status == 0
     # Cy's unit was Bob's in January, which is not yet billed.

@@ -2,9 +2,12 @@
 
 from datetime import date, timedelta
 
+import pytest
+
+import capsettle
 from assets.billing import drafting, issuing
 from assets.ledger.pending import Scope
-from tests.billing.conftest import FIRST, LATER, issued, owe
+from tests.billing.conftest import FIRST, LATER, issued, owe, pdf_text
 from tests.desk import table
 
 
@@ -55,3 +58,32 @@ def test_an_invoice_that_0_2_dated_years_ahead_can_be_reversed_and_issued_again(
     assert books("void", "1", "--reason", "Wrong year").status == 0
     assert books("issue", "2016-01", "--date", date.today() + timedelta(days=drafting.DAYS_AHEAD)).status == 0
     assert len(books.ledger.invoices) == 4
+
+
+def test_a_reversal_is_previewed_and_says_when_it_moves_the_start_of_interest(billed):
+    books = capsettle.open(billed.workspace.root)
+    shown = books.reverse("1", "Sent in error", dry_run=True)
+    assert shown.invoices[0].net == -365_000 and "from 2025-03-22" in shown.warnings[0]
+    assert billed("void", "2", "--reason", "Sent in error", "--expect", shown.token).status == 1
+    assert len(billed.ledger.invoices) == 2
+    owe(billed, Ann=365_000, Bob=-2000)("issue", "2016-01", *LATER)
+    assert "interest runs" not in billed("void", "3", "--reason", "Sent in error", "--dry-run").err
+    assert books.reverse("1", "Sent in error", expect=shown.token).invoices[0].number == "INV-000004"
+
+
+def test_every_quarter_that_lacks_a_rate_is_named(books):
+    books("issue", "2016-01", "--party", "Ann", "--date", "2024-11-01", "--due", "2024-11-01")
+    books("issue", "2016-01", "--party", "Bob", "--date", "2024-08-01", "--due", "2024-08-01")
+    with pytest.raises(capsettle.NotReady) as refused:
+        capsettle.open(owe(books, Ann=1, Bob=1).workspace.root).bill("2016-01", date="2025-02-01")
+    assert refused.value.missing_rates == [date(2024, 7, 1), date(2024, 10, 1)]
+
+
+def test_iso_new_englands_worked_example_of_interest(books):
+    books("issue", "2016-01", "--date", "2016-08-17", "--due", "2016-08-17")
+    books.give(interest_rates="quarter_start,rate\n2016-07-01,7.74\n2016-10-01,8.17\n")
+    true_up = ("issue", "2016-01", "--date", "2016-12-01", "--due", "2016-12-01")
+    assert issued(owe(books, Ann=465_000, Bob=-1000), *true_up, "--dry-run")[0].split()[4] == "2332.67"
+    books.give(parameters="name,from_date,value\ninterest.method,2016-01-01,monthly_table\n").run()
+    assert issued(books, *true_up)[0].split()[4] == "2332.40"
+    assert "2016-08 15 0.0066 a month" in pdf_text(books, "INV-000003") and books("verify").status == 0
