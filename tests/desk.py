@@ -8,6 +8,7 @@ from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_st
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from io import StringIO
 from pathlib import Path
 from textwrap import dedent
@@ -97,6 +98,14 @@ def without_findings():
         yield
 
 
+@cache
+def forgetful_instance():
+    """Dagster's storage for the runs whose events no test reads. Storing them would take a third of a small run."""
+    instance = dagster.DagsterInstance.ephemeral()
+    instance.event_log_storage.store_event = instance.event_log_storage.store_event_batch = lambda _: None
+    return instance
+
+
 class Desk:
     def __init__(self, folder, like=None):
         if like:
@@ -123,11 +132,10 @@ class Desk:
         """Returns the programs and months that got a version."""
         before, scope, self.said = len(self.ledger.versions), scope or Scope(), []
         with (
-            dagster.DagsterInstance.ephemeral() as instance,
             attachment.one_for_the_run(self.workspace),
             nullcontext() if plausibility else without_findings(),
         ):
-            run(Session(self.workspace, "test", self.said.append), scope, instance=instance)
+            run(Session(self.workspace, "test", self.said.append), scope, instance=forgetful_instance())
         return [(version.program, version.month) for version in self.ledger.versions[before:]]
 
     def inspect(self, programs=PROGRAMS):

@@ -14,6 +14,8 @@ from tests.settlement.amounts import FEBRUARY, JANUARY, amounts
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Dagster and the lineage make very many objects, which the collector would keep going over.
+gc.set_threshold(100_000, 50, 100)
 
 
 def pytest_collection_finish():

@@ -76,10 +76,17 @@ class _Computer:
         return self._found.built_on(month) or []
 
     def _earlier(self, month: str) -> dict[str, Sheet]:
-        """Or `Held`."""
-        if held := [f.month for f in self._built_on(month) if f.reasons]:
-            raise Held(f"it builds on {held[0]}, which is held, and a held month holds the rest of its Contract Year")
-        return {f.month: self._ledger.store.open(f.sheet) for f in self._built_on(month) if f.sheet}
+        """The sheets of the months that this one builds on. If one is held, raise that and this month's own reasons."""
+        built_on = self._built_on(month)
+        sheets = {f.month: self._ledger.store.open(f.sheet) for f in built_on if f.sheet and not f.reasons}
+        if held := [f.month for f in built_on if f.reasons]:
+            reasons = [f"it builds on {held[0]}, which is held, and a held month holds the rest of its year"]
+            try:
+                compute(self._program, self._inputs, month, sheets)
+            except Held as own:
+                reasons += own.reasons
+            raise Held(*reasons)
+        return sheets
 
     def months(self, months: list[str]) -> None:
         """None of them builds on another."""

@@ -6,46 +6,29 @@ from datetime import timedelta
 import holidays
 import pandas as pd
 import polars as pl
-from assets.pipeline.steps import open_steps
 
 from assets.programs import drp
 from assets.programs.common.periods import Period
 from assets.programs.common.program import Month, new_calculation
-from assets.programs.drp import baseline, charges, events, metering
 from assets.programs.drp.tables import event_hour
+from orchestration.dry_runs import rehearsed_inputs
 from tests.benchmarks.large_year import MONTHS, YEAR
-from tests.benchmarks.profiles import CORES, Profile, Stopwatch
-from tests.benchmarks.timing import Row
 from validations.declare import PACIFIC
-
-FETCH = "fetching rows with their sources"
 
 
 def with_capsettle(workspace):
-    """From the readings in the warehouse, with every row's lineage and every skipped day.
-
-    Returns the seconds of each part, the core-seconds of all, and the baselines.
-    """
-    found, watch = [], Stopwatch()
-    with open_steps(workspace, "benchmark", lambda _: None, dry=True) as steps:
-        inputs, started = steps.inputs(), time.process_time()
-        with watch.part("choosing the days"), watch.calls(inputs, "rows", FETCH):
-            for name in MONTHS:
-                month = Month(inputs, Period.of_month(name, PACIFIC))
-                calculation = new_calculation(drp.RULES, inputs, month.period)
-                with watch.part("loads and events"):
-                    charges.put_loads(calculation, month)
-                    past = events.history(calculation, month)
-                    events.put_event_hours(calculation, month, past)
-                hours = baseline.put_baselines(calculation, month, past)
-                with watch.part("sorting and checking readings"):
-                    metering.put_readings(calculation, month, hours)
-                if calculation.has(event_hour):
-                    with watch.part("averaging"):
-                        rows = calculation.get(event_hour, "baseline_mw")
-                    found.append(rows.select("load_id", "hour", "baseline_mw"))
-        core_seconds = time.process_time() - started
-    return watch.seconds, core_seconds, {(load, hour): mw for load, hour, mw in pl.concat(found).rows()}
+    """From the readings in the warehouse, with every row's lineage and every skipped day."""
+    found = []
+    with rehearsed_inputs(workspace, lambda _: None, (), "drp") as (inputs, _):
+        started = time.perf_counter()
+        for name in MONTHS:
+            month = Month(inputs, Period.of_month(name, PACIFIC))
+            calculation = new_calculation(drp.RULES, inputs, month.period)
+            drp.PROGRAM.calculate(calculation, month)
+            if calculation.has(event_hour):
+                found.append(calculation.get(event_hour, "baseline_mw").select("load_id", "hour", "baseline_mw"))
+        seconds = time.perf_counter() - started
+    return seconds, {(load, hour): mw for load, hour, mw in pl.concat(found).rows()}
 
 
 def with_pandas(inbox):
@@ -92,14 +75,8 @@ def with_pandas(inbox):
 
 
 def compare(workspace):
-    (parts, core_seconds, computed), (theirs, expected) = with_capsettle(workspace), with_pandas(workspace.inbox)
+    """Return our seconds and those of pandas."""
+    (ours, computed), (theirs, expected) = with_capsettle(workspace), with_pandas(workspace.inbox)
     assert computed.keys() == expected.keys()
     assert all(abs(computed[key] - expected[key]) < 1e-9 for key in expected)
-    ours = parts.total()
-    result = f"{ours:.1f} s; pandas takes {theirs:.1f} s"
-    yield Row(f"{len(expected):,} DRP baselines", result, theirs / ours, 25, is_floor=True)
-    floor = (
-        f"{core_seconds:.1f} core-seconds. With no core ever idle, {theirs / (core_seconds / CORES):.3g}×. "
-        f"With nothing but the fetching, {theirs / parts[FETCH]:.3g}×"
-    )
-    yield Profile("Baselines", parts, floor)
+    return ours, theirs

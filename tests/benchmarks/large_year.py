@@ -252,6 +252,7 @@ class LargeYear:
         self.save("isone_load", hours.with_columns(interval_start="at", mwh=self.noise(hours, 11000, 25000, 0)))
         self.fuels(date(self.year - 2, 12, 20), date(self.year + 1, 1, 10))
         names = {"per.peak_forecast_mw": "28000", "per.gas_index": "AGT", "per.oil_index": "ULSD"}
+        names["drp.baseline_method"] = "paper"
         self.save(
             "parameters", pl.DataFrame({"name": list(names), "from_date": "2013-01-01", "value": list(names.values())})
         )

@@ -221,3 +221,9 @@ def test_any_sequence_of_corrections_withdrawals_and_runs_ends_as_from_scratch(s
     states = demo.ledger.states()
     settled = {key: amount for key, amount in demo.all_lines().items() if states[key[:2]].state == "settled"}
     assert settled == scratch.all_lines() != first_lines
+
+
+def test_a_month_that_builds_on_a_held_one_gives_its_own_reasons_too(desk):
+    scarce = [("Z", five_minutes(f"2024-{month}-16 17:00", f"2024-{month}-16 17:05"), 0.8) for month in ("01", "02")]
+    give(desk, [(month, "GEN", "Z", 100) for month in ("2024-01", "2024-02")], scarce, {}).run()
+    assert "builds on 2024-01" in desk.held()["2024-02"] and "2024-02-16 17:00" in desk.held()["2024-02"]

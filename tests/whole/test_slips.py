@@ -140,7 +140,7 @@ def test_ids_in_another_case_change_nothing(demo, settled_demo):
     assert demo.all_lines() == settled_demo.all_lines() and not demo.held() and reviewed(demo.ledger) == []
 
 
-@pytest.mark.parametrize(("kind", "name"), [slip for slip in SLIPS if slip[0] != "id_in_another_case"][::EVERY])
+@pytest.mark.parametrize(("kind", "name"), [slip for slip in SLIPS if slip[0] != "id_in_another_case"])
 def test_the_lines_are_unchanged_or_the_month_says_why(kind, name, demo, settled_demo, monkeypatch):
     if kind != "saved_over":
         # The slip may have been in the file from the start, so it must be found with no earlier content to compare.

@@ -1,5 +1,6 @@
 """What makes CPM's inputs suspicious."""
 
+from validations.datasets.cpm import DEFICIENCY_KINDS
 from validations.declare import PACIFIC
 from validations.suspicions import CHECK_THE_UNIT, MONTHS, OUTAGE_SUSPICIONS, PLACE, Suspicion, hourly
 
@@ -21,7 +22,7 @@ SUSPICIONS = (
         f"""select month, designation_id as subject, {PLACE} as place,
                    (designation_id in (select designation_id from stg_cpm_deficiencies))::integer as measure
             from {_RUNNING}
-            where kind in ('local_deficiency', 'ra_deficiency')
+            where kind in {DEFICIENCY_KINDS}
               and (exists (from stg_cpm_deficiencies) or exists (from stg_caiso_loads))""",
         "{subject} has no rows in cpm_deficiencies, so its cost is charged to nobody",
         low=1,
