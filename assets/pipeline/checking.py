@@ -55,7 +55,7 @@ def _states(ledger: Ledger, check: Check, inputs: WarehouseInputs, months: list[
     program, known = check.program, ledger.months_of(check.program)
     states: States = {month: (GONE, []) for month in known if month not in months}
     if refusals := pending.refusals_for(ledger, program):
-        reasons = [f"{refusal.name} is refused; mend it or take it out of the inbox" for refusal in refusals]
+        reasons = [f"{refusal.name} is refused; correct it or take it out of the inbox" for refusal in refusals]
         return states | dict.fromkeys(months, (HELD, reasons))
     fingerprints = ledger.fingerprints_of(program)
     for month in months:

@@ -12,7 +12,7 @@ from assets.reports.review import reviewed
 from assets.samples.demo import inbox_files
 from validations.datasets import DATASETS
 
-SEED, EVERY = os.environ.get("SLIPS_SEED", "1"), int(os.environ.get("SLIPS_EVERY", "1"))
+SEED = os.environ.get("SLIPS_SEED", "1")
 FILES = {name: text for name, text in inbox_files().items() if DATASETS[name.partition("/")[0]].programs}
 
 
