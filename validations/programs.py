@@ -23,6 +23,10 @@ class Profile:
     order: int = 100
     # The shared datasets that it reads. Its own datasets name it themselves.
     reads: list[str] = field(default_factory=list)
+    # The tables without which no month settles. Of each inner list, one is enough.
+    requires: list[list[str]] = field(default_factory=list)
+    # For an optional table, a sentence that says when it is needed.
+    needed_when: dict[str, str] = field(default_factory=dict)
     # The calendar month in which its year begins.
     year_starts: int = 1
     # The first and last month whose rows of the `looks_back` datasets a statement rests on, counted from its own.

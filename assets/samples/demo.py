@@ -5,8 +5,7 @@ from importlib.resources import files
 from assets.errors import UsageError
 from assets.ingest.inbox import inbox_paths
 from assets.samples import today
-from assets.samples.series import all_series
-from assets.text import csv_text
+from assets.samples.series import all_series, as_csv
 from assets.workspace import Workspace
 
 NEXT_STEPS = (
@@ -64,10 +63,7 @@ def inbox_files() -> dict[str, str]:
         f"{path.name[:-4]}/{path.name}": path.read_text(encoding="utf-8")
         for path in (files(__package__) / "demo_tables").iterdir()
     }
-    for name, rows in all_series().items():
-        columns = list(dict.fromkeys(column for row in rows for column in row))
-        tables[name] = csv_text(columns, [[row.get(column) for column in columns] for row in rows], guard=False)
-    return tables
+    return tables | {name: as_csv(rows) for name, rows in all_series().items()}
 
 
 def write(workspace: Workspace, is_today: bool = False) -> None:

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from assets.text import csv_text
 from validations.declare import EASTERN, PACIFIC
 
 Rows = list[dict[str, Any]]
@@ -29,18 +30,18 @@ _PER_PRICES = {
 }
 
 
-def _times(first: str, end: str, zone: str, minutes: int = 60) -> Iterator[datetime]:
+def local_times(first: str, end: str, zone: str, minutes: int = 60) -> Iterator[datetime]:
     moment, last = (datetime.fromisoformat(day).replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for day in (first, end))
     while moment < last:
         yield moment.astimezone(ZoneInfo(zone))
         moment += timedelta(minutes=minutes)
 
 
-def _stamp(moment: datetime) -> str:
+def stamp(moment: datetime) -> str:
     return moment.isoformat(" ")[:16]
 
 
-def _daytime(moment: datetime) -> float:
+def daytime(moment: datetime) -> float:
     """0 at 03:00, and 1 at 15:00."""
     return (1 - math.cos((moment.hour + moment.minute / 60 - 3) * math.pi / 12)) / 2
 
@@ -71,11 +72,11 @@ def caiso_loads(chance: random.Random) -> Rows:
         {
             "tac_area": area,
             "lse_id": name,
-            "interval_start": _stamp(hour),
-            "mwh": f"{_about(chance, size * (0.7 + 0.4 * _daytime(hour)), 0.03):.1f}",
+            "interval_start": stamp(hour),
+            "mwh": f"{_about(chance, size * (0.7 + 0.4 * daytime(hour)), 0.03):.1f}",
         }
         for area, name, size in entities
-        for hour in _times("2015-01-01", "2015-03-01", PACIFIC)
+        for hour in local_times("2015-01-01", "2015-03-01", PACIFIC)
     ]
 
 
@@ -84,17 +85,17 @@ def rmr_operation(chance: random.Random) -> dict[str, Rows]:
     meters, hours, starts = [], [], []
     fuel = dict.fromkeys(("2015-01", "2015-02", "2015-03"), 0.0)
     for unit, (output, every) in _UNITS.items():
-        for hour in _times(*_RMR_PERIOD, PACIFIC):
+        for hour in local_times(*_RMR_PERIOD, PACIFIC):
             day = hour.timetuple().tm_yday
             running, for_iso = day % every == 6 and 8 <= hour.hour < 22, day % (4 * every) != 6 + 2 * every
             mwh = round(_about(chance, output, 0.1), 1) if running else -0.4
-            meters.append({"meter_id": unit, "interval_start": _stamp(hour), "mwh": mwh})
+            meters.append({"meter_id": unit, "interval_start": stamp(hour), "mwh": mwh})
             fuel[f"{hour:%Y-%m}"] += (10.05 * mwh + 1100 * (hour.hour == 8)) * running
             if running and hour.hour == 8:
                 starts.append(
                     {
                         "resource_id": unit,
-                        "start": _stamp(hour - timedelta(hours=4)),
+                        "start": stamp(hour - timedelta(hours=4)),
                         "hours_offline": 24 * every - 18,
                         "dispatched": str(for_iso).lower(),
                     }
@@ -103,7 +104,7 @@ def rmr_operation(chance: random.Random) -> dict[str, Rows]:
                 hours.append(
                     {
                         "resource_id": unit,
-                        "interval_start": _stamp(hour),
+                        "interval_start": stamp(hour),
                         "billable_mwh": mwh if hour.hour > 9 else round(mwh / 2, 1),
                     }
                 )
@@ -155,14 +156,14 @@ def drp_meters(chance: random.Random) -> Rows:
     rows = []
     for meter, (size, shed) in _METERS.items():
         minutes, zone, weather = 15 if meter == "00417" else 60, "PGE3" if meter == "00931" else "SCE1", 1.0
-        for moment in _times("2005-06-13", "2005-09-01", PACIFIC, minutes):
+        for moment in local_times("2005-06-13", "2005-09-01", PACIFIC, minutes):
             weather = _about(chance, 1, 0.06) if (moment.hour, moment.minute) == (0, 0) else weather
             kw = _about(
-                chance, size * weather * (0.55 + 0.45 * _daytime(moment)) * (1 if moment.weekday() < 5 else 0.6), 0.03
+                chance, size * weather * (0.55 + 0.45 * daytime(moment)) * (1 if moment.weekday() < 5 else 0.6), 0.03
             )
             kwh = kw * (1 - shed * _is_curtailed(zone, moment)) * minutes / 60
             rows.append(
-                {"meter_id": meter, "interval_start": _stamp(moment), "interval_minutes": minutes, "kwh": f"{kwh:.1f}"}
+                {"meter_id": meter, "interval_start": stamp(moment), "interval_minutes": minutes, "kwh": f"{kwh:.1f}"}
             )
     return rows
 
@@ -171,28 +172,38 @@ def caiso_prices(chance: random.Random) -> Rows:
     return [
         {
             "location": location,
-            "interval_start": _stamp(hour),
+            "interval_start": stamp(hour),
             "price": f"{_about(chance, 165 if _is_curtailed(zone, hour) else 68, 0.2):.2f}",
         }
         for location, zone in (("NP15", "PGE3"), ("SP15", "SCE1"))
-        for hour in _times("2005-07-01", "2005-09-01", PACIFIC)
+        for hour in local_times("2005-07-01", "2005-09-01", PACIFIC)
         if 11 <= hour.hour < 19
     ]
 
 
 def new_england(chance: random.Random) -> dict[str, Rows]:
     prices, loads = [], []
-    for hour in _times("2015-07-01", "2015-09-01", EASTERN):
+    for hour in local_times("2015-07-01", "2015-09-01", EASTERN):
         spike = _PER_PRICES.get(f"{hour:%Y-%m-%d %H}")
-        price = spike or _about(chance, 18 + 30 * _daytime(hour), 0.3)
-        prices.append({"location": "HUB", "interval_start": _stamp(hour), "price": f"{price:.2f}"})
+        price = spike or _about(chance, 18 + 30 * daytime(hour), 0.3)
+        prices.append({"location": "HUB", "interval_start": stamp(hour), "price": f"{price:.2f}"})
         loads.append(
             {
-                "interval_start": _stamp(hour),
-                "mwh": round(_about(chance, 24300 if spike else 11500 + 8500 * _daytime(hour), 0.03)),
+                "interval_start": stamp(hour),
+                "mwh": round(_about(chance, 24300 if spike else 11500 + 8500 * daytime(hour), 0.03)),
             }
         )
     return {"isone_prices/isone_prices.csv": prices, "isone_load/isone_load.csv": loads}
+
+
+def as_csv(rows: Rows) -> str:
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    return csv_text(columns, [[row.get(column) for column in columns] for row in rows], guard=False)
+
+
+def as_files(**tables: str | Rows) -> dict[str, str]:
+    """The text of each dataset's file, by its name under the inbox."""
+    return {f"{name}/{name}.csv": rows if isinstance(rows, str) else as_csv(rows) for name, rows in tables.items()}
 
 
 def all_series() -> dict[str, Rows]:

@@ -1,19 +1,27 @@
-"""A template for every dataset, with a page that says which each program needs."""
+"""Makes an empty workspace, with a template for every dataset or with one program's examples."""
 
 from pathlib import Path
 
 from assets.billing.settings import TEMPLATE
 from assets.ingest.inbox import PUBLISHED
+from assets.samples.examples import example_files, examples_workspace
 from assets.text import csv_text
 from assets.workspace import Workspace
 from validations.datasets import DATASETS
 from validations.declare import PROGRAMS, Column, Dataset
+from validations.programs import PROFILES
 
 _INTRODUCTION = """# Templates
 
 Copy a template to `inbox/<its name>/`, under any file name, and replace its made-up example row with your own.
 CSV and workbooks both work. Files from the ISOs, EIA and the utilities go in `inbox/published/` as they are.
 The key is in **bold**. A column with `?` may be empty or left out. A sparse dataset may have no file at all.
+"""
+_EXAMPLES = """# Examples for {}
+
+Every party and figure under `inbox/` here is synthetic. This folder is a workspace of its own, so they can be settled
+without touching your books. Save your own files, in the same columns, in the inbox of the folder above.
+The key is in **bold**. A column with `?` may be empty or left out.
 """
 _SPECIAL = (
     "# Templates for special cases\n\nOil, emissions, pre-emption, interest, and the calculators. "
@@ -62,7 +70,6 @@ def write_templates(workspace: Workspace) -> Path:
         f"\n- **{p.upper()}** reads {', '.join(d.name for d in usual if p in d.programs)}." for p in PROGRAMS
     )
     files = {
-        workspace.settings: TEMPLATE,
         folder / "README.md": f"{_INTRODUCTION}{needs}\n\n## Datasets\n"
         + "".join(described(dataset, rare=False) for dataset in usual),
         folder / "special" / "README.md": _SPECIAL + "".join(map(described, special)),
@@ -71,17 +78,38 @@ def write_templates(workspace: Workspace) -> Path:
             for dataset in DATASETS.values()
         },
     }
+    _write_new(files)
+    return folder
+
+
+def _write_new(files: dict[Path, str]) -> None:
     for path, text in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists():
             path.write_text(text, encoding="utf-8")
-    for name in (PUBLISHED, *(dataset.name for dataset in usual)):
+
+
+def write_examples(workspace: Workspace, program: str) -> Path:
+    """Returns their folder. A file that is already there is left as it is."""
+    examples = examples_workspace(workspace, program)
+    examples.create()
+    tables = "".join(described(dataset, rare=False) for dataset in _usual(program))
+    files = {examples.inbox / name: text for name, text in example_files(program).items()}
+    _write_new(files | {examples.root / "README.md": _EXAMPLES.format(PROFILES[program].title) + tables})
+    return examples.root
+
+
+def _usual(program: str | None) -> list[Dataset]:
+    return [d for d in DATASETS.values() if not d.special and program in (None, *d.programs)]
+
+
+def make_workspace(workspace: Workspace, program: str | None = None) -> Path:
+    """Returns the folder of the templates, or of the `program`'s examples, which it writes in their place."""
+    if program is not None:
+        example_files(program)  # An unknown program is refused before anything is made.
+    workspace.create()
+    _write_new({workspace.settings: TEMPLATE})
+    for name in (PUBLISHED, *(dataset.name for dataset in _usual(program))):
         (workspace.inbox / name).mkdir(exist_ok=True)
     workspace.out.mkdir(exist_ok=True)
-    return folder
-
-
-def make_workspace(workspace: Workspace) -> Path:
-    """Returns the templates' folder."""
-    workspace.create()
-    return write_templates(workspace)
+    return write_examples(workspace, program) if program else write_templates(workspace)

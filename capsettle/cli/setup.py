@@ -1,4 +1,4 @@
-"""`demo`, `init`, `check` and `serve`."""
+"""`demo`, `init`, `add`, `check` and `serve`."""
 
 import os
 import textwrap
@@ -37,16 +37,48 @@ def demo(workspace: Workspace, directory: str | None, today: bool = False) -> in
 
 @click.command()
 @_FOLDER
+@click.option("--program", type=options.PROGRAM, help="List this program's tables, and write an example of each.")
 @options.workspace(check=False)
-def init(workspace: Workspace, directory: str | None) -> None:
-    """Make an empty workspace, with a template for every dataset."""
+def init(workspace: Workspace, directory: str | None, program: str | None = None) -> None:
+    """Make an empty workspace, with a template for every dataset or with one program's examples."""
     from assets.samples.templates import make_workspace
 
     workspace = Workspace.at(directory) if directory else workspace
-    folder = make_workspace(workspace)
-    say(f"{workspace.root} is a workspace. {folder / 'README.md'} says which files each program needs.")
+    folder = make_workspace(workspace, program)
+    if program:
+        say(f"{workspace.root} is a workspace. {program.upper()} reads these tables:\n")
+        _print_needs(workspace, program)
+        say(f"\nSynthetic examples are in {folder / 'inbox'}, and {folder / 'README.md'} explains their columns.")
+        say(f"To settle them apart from your books: capsettle run{options.named(Workspace(folder))}")
+    else:
+        say(f"{workspace.root} is a workspace. {folder / 'README.md'} says which files each program needs.")
     say(f"Save yours under {workspace.inbox}, then: capsettle run{options.named(workspace)}")
     say(f"Or do it all in a browser: capsettle serve{options.named(workspace)}")
+
+
+def _print_needs(workspace: Workspace, program: str) -> None:
+    rows = [
+        (
+            need["table"],
+            ", or else ".join(["required", *need["alternatives"]]) if need["required"] else "optional",
+            need["state"],
+            need["needed_when"],
+        )
+        for need in options.books(workspace).needs(program).iter_rows(named=True)
+    ]
+    table(["table", "need", "state", "needed_when"], rows, err=True)
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--to", "within", metavar="FOLDER", help="A folder of the inbox; else as each name or header says.")
+@click.option("--correction", is_flag=True, help="They outrank other files.")
+@click.option("--replace", is_flag=True, help="Put each where the file of its name is.")
+@options.workspace()
+def add(workspace: Workspace, files: tuple[Path, ...], within: str | None, correction: bool, replace: bool) -> None:
+    """Copy files into the inbox. A zip of several tables goes to their datasets."""
+    for name in options.books(workspace).add(*files, folder=within, correction=correction, replace=replace):
+        click.echo(name)
 
 
 @click.command()
@@ -107,4 +139,4 @@ def serve(workspace: Workspace, port: int) -> None:
     server.serve(workspace, port, ready)
 
 
-COMMANDS = (demo, init, check, serve)
+COMMANDS = (demo, init, add, check, serve)

@@ -11,6 +11,7 @@ from assets.ledger.pending import TIME_ZONES, Scope, months_ahead
 from assets.programs.common.periods import last_ended_month, month_ranges
 from assets.reports.review import Reviewed, in_words, reviewed
 from assets.reports.status import MonthStatus, input_warnings, month_statuses
+from assets.samples.needs import why_no_month, why_nothing_settled
 from capsettle.cli.output import listing, print_rows, say
 from validations.declare import PROGRAMS
 
@@ -49,12 +50,10 @@ def print_summary(ledger: Ledger, before: int, form: str) -> None:
             f"Run {ledger.last_run} took in {len(taken):,} file{'s' * (len(taken) != 1)} "
             f"and posted {len(versions):,} version{'s' * (len(versions) != 1)}."
         )
-    else:
-        say(
-            "Nothing is new, so nothing was posted."
-            if ledger.runs
-            else f"There are no files in {ledger.workspace.inbox} yet."
-        )
+    elif ledger.runs:
+        say("Nothing is new, so nothing was posted.")
+    if not versions:
+        listing("Why nothing was settled", why_nothing_settled(ledger), limit=None)
     rows = []
     for program, group in groupby(versions, key=lambda version: version.program):
         posted = list(group)
@@ -121,13 +120,19 @@ def print_findings(ledger: Ledger, before: int, scope: Scope) -> None:
 
 
 def print_unended(ledger: Ledger, scope: Scope) -> None:
-    """Name the months that the files or the command ask for, and that must wait until they end."""
+    """Name the months that must wait until they end, and say so if the command asks for none that the files give."""
     waiting = {name: [m for m in months_ahead(ledger, name) if scope.covers(name, m)] for name in scope.programs}
     named = [f"{name} {month_ranges(months)}" for name, months in waiting.items() if months]
     last = max(last_ended_month(TIME_ZONES[name]) for name in scope.programs)
     asked = [month for month in (scope.first, scope.last) if last < month != Scope.last]
     if named or asked:
         say(f"A month is settled once it has ended, so not yet {'; '.join(named) or asked[0]}.")
+    elif ledger.states() and not any(scope.covers(program, month) for month, program in ledger.states()):
+        for name in scope.programs:
+            if months := [month for month, program in ledger.states() if program == name]:
+                say(f"{name.upper()} has none of the months asked for. Its files give {month_ranges(months)}.")
+            elif len(scope.programs) == 1:
+                say(why_no_month(ledger, name))
 
 
 def _replaces_built_in(ledger: Ledger, event: records.FileEvent) -> bool:

@@ -1,29 +1,30 @@
-"""The inbox: its files, what each is read as, and withdrawing or restoring one."""
+"""The inbox: its files, what each is read as, and adding, replacing, removing, withdrawing or restoring one."""
 
 import io
 import re
-import shutil
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 import polars as pl
-from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, Response, render_template, request, send_file, url_for
 from werkzeug.wrappers import Response as Answer
 
-from assets.errors import UsageError, UserError
-from assets.ingest.inbox import InboxFile, folder_of, inbox_paths, scan
-from assets.ingest.layout import parse_layout
+from assets.errors import UserError
+from assets.ingest.inbox import InboxFile, folder_of, inbox_paths, passed_over, scan, sha256_of
 from assets.ingest.problems import PART, ROW, Refusal, UnknownLayout
 from assets.ledger import archive, pending, records
 from assets.ledger.ledger import Ledger, Standing
 from assets.reports.lookup import not_found
 from assets.samples.templates import template
-from assets.workspace import replacing
+from capsettle.actions.placing import folders
+from capsettle.books import Books
 from capsettle.workbench import uploads
 from capsettle.workbench.bench import bench
+from capsettle.workbench.inbox_forms import change_inbox, mark, require_as_seen
 from capsettle.workbench.links import paging
 from capsettle.workbench.pages.rows import rows_around
 from validations.datasets import DATASETS
+from validations.programs import PROFILES
 
 pages = Blueprint("inbox", __name__, url_prefix="/inbox")
 _ORDER = ("refused", "waiting", "withdrawn", "deleted", "in use", "copy")
@@ -38,6 +39,25 @@ class Entry(NamedTuple):
     file: InboxFile | None
     standing: Standing | None
 
+    @property
+    def folder(self) -> str:
+        return str(PurePosixPath(self.name).parent)
+
+    @property
+    def action(self) -> str | None:
+        """The one change that suits its state. A change to its layout alone is undone on the layout's page."""
+        if _is_taken(self):
+            return "restore" if self.state == "withdrawn" else "withdraw"
+        return None if _has_same_content(self.file, self.standing) else "remove"
+
+    @property
+    def seen(self) -> str:
+        return mark(self.file, self.state)
+
+
+def _has_same_content(file: InboxFile | None, standing: Standing | None) -> bool:
+    return bool(file and standing and file.sha256 == standing.file.sha256)
+
 
 def _entries(ledger: Ledger) -> list[Entry]:
     files = {file.name: file for file in scan(bench().workspace)}
@@ -50,7 +70,8 @@ def _entries(ledger: Ledger) -> list[Entry]:
         if file and file.file_id in refused:
             state, detail = "refused", refused[file.file_id].problems[0]
         elif file and (not standing or standing.file.file_id != file.file_id):
-            state, detail = "waiting", "Saved again since it was taken in" if standing else "New"
+            changed = "Its layout has changed" if _has_same_content(file, standing) else "Saved again"
+            state, detail = "waiting", f"{changed} since it was taken in" if standing else "New"
         elif not standing or (not file and standing.action == records.COPY):
             continue
         elif standing.action == records.WITHDRAWN:
@@ -99,28 +120,28 @@ def index() -> str:
         page=page,
         count=len(every),
         has_work=bool(pending.work_left(ledger, scan(bench().workspace))),
-        folders=[name for name in uploads.folders(bench().workspace) if "/" in name],
+        folders=[name for name in folders(bench().workspace) if "/" in name],
+        layouts=bench().books().layouts(),
+        passed_over=passed_over(bench().workspace),
+        cleared=[r.name for r in ledger.refusals if not any(e.name == r.name and e.file for e in every)],
         datasets=DATASETS,
     )
 
 
 @pages.post("/upload")
 def upload() -> Answer:
-    bench().jobs.require_idle()
-    files, form, saved = [file for file in request.files.getlist("files") if file.filename], request.form, []
-    if not files:
-        raise UsageError("Choose a file first, or drop some on the box.")
-    for file in files:
-        try:
-            saved.append(
-                uploads.save_upload(bench().workspace, file, form["folder"], "correction" in form, "replace" in form)
-            )
-        except UserError as error:
-            others = f" The {len(saved)} before it were saved, and those after it were not." * (len(files) > 1)
-            raise UserError(f"{error}{others}") from None
-    flash(f"Saved {saved[0] if len(saved) == 1 else f'{len(saved)} files'}. Nothing counts until you run.")
-    is_one = len(saved) == 1 and not saved[0].endswith("/layout.toml")
-    return redirect(url_for(".file", name=saved[0]) if is_one else url_for(".index"), 303)
+    form = request.form
+
+    def add(books: Books) -> str:
+        saved = books.add(
+            *paths, folder=form["folder"] or None, correction="correction" in form, replace="replace" in form
+        )
+        if form.get("program") in PROFILES:
+            return url_for("needs.program", program=form["program"])
+        return url_for(".file", name=saved[0]) if len(saved) == 1 else url_for(".index")
+
+    with uploads.received(bench().workspace, request.files.getlist("files")) as paths:
+        return change_inbox(add, tuple((path.name, sha256_of(path)) for path in paths))
 
 
 @pages.get("/templates/<name>.csv")
@@ -135,6 +156,16 @@ def example(name: str) -> Response:
 @pages.get("/file")
 def file() -> str:
     return render_template("file.html", entry=_entry(request.args["name"]))
+
+
+def _layout_choices(entry: Entry, dataset: str) -> dict[str, Any]:
+    """What the form that adopts a layout offers. A layout in use elsewhere is applied only if it is chosen."""
+    others = {
+        folder: text
+        for folder, text in bench().books().layouts().items()
+        if folder != entry.folder and (folder_of(f"{folder}/file") == dataset or dataset not in DATASETS)
+    }
+    return {"dataset": dataset, "datasets": DATASETS, "others": others}
 
 
 def _read(entry: Entry) -> Any:
@@ -169,6 +200,7 @@ def file_rows() -> str:
         rows=zip(rows.slice(page.start, page.size).rows(), shown.rows(), strict=True),
         page=page,
         file_id=entry.standing.file.file_id if entry.standing and _is_taken(entry) else None,
+        **_layout_choices(entry, folder_of(entry.name)),
     )
 
 
@@ -191,49 +223,40 @@ def _refused(entry: Entry, refusal: Refusal) -> str:
         suggestion=found,
         proposed=rows_as_read(found.contents, as_text=True, window=(0, 8)) if found and found.contents else None,
         layout=found.toml if found else layout,
-        dataset=found.dataset if found else folder_of(entry.name),
-        datasets=DATASETS,
+        **_layout_choices(entry, found.dataset if found else folder_of(entry.name)),
     )
 
 
-def _not_taken(name: str) -> Path:
-    entry = _entry(name)
-    if entry.standing or not entry.file:
-        raise UserError(f"{name} has been taken in, so it stays where it is. Withdraw it, or upload it again mended.")
-    return _path(entry)
+def _as_seen() -> Entry:
+    """The file that the form names, if it is still as its page showed it."""
+    name = request.form["name"]
+    entry = next((entry for entry in _entries(Ledger.read(bench().workspace)) if entry.name == name), None)
+    require_as_seen(name, entry.seen if entry else "")
+    return entry or _entry(name)
 
 
 @pages.post("/adopt")
 def adopt() -> Answer:
-    bench().jobs.require_idle()
-    path, dataset, toml = _not_taken(request.form["name"]), request.form["dataset"], request.form["layout"]
-    if dataset not in DATASETS:
-        raise not_found("dataset", dataset, DATASETS, "in Capsettle")
-    parse_layout(toml)
-    name = uploads.adopt_layout(bench().workspace, path, dataset, toml)
-    flash(f"The file is now {name}. Put later files of this layout in the same folder.")
-    return redirect(url_for(".file", name=name), 303)
+    dataset, toml = request.form["dataset"], request.form["layout"]
+    return change_inbox(lambda books: url_for(".file", name=books.adopt_layout(_as_seen().name, dataset, toml)))
 
 
-@pages.post("/remove")
-def remove() -> Answer:
-    """For content that no run has taken in. What the name held before, if anything, comes back."""
-    bench().jobs.require_idle()
-    entry, workspace = _entry(request.form["name"]), bench().workspace
-    if _is_taken(entry):
-        raise UserError(f"{entry.name} has been taken in. Withdraw it instead.")
-    path = _path(entry)
-    before = archive.checked_path(workspace, entry.standing.file) if entry.standing else None
-    kept = uploads.set_aside(workspace, path)
-    if before:
-        with replacing(path) as draft:
-            shutil.copyfile(before, draft)
-    flash(f"Moved it to {kept.relative_to(workspace.root)}." + " Its earlier content is back." * bool(before))
-    return redirect(url_for(".index"), 303)
+@pages.post("/replace")
+def replace() -> Answer:
+    def apply(books: Books) -> str:
+        books.replace(name := _as_seen().name, paths[0])
+        return url_for(".file", name=name)
+
+    with uploads.received(bench().workspace, request.files.getlist("files")) as paths:
+        return change_inbox(apply, sha256_of(paths[0]))
 
 
-@pages.post("/<any(withdraw, restore):action>")
+@pages.post("/<any(remove, withdraw, restore):action>")
 def change(action: str) -> Answer:
-    books = bench().idle_books()
-    (books.withdraw if action == "withdraw" else books.restore)(request.form["name"])
-    return redirect(url_for(".index"), 303)
+    def apply(books: Books) -> str:
+        if (entry := _as_seen()).action != action:
+            raise UserError(f"Nothing was changed: {entry.name} is {entry.state}. Look at it again first.")
+        getattr(books, action)(entry.name)
+        return url_for(".index")
+
+    return change_inbox(apply)

@@ -1,0 +1,26 @@
+"""Each program's synthetic example files, which together settle to a statement with no finding."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from assets.errors import UsageError
+from assets.workspace import Workspace
+from validations.programs import PROFILES
+
+
+def example_files(program: str) -> dict[str, str]:
+    """The text of each file, by its name under the inbox, from the module `<program>_example` if there is one."""
+    if program not in PROFILES:
+        raise UsageError(f"There is no program {program!r}. Choose one of {', '.join(PROFILES)}.")
+    module = f"{__package__}.{program}_example"
+    return import_module(module).files() if find_spec(module) else {}
+
+
+def examples_workspace(workspace: Workspace, program: str) -> Workspace:
+    """The examples are a workspace of their own, so that trying them puts nothing synthetic in the real books.
+
+    It is `examples/`, unless that has other files. Two programs' examples may use one name for different contents.
+    """
+    files, first = example_files(program), Workspace(workspace.root / "examples")
+    held = {path.relative_to(first.inbox).as_posix() for path in first.inbox.rglob("*.csv")}
+    return first if not held or held >= files.keys() else Workspace(workspace.root / f"examples-{program}")
