@@ -103,7 +103,12 @@ def _headed_dataset(path: Path) -> str | None:
     with suppress(Refusal):
         contents, _ = preview(path)
         if contents.own and len(contents.tables) == 1 and not contents.warnings:
-            return next(iter(contents.tables))
+            ((name, rows),) = contents.tables.items()
+            filled = {column for column in DATASETS[name].names if rows[column].count()}
+            fitting = [
+                d for d in DATASETS.values() if {c.name for c in d.columns if not c.optional} <= filled <= {*d.names}
+            ]
+            return name if fitting == [DATASETS[name]] else None
     return None
 
 

@@ -80,7 +80,7 @@ def test_no_file_is_saved_if_one_cannot_be(books, file):
 def test_replacing_puts_a_file_where_the_old_one_moved(books, file, folder):
     books.adopt_layout(*books.add(file("log.csv", "Day off\n2015-04-06\n")), "holidays", LAYOUT)
     new = file("log.csv", "Day off\n2015-04-07\n")
-    with pytest.raises(capsettle.UserError, match="holidays/log/log.csv is already there"):
+    with pytest.raises(capsettle.UserError, match=r"holidays/log/log\.csv is already there"):
         books.add(new, folder=folder)
     books.add(new, folder=folder, replace=True)
     assert layouts(books) == {"holidays/log/log.csv": LAYOUT}
