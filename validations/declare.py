@@ -158,6 +158,11 @@ class Dataset:
         return [column.name for column in self.columns]
 
     @property
+    def numbers(self) -> list[str]:
+        """The names of its columns of figures. In a series, the first is the series' value."""
+        return [column.name for column in self.columns if column.kind == "number"]
+
+    @property
     def ids(self) -> list[Column]:
         return [column for column in self.columns if column.is_id]
 

@@ -92,15 +92,15 @@ def header_refusal(grids: list[Grid], dataset: Dataset, layout: Layout) -> Refus
         present = {name for name, theirs in layout.columns.items() if 0 < int(theirs) <= len(cells)}
     unknown = [cell for cell in cells if plain(cell) not in ours]
     given = layout.columns | {LESS + name: theirs for name, theirs in layout.subtract.items()}
-    problems = []
+    problems, where = [], place(grid.part, number)
     for name in missing_columns(dataset, present, layout):
         near = difflib.get_close_matches(name, unknown, n=1)
         mapped = f" ({FILE_NAME} calls it {quoted(given[name])})" if name in given else ""
         remedy = f"rename {quoted(near[0])} if that is it" if near else "add it"
         wanted = name.replace(LESS, "to subtract from ")
-        problems.append(f"{place(grid.part, number)}: the header has no column {wanted}{mapped}; {remedy}")
+        problems.append(f"{where}: the header has no column {wanted}{mapped}; {remedy}")
     if layout.wide and not problems:
-        problems.append(f"{place(grid.part, number)}: no heading is a {layout.wide.each}; mend [wide] in {FILE_NAME}")
+        problems.append(f"{where}: no heading is a {layout.wide.each}; correct [wide] in {FILE_NAME}")
     found = ", ".join(quoted(cell) for cell in cells[:12])
     return UnknownLayout(
         *problems,
@@ -119,8 +119,7 @@ def check_layout(dataset: Dataset, layout: Layout) -> None:
                 for name in strangers
             )
         )
-    numbers = [column.name for column in dataset.columns if column.kind == "number"]
-    if others := [name for name in (*layout.subtract, *layout.scale) if name not in numbers]:
+    if others := [name for name in (*layout.subtract, *layout.scale) if name not in dataset.numbers]:
         raise Refusal(f"{FILE_NAME}: {others[0]} is not a number, so it has no place under [subtract] or [scale]")
     if layout.wide and layout.wide.each == layout.wide.value:
         raise Refusal(f"{FILE_NAME}, [wide]: each and value must be different columns")

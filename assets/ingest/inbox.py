@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
 
-from assets.ingest.files.names import is_hidden, passed_over_as
-from assets.ingest.files.names import why_not_data as why_not_data
+from assets.ingest.files.names import is_hidden, passed_over_as, why_not_data
 from assets.ingest.layout import FILE_NAME
 from assets.threads import side_by_side
 from assets.workspace import Workspace, write_atomically

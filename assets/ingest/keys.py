@@ -34,10 +34,7 @@ def without_repeats(dataset: Dataset, rows: pl.DataFrame, reading: Reading | Non
 def _other_spellings(ids: pl.Series) -> dict[str, str]:
     """For each id that is not in the first spelling that it has here, that spelling."""
     distinct = ids.drop_nulls().unique(maintain_order=True).to_frame("written")
-    distinct = distinct.with_columns(folded=folded(pl.col("written")))
-    if distinct["folded"].n_unique() == distinct.height:
-        return {}
-    pairs = distinct.select("written", first=pl.col("written").first().over("folded"))
+    pairs = distinct.with_columns(first=pl.col("written").first().over(folded(pl.col("written"))))
     return dict(pairs.filter(pl.col("written") != pl.col("first")).iter_rows())
 
 

@@ -71,15 +71,12 @@ def setting(name: str, *values: str) -> str:
     return f"put {name} = {' or '.join(f'{chr(34)}{value}{chr(34)}' for value in values)} under [format] in layout.toml"
 
 
-def parse_toml(text: str | None, name: str = FILE_NAME) -> dict[str, Any]:
-    try:
-        return load_toml(text or "", name)
-    except UserError as error:
-        raise Refusal(not_utf8(name) if "\ufffd" in (text or "") else str(error)) from None
-
-
 def parse_layout(text: str | None) -> Layout:
-    return layout_from(parse_toml(text))
+    try:
+        document = load_toml(text or "", FILE_NAME)
+    except UserError as error:
+        raise Refusal(not_utf8(FILE_NAME) if "\ufffd" in (text or "") else str(error)) from None
+    return layout_from(document)
 
 
 def layout_from(document: dict[str, Any]) -> Layout:

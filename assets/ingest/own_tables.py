@@ -11,9 +11,9 @@ from assets.ingest.cells.missing import blanked, may_have_gaps
 from assets.ingest.cells.stamps import on_day
 from assets.ingest.cells.typed import LESS, Parser
 from assets.ingest.files.grid import Table, plain
-from assets.ingest.headers import accepted_columns, check_layout, find_table, has_most_headings, header_refusal
+from assets.ingest.headers import check_layout
 from assets.ingest.open_ends import with_open_ends
-from assets.ingest.problems import ROW, Doubt, Report, quoted
+from assets.ingest.problems import ROW, Report, quoted
 from assets.ingest.reading import Reading, renamed
 from assets.ingest.stated import frequency, words
 from assets.ingest.stated.markets import in_market, is_priced
@@ -21,8 +21,6 @@ from assets.ingest.stated.units import check_currency, check_units
 from assets.ingest.unread_columns import warn_of_unread_columns
 from assets.ingest.wide import lengthened, wide_columns
 from validations.declare import Dataset
-
-__all__ = ["accepted_columns", "check_layout", "find_table", "has_most_headings", "header_refusal", "read_table"]
 
 OWN_TABLE = "a table of"
 
@@ -34,9 +32,8 @@ def read_table(table: Table, dataset: Dataset, reading: Reading) -> None:
     table, cells = _rows_of_data(table, dataset, reading)
     for name, value in layout.values.items():
         if name not in cells.columns:
-            cells = cells.with_columns(
-                pl.lit(value.replace("{file}", table.grid.stem).strip() or None, pl.String).alias(name)
-            )
+            given = value.replace("{file}", table.grid.stem).strip() or None
+            cells = cells.with_columns(pl.lit(given, pl.String).alias(name))
     # Values are renamed before they are typed, and so not again afterwards.
     cells, reading = renamed(cells, layout), replace(reading, layout=replace(layout, rename={}))
     if is_priced(dataset):
@@ -99,9 +96,8 @@ def _rows_of_data(table: Table, dataset: Dataset, reading: Reading) -> tuple[Tab
     unknown = {cell: position for cell, position in table.unknown.items() if cell not in headings.values()}
     table = replace(table, unknown=unknown)
     warn_of_unread_columns(table, dataset, reading)
-    cells = table.cells.join(table.grid.rows.select(ROW, *headings), on=ROW, maintain_order="left")
-    whole = replace(table, cells=cells, headers=table.headers | headings)
-    table = lengthened(table, without_clutter(whole, dataset, reading.warnings, (*less, *headings)), headings, wide)
+    cells = without_clutter(table.widened(headings), dataset, reading.warnings, (*less, *headings))
+    table = lengthened(table, cells, headings, wide)
     return table, table.cells
 
 
@@ -124,7 +120,7 @@ def _doubt_swapped_ends(table: Table, reading: Reading) -> None:
         heading = table.headers.get(name, "")
         if re.search(pattern, words(heading), re.I) and name.removeprefix("interval_") not in heading.lower():
             said = f"{table.where}: the column {quoted(heading)} is read as {name}, but its heading says otherwise"
-            reading.warnings.append(Doubt(f"{said}; if the heading is right, map {other} to it in layout.toml"))
+            reading.doubt(f"{said}; if the heading is right, map {other} to it in layout.toml")
 
 
 def _check_daily(table: Table, rows: pl.DataFrame, reading: Reading) -> None:
@@ -138,12 +134,12 @@ def _check_daily(table: Table, rows: pl.DataFrame, reading: Reading) -> None:
     if stated and stated != "daily":
         reading.refuse(frequency.not_daily(stated), since=2)
     elif not stated and is_mapped and (shown := frequency.shown_frequency(rows["date"])):
-        reading.warnings.append(Doubt(f"its dates suggest that {frequency.not_daily(shown)}"))
+        reading.doubt(f"its dates suggest that {frequency.not_daily(shown)}")
 
 
 def _without_empty_values(table: Table, cells: pl.DataFrame, dataset: Dataset, reading: Reading) -> pl.DataFrame:
     """In a series, an empty value is missing, never zero. Any table may leave an hour empty that its day lacks."""
-    values = [c.name for c in dataset.columns if c.kind == "number" and c.name in cells.columns]
+    values = [name for name in dataset.numbers if name in cells.columns]
     is_series, is_wide = may_have_gaps(dataset), table.origin is not None
     if is_series:
         cells = blanked(cells, [*values, *(LESS + name for name in values)], reading.layout)

@@ -124,5 +124,5 @@ def _summary(dataset: Dataset, rows: pl.DataFrame) -> tuple[Any, ...]:
         if time and rows.height
         else [None, None]
     )
-    number = next((c.name for c in dataset.columns if c.kind == "number" and rows[c.name].count()), None)
+    number = next((name for name in dataset.numbers if rows[name].count()), None)
     return dataset.name, rows.height, *ends, round(rows[number].sum(), 6) if number else None, number

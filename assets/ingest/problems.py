@@ -62,6 +62,10 @@ def place(part: str | None, row: int) -> str:
     return f"{part}, row {row}" if part else f"row {row}"
 
 
+def more_like_it(count: int) -> str:
+    return f" (and {count:,} more like it)" if count > 0 else ""
+
+
 @dataclass
 class Report:
     """Problems and warnings about one table, in terms of the file's own rows and headers."""
@@ -118,5 +122,5 @@ class Report:
                 header = self.headers.get(column, heading)
             lines.append(f"{place(self.part, row)}, column {' '.join(header.split())}: {said}")
         if len(rows) > limit:
-            lines[-1] += f" (and {len(rows) - limit:,} more like it)"
+            lines[-1] += more_like_it(len(rows) - limit)
         return lines

@@ -187,7 +187,7 @@ def _map_times(proposal: Proposal, left: list[Seen]) -> list[Seen]:
 def _value_column(proposal: Proposal, values: list[Seen]) -> tuple[str, str]:
     """Our name for the figures, and the doubt about it."""
     if proposal.dataset.name != "meter_data":
-        return next(column.name for column in proposal.dataset.columns if column.kind == "number"), ""
+        return proposal.dataset.numbers[0], ""
     headings = " ".join(one.heading for one in values)
     if stated := [unit for unit in named_units(headings) if unit in METER_UNITS]:
         return stated[0], ""
@@ -217,7 +217,7 @@ def _map_series(proposal: Proposal, left: list[Seen], seen: list[Seen]) -> None:
             _map(proposal, name, found[0], "a guess")
             left.remove(found[0])
             ids.remove(name)
-    if not any(column.kind == "number" and column.name in proposal.given for column in dataset.columns):
+    if set(dataset.numbers).isdisjoint(proposal.given):
         ids = _map_values(proposal, [one for one in left if one.kind == NUMBER], ids)
     for name in ids:
         proposal.set("values", name, "{file}", "the file's name")

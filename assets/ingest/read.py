@@ -10,7 +10,7 @@ from pathlib import Path
 
 import polars as pl
 
-from assets.ingest import own_tables, pieces
+from assets.ingest import headers, own_tables, pieces
 from assets.ingest.files import earlier, limits
 from assets.ingest.files.blocks import Unusual
 from assets.ingest.files.containers import Member, members
@@ -113,24 +113,17 @@ def _check_source(name: str, layout_toml: str, reading: Reading) -> None:
     if reason := why_not_data(name):
         reading.refuse(reason, since=3)
     elif may_be_spare_copy(name):
-        reading.warnings.append(Doubt("its name suggests a spare copy, but its rows count; if it is one, withdraw it"))
+        reading.doubt("its name suggests a spare copy, but its rows count; if it is one, withdraw it")
 
 
 def _read_in_pieces(path: Path, name: str, new_reading: Callable[[], Reading], folder: Path) -> Contents:
     """Raises `Unusual` wherever the pieces might not give what the whole file would."""
-    if new_reading().layout.keep or path.stat().st_size > limits.FILE_BYTES:
-        raise Unusual
-    # A refusal here may be of a meter whose other rows were yet to come.
-    with suppress(Unusual, Refusal):
-        return _read_pieces(pieces.as_they_come(path, name, new_reading()), new_reading, folder)
-    return _read_pieces(pieces.by_meter(path, name, new_reading(), folder), new_reading, folder)
-
-
-def _read_pieces(grids: Iterable[Grid], new_reading: Callable[[], Reading], folder: Path) -> Contents:
     found: list[Contents] = []
     reading, conventions, dataset = new_reading(), set[object](), pieces.DATASET.name
+    if reading.layout.keep or path.stat().st_size > limits.FILE_BYTES:
+        raise Unusual
     try:
-        for grid in grids:
+        for grid in pieces.by_meter(path, name, new_reading(), folder):
             reading = new_reading()
             contents = _gathered(reading, partial(_read_grid, grid, pieces.DATASET, reading))
             if len(conventions := conventions | reading.conventions) > 1:
@@ -170,7 +163,8 @@ def _gathered(reading: Reading, read: Callable[[], object]) -> Contents:
     except Refusal as refusal:
         refusal.datasets, refusal.recognised = [dataset.name] if dataset else reading.feeds, bool(reading.kinds)
         raise
-    if not any(rows.height for rows in tables.values()):
+    # In a sparse dataset, a file with no rows says that nothing happened.
+    if not any(rows.height or DATASETS[name].sparse for name, rows in tables.items()):
         reading.warnings.append(_NO_ROWS)
     return Contents(sorted(set(reading.kinds)), tables, list(dict.fromkeys(reading.warnings)), reading.impossible)
 
@@ -265,7 +259,7 @@ def _read_members(found: Iterable[Member], reading: Reading) -> None:
     if skipped and not reading.kinds:
         raise skipped[0][1]
     for part, why in skipped:
-        reading.warnings.append(Doubt(f"{part} was skipped: {why.problems[0].removeprefix(part).lstrip(':, ')}"))
+        reading.doubt(f"{part} was skipped: {why.problems[0].removeprefix(part).lstrip(':, ')}")
 
 
 def _read_member(member: Member, reading: Reading) -> None:
@@ -280,11 +274,11 @@ def _read_member(member: Member, reading: Reading) -> None:
         raise type(refusal)(*(inside + problem for problem in refusal.problems)) from None
     reading.sheets = grids = [grid for grid in opened if not grid.is_hidden]
     unread = [grid for grid in grids if not _read_grid(grid, dataset, reading)]
-    alike = [grid for grid in unread if dataset and own_tables.has_most_headings(grid, dataset, layout)]
+    alike = [grid for grid in unread if dataset and headers.has_most_headings(grid, dataset, layout)]
     if len(unread) == len(grids):
         if dataset:
-            own_tables.check_layout(dataset, layout)
-            unknown = own_tables.header_refusal(grids, dataset, layout)
+            headers.check_layout(dataset, layout)
+            unknown = headers.header_refusal(grids, dataset, layout)
             unknown.recognised = bool(alike)
             raise unknown
         start = ", ".join(cell for cell in grids[0].head[0][1] if cell)
@@ -300,7 +294,7 @@ def _read_member(member: Member, reading: Reading) -> None:
         said, trial = f"the hidden {grid.part} was not read", Reading(layout, expected=dataset)
         with suppress(Refusal):
             _read_grid(grid, dataset, trial)
-        is_data = trial.kinds or (dataset and own_tables.has_most_headings(grid, dataset, layout))
+        is_data = trial.kinds or (dataset and headers.has_most_headings(grid, dataset, layout))
         reading.warnings.append(Doubt(f"{said}, but holds such data; unhide it, or delete it") if is_data else said)
 
 
@@ -311,8 +305,8 @@ def _read_grid(grid: Grid, dataset: Dataset | None, reading: Reading) -> bool:
         possible = [dataset]
     else:
         mapped = set(layout.ours) if layout.columns or layout.wide else {""}
-        possible = [d for d in DATASETS.values() if mapped <= set(own_tables.accepted_columns(d))]
-    found = [(d, table) for d in possible if (table := own_tables.find_table(grid, d, layout, reading.edition))]
+        possible = [d for d in DATASETS.values() if mapped <= set(headers.accepted_columns(d))]
+    found = [(d, table) for d in possible if (table := headers.find_table(grid, d, layout, reading.edition))]
     if len(found) == 1:
         reading.recognise(f"{own_tables.OWN_TABLE} {found[0][0].name}", found[0][0].name)
         own_tables.read_table(found[0][1], found[0][0], reading)

@@ -41,10 +41,14 @@ class Reading:
     # The decimal mark and the date order of each table, or None where they could not be told.
     conventions: set[tuple[str, str] | None] = field(default_factory=set)
 
+    def doubt(self, said: str) -> None:
+        """Add a warning that becomes a finding."""
+        self.warnings.append(Doubt(said))
+
     def heeds(self, said: str, since: int) -> bool:
         """Whether to act on what the editions before `since` overlooked. If not, it is said as a finding."""
         if self.edition < since:
-            self.warnings.append(Doubt(f"{said}. {READ_AS_THEN}"))
+            self.doubt(f"{said}. {READ_AS_THEN}")
         return self.edition >= since
 
     def refuse(self, problem: str, since: int) -> None:

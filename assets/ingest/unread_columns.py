@@ -7,7 +7,7 @@ import polars as pl
 from assets.ingest.cells.words import TRUTH
 from assets.ingest.files.grid import Table, plain
 from assets.ingest.layout import FILE_NAME
-from assets.ingest.problems import ROW, Doubt, place, quoted
+from assets.ingest.problems import ROW, quoted
 from assets.ingest.reading import Reading
 from assets.ingest.stated.markets import MARKET
 from validations.datasets.common import METER_UNITS
@@ -21,7 +21,7 @@ _LONGEST_ID = 24
 
 
 def warn_of_unread_columns(table: Table, dataset: Dataset, reading: Reading) -> None:
-    layout, where = reading.layout, place(table.grid.part, table.header_row)
+    layout, where = reading.layout, table.where
     # A price's market is found under any heading.
     given = (*table.headers, *layout.values, MARKET, *((layout.wide.each, layout.wide.value) if layout.wide else ()))
     absent = [c for c in dataset.columns if c.optional and c.name not in given]
@@ -36,13 +36,13 @@ def warn_of_unread_columns(table: Table, dataset: Dataset, reading: Reading) -> 
         if cells.len() and fitting and not set(fitting) <= set(METER_UNITS):
             question = f"did you mean {like[0]}?" if like else f"is it {' or '.join(fitting)}, which the file lacks?"
             remedy = f"If so, rename it. If not, list it as ignore = [...] under [format] in {FILE_NAME}"
-            reading.warnings.append(Doubt(f"{text}; {question} {remedy}"))
+            reading.doubt(f"{text}; {question} {remedy}")
         elif like:
             reading.warnings.append(f"{text}; did you mean {like[0]}?")
     for name, theirs in layout.columns.items():
         if name not in table.headers:
             text = f"{where}: {FILE_NAME} maps {name} to {quoted(theirs)}, which the file lacks"
-            reading.warnings.append(Doubt(f"{text}; mend the heading or the layout"))
+            reading.doubt(f"{text}; mend the heading or the layout")
 
 
 def _named_like(header: str, absent: list[Column]) -> list[str]:

@@ -32,7 +32,7 @@ def wide_columns(table: Table, layout: Layout, wide: Wide) -> dict[str, str]:
     header = dict(table.grid.head).get(table.header_row, ())
     others = {str(position): cell for position, cell in enumerate(header) if cell and cell in table.unknown}
     if lacking := [heading for heading in wide.columns if plain(heading) not in map(plain, others.values())]:
-        raise Refusal(f"{table.where}: the header has no column {quoted(lacking[0])}; mend [wide] in {FILE_NAME}")
+        raise Refusal(f"{table.where}: the header has no column {quoted(lacking[0])}; correct [wide] in {FILE_NAME}")
     listed, ignored = set(map(plain, wide.columns)), set(map(plain, layout.ignore))
     return {
         position: cell

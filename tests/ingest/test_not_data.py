@@ -1,7 +1,8 @@
 import pytest
 
 from assets.errors import UserError
-from assets.ingest.inbox import layout_beside, passed_over, scan, why_not_data
+from assets.ingest.files.names import why_not_data
+from assets.ingest.inbox import layout_beside, passed_over, scan
 from assets.toml import load_toml
 from assets.workspace import Workspace
 from tests.ingest.test_publishers import zipped

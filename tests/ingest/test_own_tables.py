@@ -154,3 +154,9 @@ def test_a_workbook_keeps_a_tiny_coefficient(read):
 def test_an_error_in_an_optional_cell_is_not_taken_for_empty(refusal):
     said = refusal("rmr_heat_curves", curve_workbook(lambda sheet: sheet.write_formula(1, 7, "=1/0", None, "#DIV/0!")))
     assert "sheet Curves, row 2, column e" in said
+
+
+@pytest.mark.parametrize(("name", "said"), [("outages", []), ("resources", ["it has no rows of data"])])
+def test_a_header_alone_is_a_warning_unless_the_dataset_is_sparse(read, name, said):
+    contents = read(name, ",".join(DATASETS[name].names))
+    assert (contents.tables[name].height, contents.warnings) == (0, said)

@@ -79,22 +79,19 @@ def test_the_rows_and_warnings_are_the_same(both_ways, data):
 
 
 @pytest.mark.parametrize(
-    ("rows", "is_shared_out"),
+    "rows",
     [
-        (BY_METER, False),
-        ([*BY_METER, *(f"DEAD,{time}," for time in TIMES)], False),
-        ([*BY_METER, "Total,,5"], False),
-        ([*BY_METER, "m0,2015-12-01 00:00,1"], True),
+        [*BY_METER, *(f"DEAD,{time}," for time in TIMES)],
+        [*BY_METER, "Total,,5"],
+        [*BY_METER, "m0,2015-12-01 00:00,1"],
         # The second of autumn's repeated hours comes last, so the first seems to stand alone.
-        ([*BY_METER[:74], *BY_METER[75:], BY_METER[74]], True),
+        [*BY_METER[:74], *BY_METER[75:], BY_METER[74]],
     ],
-    ids=["together", "dead-meter", "total", "late-row", "late-repeated-hour"],
+    ids=["dead-meter", "total", "late-row", "late-repeated-hour"],
 )
-def test_rows_wait_on_disk_only_if_some_meters_are_apart(both_ways, monkeypatch, rows, is_shared_out):
-    written, write_rows = [], pieces.write_rows
-    monkeypatch.setattr(pieces, "write_rows", lambda *given: written.append(write_rows(*given)))
+def test_the_last_rows_join_their_own_meters(both_ways, rows):
     (found, *_), was_read_whole = both_ways(text(rows))
-    assert len(found) >= len(BY_METER) and (bool(written), was_read_whole) == (is_shared_out, False)
+    assert len(found) >= len(BY_METER) and not was_read_whole
 
 
 @pytest.mark.parametrize("row", ["M3,2015-11-02 20:00,oops", "m 0,2015-10-29 00:00,999", "M3,2015-11-02 20:00,1,5"])

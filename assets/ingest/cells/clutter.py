@@ -3,7 +3,7 @@
 import polars as pl
 
 from assets.ingest.files.grid import Table
-from assets.ingest.problems import ROW, place, quoted
+from assets.ingest.problems import ROW, more_like_it, place, quoted
 from validations.declare import Dataset
 
 _TOTAL = r"(?i)^(grand |sub-?)?(totals?|sum):?$"
@@ -31,8 +31,7 @@ def without_clutter(table: Table, dataset: Dataset, warnings: list[str], numeric
         prose = text.str.contains(_PROSE) & ~text.str.contains(r"\d{2}")
     skipped = suspects.filter(prose, ~total, ~header).select(ROW, text=text)
     if skipped.height:
-        more = f" (and {skipped.height - 1:,} more like it)" if skipped.height > 1 else ""
-        where = place(table.grid.part, skipped[ROW][0])
+        where, more = place(table.grid.part, skipped[ROW][0]), more_like_it(skipped.height - 1)
         warnings.append(f"{where}: the text {quoted(skipped['text'][0])} is not a row of data, and was skipped{more}")
     clutter = suspects.filter(header | total | prose | (filled == 0))[ROW]
     cells = cells.filter(~pl.col(ROW).is_in(clutter.implode()))

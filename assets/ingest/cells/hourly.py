@@ -14,7 +14,7 @@ def hourly_means(rows: pl.DataFrame, dataset: Dataset, report: Report) -> pl.Dat
     minutes, start = pl.col("interval_minutes").fill_null(60), pl.col("interval_start")
     if rows.select((minutes == 60).all()).item():
         return rows
-    value = next(column.name for column in dataset.columns if column.kind == "number")
+    value = dataset.numbers[0]
     in_step = minutes.is_in([5, 10, 15, 20, 30, 60]) & (start.dt.epoch("s") % (minutes * 60) == 0)
     remedy = "does not begin an interval of 5, 10, 15, 20, 30 or 60 minutes"
     report.reject("interval_start", rows.filter(~in_step)[ROW], remedy)

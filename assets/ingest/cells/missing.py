@@ -14,8 +14,7 @@ _MARKS = (*_SIGNS, *(form for word in _WORDS for form in (word, word.upper(), wo
 
 def may_have_gaps(dataset: Dataset) -> bool:
     """Whether a row with no value can be left out. In a sparse dataset it would then count as zero."""
-    is_one_figure = sum(column.kind == "number" for column in dataset.columns) == 1
-    return not dataset.sparse and ("interval_start" in dataset.names or (dataset.series and is_one_figure))
+    return not dataset.sparse and ("interval_start" in dataset.names or (dataset.series and len(dataset.numbers) == 1))
 
 
 def is_marked(cells: pl.Series, layout: Layout) -> pl.Series:

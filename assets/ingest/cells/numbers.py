@@ -28,14 +28,9 @@ def _bare(text: pl.Expr) -> pl.Expr:
     )
 
 
-def has_text(cells: pl.Series, text: str) -> bool:
-    """Whether any cell has it. Searching bytes takes half the time."""
-    return cells.cast(pl.Binary).bin.contains(text.encode()).any()
-
-
 def decimal_mark(cells: pl.DataFrame, columns: list[str], delimiter: str | None, report: Report) -> str:
     """The table's decimal mark, from the numbers that can be read only one way."""
-    suspect = delimiter == ";" or any(has_text(cells[name], ",") for name in columns)
+    suspect = delimiter == ";" or any(cells[name].str.contains(",").any() for name in columns)
     if not suspect or not columns:
         return "."
     text = cells.unpivot(columns, index=ROW, value_name="cell").drop_nulls().with_columns(bare=_bare(pl.col("cell")))

@@ -1,7 +1,5 @@
 """Dates and times as people write them, as clock times with an offset if they give one."""
 
-from functools import cache
-
 import polars as pl
 
 from assets.ingest.layout import setting
@@ -87,7 +85,6 @@ def date_order(cells: pl.DataFrame, columns: list[str], european: bool, us: bool
     return "mdy"
 
 
-@cache
 def _clock_time(order: str) -> pl.Expr:
     year = _number("y")
     year = (
@@ -109,7 +106,6 @@ def _clock_time(order: str) -> pl.Expr:
     return pl.when(valid).then(date + pl.duration(seconds=seconds))
 
 
-@cache
 def _offset_minutes() -> pl.Expr:
     written = (_number("oh") * 60 + _number("om").fill_null(0)) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
     return pl.coalesce(written, pl.col("zone").replace_strict(_ZONE_HOURS, default=None, return_dtype=pl.Int64) * 60)

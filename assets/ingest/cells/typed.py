@@ -5,19 +5,17 @@ import polars as pl
 from assets.ingest.cells.clock import Clock, candidates
 from assets.ingest.cells.labels import in_minutes, with_true_days, with_true_hours
 from assets.ingest.cells.midnight import IS_MIDNIGHT, late_midnights
-from assets.ingest.cells.numbers import FRACTION, decimal_mark, has_text, parse_numbers
+from assets.ingest.cells.numbers import FRACTION, decimal_mark, parse_numbers
 from assets.ingest.cells.stamps import date_order, from_1904, parse_stamps
 from assets.ingest.cells.words import parse_booleans, parse_text
 from assets.ingest.files.grid import Table
 from assets.ingest.layout import setting
 from assets.ingest.problems import ROW, Refusal, Report, place
-from assets.ingest.reading import SECOND_ROW, Reading
+from assets.ingest.reading import Reading
 from assets.ingest.stated.extent import doubt_hidden
 from assets.ingest.stated.zones import zone_of
 from validations.declare import DTYPES, Column, Dataset
 from validations.parameters import NUMERIC_KINDS, catalogue
-
-__all__ = ["LESS", "SECOND_ROW", "Parser", "Reading"]
 
 # Begins the name of a column that is to be subtracted from one of ours.
 LESS = "less "
@@ -45,7 +43,7 @@ class Parser:
         if dataset.name == "parameters":
             numeric, numbers = ["value"], self._numeric_parameters()
         self.mark = self.layout.decimal or decimal_mark(numbers, numeric, table.grid.delimiter, self.report)
-        self._mend_mark(numbers, numeric)
+        self._correct_mark(numbers, numeric)
         european = self.mark == "," or (table.grid.delimiter == ";" and not us)
         self.order = self.layout.date_order or date_order(cells, temporal, european, us, self.report)
         reading.conventions.add(None if self.report.problems else (self.mark, self.order))
@@ -54,10 +52,10 @@ class Parser:
             time = next((name for name in ("interval_start", "interval_end") if name in cells.columns), None)
             self.cells = cells.with_columns(in_minutes(cells, self.stamps(time)["clock"] if time else None))
 
-    def _mend_mark(self, cells: pl.DataFrame, columns: list[str]) -> None:
+    def _correct_mark(self, cells: pl.DataFrame, columns: list[str]) -> None:
         """A number like 0,600 shows the decimal mark, though it has the form of six hundred."""
         other = "," if self.mark == "." else "."
-        for name in (name for name in columns if has_text(cells[name], "0" + other)):
+        for name in (name for name in columns if cells[name].str.contains("0" + other, literal=True).any()):
             if (shown := cells.filter(pl.col(name).str.contains(FRACTION[other] + r"\d\d\)?$"))).height:
                 said = f"{place(self.report.part, shown[ROW][0])}: {shown[name][0]} is a fraction, not hundreds"
                 if self.layout.decimal:

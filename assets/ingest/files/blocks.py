@@ -59,7 +59,7 @@ def grids_in_blocks(path: Path, name: str, layout: Layout, needed_from: int = 0)
     with path.open("rb") as stream:
         start = stream.read(200)
     if records.is_parquet(start):
-        yield from _parquet_grids(path, Member(name, None, b""))
+        yield from records.parquet_grids(path, Member(name, None, b""), BLOCK_BYTES // _ROW_BYTES)
     elif start.startswith(_GZIP):
         member = Member(name[:-3] if name.lower().endswith(".gz") else name, None, b"")
         room = min(limits.UNPACKED_BYTES, limits.PACKING_RATIO * path.stat().st_size)
@@ -73,18 +73,6 @@ def grids_in_blocks(path: Path, name: str, layout: Layout, needed_from: int = 0)
             yield from _text_grids(stream, Member(name, None, b""), layout, limits.FILE_BYTES, needed_from)
 
 
-def _shifted(rows: pl.DataFrame, before: int) -> pl.DataFrame:
-    """Without the first row, which stands in for a header, and numbered on from the rows `before`."""
-    return rows.filter(pl.col(ROW) > 1).with_columns(pl.col(ROW) + (before - 1))
-
-
-def _parquet_grids(path: Path, member: Member) -> Iterator[Grid]:
-    before = 0
-    for grid, count in records.parquet_grids(path, member, BLOCK_BYTES // _ROW_BYTES):
-        yield Grid(_shifted(grid.rows, before), grid.stem, grid.part) if before else grid
-        before += count + (not before)
-
-
 def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int, needed_from: int) -> Iterator[Grid]:
     before, shape = 0, None
     while block := _block(stream):
@@ -95,7 +83,7 @@ def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int, ne
             shape = text.shape_of(block, layout)
         if (room := room - len(block)) < 0 or not _is_utf8(block):
             raise Unusual
-        text.check_size(shape[1], last := before + block.count(b"\n"))
+        limits.check_size(shape[1], last := before + block.count(b"\n"), text.SPARE)
         if limits.is_swollen(len(block) // 25, shape[1] * (last - before)):
             raise Unusual
         # Lines are rows unless a quoted cell has several, or a carriage return ends one alone.
@@ -103,9 +91,8 @@ def _text_grids(stream: IO[bytes], member: Member, layout: Layout, room: int, ne
             before = last
             continue
         # A block may begin with blank lines, which count as rows only after another.
-        cells, is_untidy = text.cells_of(b"header\n" + block if before else block, *shape)
-        rows = numbered(cells, is_untidy)
-        yield Grid(_shifted(rows, before) if before else rows, member.stem, member.part, delimiter=shape[0])
+        cells = text.cells_of(b"header\n" + block if before else block, *shape)
+        yield Grid(numbered(cells), member.stem, member.part, delimiter=shape[0]).following(before)
         before += cells.height - bool(before)
 
 

@@ -28,6 +28,8 @@ class Table:
     cells: pl.DataFrame
     headers: dict[str, str]
     unknown: dict[str, str]
+    # The grid's column for each of ours.
+    positions: dict[str, str] = field(default_factory=dict)
     # See `Report.origin`.
     origin: pl.DataFrame | None = None
 
@@ -40,6 +42,15 @@ class Table:
         """What the file says above the header, a line each."""
         above = (row for number, row in self.grid.head if number < self.header_row)
         return [*self.grid.notes, *(" ".join(filter(None, row)) for row in above)]
+
+    def headed(self, **headers: str) -> "Table":
+        """With these headings to name our columns by."""
+        return replace(self, headers=self.headers | headers)
+
+    def widened(self, headings: dict[str, str]) -> "Table":
+        """With the grid's columns at these positions as well, each named by its position."""
+        cells = self.cells.join(self.grid.rows.select(ROW, *headings), on=ROW, maintain_order="left")
+        return replace(self, cells=cells, headers=self.headers | headings)
 
     def beside(self, pattern: str, rows: pl.Series, ignore: Sequence[str] = ()) -> pl.Series | None:
         """These rows' cells in the first column that is not ours and whose plain heading fits, named by its heading."""
@@ -73,6 +84,11 @@ class Grid:
     def head(self) -> list[tuple[int, tuple[str | None, ...]]]:
         top = self.rows.head(limits.HEADER_ROWS)
         return list(zip(top[ROW], top.drop(ROW).rows(), strict=True))
+
+    def following(self, before: int) -> "Grid":
+        """As a block of a file that has so many rows `before` it. Its first row then only stands in for a header."""
+        rows = self.rows.filter(pl.col(ROW) > 1).with_columns(pl.col(ROW) + (before - 1))
+        return replace(self, rows=rows) if before else self
 
     def find(self, names: Names, enough: Callable[[set[str]], bool] | None = None) -> Table | None:
         """The table under the first row that has enough of the columns (by default, all of them)."""
@@ -110,14 +126,14 @@ class Grid:
             body = self._kept(body, number, header, heading, values)
             unknown = {cell: position for cell, position in unknown.items() if plain(cell) != plain(heading)}
         cells = body.select(ROW, **{name: pl.col(position) for name, position in positions.items()})
-        return Table(self, number, cells, headers, unknown)
+        return Table(self, number, cells, headers, unknown, positions)
 
     def _kept(
         self, body: pl.DataFrame, number: int, header: tuple[str | None, ...], heading: str, values: Sequence[str]
     ) -> pl.DataFrame:
         headings, where = list(map(plain, header)), place(self.part, number)
         if plain(heading) not in headings:
-            raise Refusal(f"{where}: the header has no column {quoted(heading)}; mend it under [keep] in layout.toml")
+            raise Refusal(f"{where}: the header has no column {quoted(heading)}; correct [keep] in layout.toml")
         cells = body[str(headings.index(plain(heading)))].fill_null("")
         if (marked := cells.str.contains(UNREADABLE_CELL)).any():
             raise Refusal(f"{where}, column {heading}: {cell_problem(cells.filter(marked)[0])}")
@@ -126,7 +142,7 @@ class Grid:
             found = ", ".join(map(quoted, cells.unique(maintain_order=True).head(5)))
             raise Refusal(
                 f"{where}: no row has {' or '.join(map(quoted, values))} in the column {heading}, which has {found}; "
-                "mend it under [keep] in layout.toml"
+                "correct [keep] in layout.toml"
             )
         return kept
 
@@ -142,11 +158,8 @@ class Grid:
             )
 
 
-def numbered(rows: pl.DataFrame, trim: bool = True) -> pl.DataFrame:
+def numbered(rows: pl.DataFrame) -> pl.DataFrame:
     """Number the rows from 1, trim the cells and drop the empty rows."""
-    if trim:
-        rows = rows.select(pl.all().str.strip_chars().str.strip_chars("\x00\ufeff\u200b\x1a").replace("", None))
+    rows = rows.select(pl.all().str.strip_chars().str.strip_chars("\x00\ufeff\u200b\x1a").replace("", None))
     rows = rows.with_row_index(ROW, offset=1).cast({ROW: pl.Int32})
-    if rows.width > 1 and not rows["0"].has_nulls():
-        return rows
     return rows.filter(pl.any_horizontal(pl.exclude(ROW).is_not_null())) if rows.width > 1 else rows.clear()

@@ -1,5 +1,7 @@
 """Limits on what a file may be, far above real use, so that a damaged one is refused in bounded memory."""
 
+from assets.ingest.problems import Refusal
+
 MIB = 2**20
 FILE_BYTES = 2048 * MIB
 UNPACKED_BYTES = 2048 * MIB
@@ -23,6 +25,13 @@ HEADER_ROWS = 200
 
 LONG_CELL = f"has a cell of more than {CELL_CHARACTERS:,} characters; shorten it"
 SWOLLEN = "its cells take more than 256 MiB, and more than 1,000 times the file's size; export a shorter period"
+
+
+def check_size(width: int, height: int, spare_columns: int = 0) -> None:
+    if width > COLUMNS:
+        raise Refusal(f"it has more than {COLUMNS:,} columns; remove those that are not needed")
+    if (width + spare_columns) * height > CELLS:
+        raise Refusal(f"it has more than {CELLS:,} cells; split it by month")
 
 
 def is_swollen(file_bytes: int, cells: int, text_bytes: int = 0) -> bool:

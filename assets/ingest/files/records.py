@@ -39,13 +39,15 @@ def parquet_rows(path: Path) -> int:
         return check_parquet(stream, path.stat().st_size)
 
 
-def parquet_grids(path: Path, member: Member, rows: int) -> Iterator[tuple[Grid, int]]:
-    """A grid for each so many records, with their count."""
+def parquet_grids(path: Path, member: Member, rows: int) -> Iterator[Grid]:
+    """A grid for each so many records, with the file's own row numbers. Only the first has the names."""
     import pyarrow.parquet
 
     with _reading_parquet(), path.open("rb") as stream:
+        before = 0
         for batch in pyarrow.parquet.ParquetFile(stream).iter_batches(rows):
-            yield _frame_grid(member, pl.DataFrame(batch)), batch.num_rows
+            yield _frame_grid(member, pl.DataFrame(batch)).following(before)
+            before += batch.num_rows + (not before)
 
 
 @contextmanager
@@ -63,7 +65,7 @@ def check_parquet(stream: IO[bytes], size: int) -> int:
     import pyarrow.parquet
 
     about = pyarrow.parquet.read_metadata(stream)
-    _check_size(about.num_columns, about.num_rows)
+    limits.check_size(about.num_columns, about.num_rows)
     groups = list(map(about.row_group, range(about.num_row_groups)))
     chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
     cells, text_bytes = sum(chunk.num_values for chunk in chunks), 0
@@ -113,11 +115,6 @@ def _as_text(column: pl.Series) -> pl.Series:
     if dtype.is_nested():
         return pl.select(pl.when(column.is_not_null()).then(pl.lit("(a list)"))).to_series()
     return column.cast(pl.String, strict=False)
-
-
-def _check_size(width: int, height: int) -> None:
-    if width > limits.COLUMNS or width * height > limits.CELLS:
-        raise Refusal(f"it has more than {limits.COLUMNS:,} columns or {limits.CELLS:,} cells; split it by month")
 
 
 def _grid(member: Member, part: str | None, columns: dict[str, pl.Series], notes: tuple[str, ...] = ()) -> Grid:
@@ -233,7 +230,7 @@ def _flat(record: Record, prefix: str = "") -> Iterator[tuple[str, str | None]]:
 def _columns(records: list[Record]) -> dict[str, pl.Series]:
     flat = [dict(_flat(record)) for record in records]
     names = list(dict.fromkeys(name for record in flat for name in record))
-    _check_size(len(names), len(flat))
+    limits.check_size(len(names), len(flat))
     if len(names) * len(flat) > max(2 * limits.NODES, 10 * sum(map(len, flat))):
         raise Refusal("its records do not share their names; export it as one table")
     return {name: pl.Series([record.get(name) for record in flat], dtype=pl.String) for name in names}

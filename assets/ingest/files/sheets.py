@@ -1,8 +1,7 @@
 """Opens `.xlsx` workbooks with openpyxl and `.xls` ones with xlrd, and gives the sheets of both in one form."""
 
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
@@ -38,25 +37,11 @@ class Sheet:
     is_uncalculated: bool = False
 
 
-def sheets_of(data: bytes) -> Iterator[Sheet]:
-    with refusing_damage():
-        yield from _xlsx(data) if data.startswith(b"PK") else _xls(data)
+def sheets_of(data: bytes) -> Iterable[Sheet]:
+    return _xlsx(data) if data.startswith(b"PK") else _xls(data)
 
 
-@contextmanager
-def refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except Refusal:
-        raise
-    except Exception as error:  # The libraries raise errors of any class on a damaged file.
-        raise Refusal(
-            f"the workbook is damaged, has a password, or is neither .xlsx nor .xls ({str(error)[:100]}); "
-            "open it and save it again as .xlsx"
-        ) from None
-
-
-def _xlsx(data: bytes) -> Iterator[Sheet]:
+def _xlsx(data: bytes) -> list[Sheet]:
     """openpyxl's streaming mode has values and formats, but leaves out what is hidden, merged or a formula."""
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     reader.read()
@@ -68,15 +53,14 @@ def _xlsx(data: bytes) -> Iterator[Sheet]:
         sheet.is_uncalculated = outline.is_uncalculated
         outline.scan(paths[sheet.name], sheet)
         found.append(sheet)
-    yield from found
+    return found
 
 
 def _xlsx_cells(sheet: Any) -> Iterator[Cell]:
     sheet.reset_dimensions()
-    with refusing_damage():
-        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value is not None):
-            value = unescape(cell.value) if cell.data_type == "s" else cell.value
-            yield cell.row, cell.column, value, cell.number_format if cell.data_type == "n" else ""
+    for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value is not None):
+        value = unescape(cell.value) if cell.data_type == "s" else cell.value
+        yield cell.row, cell.column, value, cell.number_format if cell.data_type == "n" else ""
 
 
 @dataclass
@@ -139,13 +123,12 @@ def _xls(data: bytes) -> Iterator[Sheet]:
 
 
 def _xls_cells(book: Any, sheet: Any) -> Iterator[Cell]:
-    with refusing_damage():
-        for row, cells in enumerate(sheet.get_rows(), 1):
-            for column, cell in enumerate(cells, 1):
-                value, shown_as = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
-                if cell.ctype == xlrd.XL_CELL_DATE and 0 <= value < 2_958_466:
-                    value = from_excel(value, MAC_EPOCH if book.datemode else WINDOWS_EPOCH)
-                elif cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
-                    value = bool(value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else xlrd.error_text_from_code[value]
-                if value != "":
-                    yield row, column, value, (shown_as and shown_as.format_str) or ""
+    for row, cells in enumerate(sheet.get_rows(), 1):
+        for column, cell in enumerate(cells, 1):
+            value, shown_as = cell.value, book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            if cell.ctype == xlrd.XL_CELL_DATE and 0 <= value < 2_958_466:
+                value = from_excel(value, MAC_EPOCH if book.datemode else WINDOWS_EPOCH)
+            elif cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
+                value = bool(value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else xlrd.error_text_from_code[value]
+            if value != "":
+                yield row, column, value, (shown_as and shown_as.format_str) or ""

@@ -13,7 +13,7 @@ from assets.ingest.layout import Layout, setting
 from assets.ingest.problems import Refusal
 
 # Spare columns catch rows that are longer than the header.
-_SPARE = 2
+SPARE = 2
 _SAMPLE_BYTES = 2 * limits.LINE_BYTES
 
 
@@ -35,12 +35,12 @@ def text_grid(member: Member, data: bytes, layout: Layout, is_earlier: bool) -> 
     """`data` is the member's content in UTF-8."""
     data = _with_plain_line_ends(data)
     delimiter, width = shape_of(data, layout)
-    check_size(width, height := data.count(b"\n"))
+    limits.check_size(width, height := data.count(b"\n"), SPARE)
     if is_earlier:
         data = earlier.requoted(data, delimiter)
     elif limits.is_swollen(len(data) // 25, width * height):
         raise Refusal(f"one row has {width:,} cells, and most of the {height:,} others have few; remove the stray ones")
-    return Grid(numbered(*cells_of(data, delimiter, width)), member.stem, member.part, delimiter=delimiter)
+    return Grid(numbered(cells_of(data, delimiter, width)), member.stem, member.part, delimiter=delimiter)
 
 
 def _with_plain_line_ends(data: bytes) -> bytes:
@@ -58,20 +58,6 @@ def shape_of(data: bytes, layout: Layout) -> tuple[str, int]:
     return delimiter, max(line.count(delimiter.encode()) for line in lines) + 1
 
 
-def cells_of(data: bytes, delimiter: str, width: int) -> tuple[pl.DataFrame, bool]:
-    """Every row, and whether the cells may need trimming."""
-    data = _with_plain_line_ends(data)
-    rows = _split(data, delimiter, width)
-    return rows, not data.isascii() or any(byte in data for byte in (b" ", b"\t", b'"', b"\x00", b"\x1a"))
-
-
-def check_size(width: int, height: int) -> None:
-    if width > limits.COLUMNS:
-        raise Refusal(f"it has more than {limits.COLUMNS:,} columns; remove those that are not needed")
-    if (width + _SPARE) * height > limits.CELLS:
-        raise Refusal(f"it has more than {limits.CELLS:,} cells; split it by month")
-
-
 def _delimiter(lines: list[bytes]) -> str:
     """The separator that gives the most rows of one width. A comma loses a tie, as it may be a decimal mark."""
     if declared := re.fullmatch(rb'"?sep=([,;|\t])"?\s*', lines[0]):
@@ -87,7 +73,9 @@ def _delimiter(lines: list[bytes]) -> str:
     return best if score(best) else ","
 
 
-def _split(data: bytes, delimiter: str, width: int) -> pl.DataFrame:
+def cells_of(data: bytes, delimiter: str, width: int) -> pl.DataFrame:
+    """Every row, blank or not, as it is written."""
+    data = _with_plain_line_ends(data)
     mark, has_quotes = re.escape(delimiter.encode()), b'"' in data
     quoted_cell = rb'(?m)(^|%s) *("(?:[^"]|"")*+") *(?=%s|$)' % (mark, mark)
     is_padded = has_quotes and (re.search(rb'%s +"' % mark, data) or re.search(rb'(?m)" +(%s|$)' % mark, data))
@@ -99,7 +87,7 @@ def _split(data: bytes, delimiter: str, width: int) -> pl.DataFrame:
             has_header=False,
             separator=delimiter,
             quote_char='"' if has_quotes else None,
-            schema=dict.fromkeys(map(str, range(width + _SPARE)), pl.String()),
+            schema=dict.fromkeys(map(str, range(width + SPARE)), pl.String()),
             missing_columns="insert",
             truncate_ragged_lines=True,
             raise_if_empty=False,

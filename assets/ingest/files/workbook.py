@@ -34,7 +34,15 @@ def sheet_grids(member: Member, layout: Layout) -> list[Grid]:
     # openpyxl warns of features that it could not write back, which do not matter here.
     with _READING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
-        return _grids(member, layout)
+        try:
+            return _grids(member, layout)
+        except Refusal:
+            raise
+        except Exception as error:  # The libraries raise errors of any class on a damaged file.
+            raise Refusal(
+                f"the workbook is damaged, has a password, or is neither .xlsx nor .xls ({str(error)[:100]}); "
+                "open it and save it again as .xlsx"
+            ) from None
 
 
 def _grids(member: Member, layout: Layout) -> list[Grid]:

@@ -1,9 +1,6 @@
 """Publishers' layouts. Each reader returns whether the grid was in its layout."""
 
-from collections.abc import Callable
-
 from assets.ingest.files.containers import Member
-from assets.ingest.files.grid import Grid
 from assets.ingest.files.markup import Element
 from assets.ingest.problems import Refusal
 from assets.ingest.publishers import (
@@ -17,6 +14,7 @@ from assets.ingest.publishers import (
     prices,
     utilities,
 )
+from assets.ingest.publishers.series import Reader
 from assets.ingest.reading import Reading
 
 _FIRST_LAYOUTS = (
@@ -50,7 +48,7 @@ _SECOND_LAYOUTS = (
 _THIRD_LAYOUTS = (isone_service.read_reply,)
 
 
-def layouts_of(edition: int) -> list[Callable[[Grid, Reading], bool]]:
+def layouts_of(edition: int) -> list[Reader]:
     return [read for layouts in (_FIRST_LAYOUTS, _SECOND_LAYOUTS, _THIRD_LAYOUTS)[:edition] for read in layouts]
 
 

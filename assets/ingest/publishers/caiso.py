@@ -15,7 +15,7 @@ from assets.ingest.files.grid import Grid, Table
 from assets.ingest.files.markup import Element
 from assets.ingest.open_ends import with_open_ends
 from assets.ingest.problems import ROW, Refusal
-from assets.ingest.publishers.series import add_series
+from assets.ingest.publishers.series import add_series, published
 from assets.ingest.reading import Reading
 from validations.datasets import DATASETS
 
@@ -31,6 +31,7 @@ _OUTAGES = {
 _GRIDSTATUS_OUTAGES = _OUTAGES | {"start": ["Curtailment Start Time"], "end": ["Curtailment End Time"]}
 _LOADS = DATASETS["caiso_loads"]
 _EMS_AREAS = ("PGE", "SCE", "SDGE", "VEA")
+_EMS = {"date": ["Date"], "hour_ending": ["HR", "HE"], **{area: [area] for area in _EMS_AREAS}}
 _OASIS = {
     "interval_start": ["INTERVALSTARTTIME_GMT"],
     "market": ["MARKET_RUN_ID"],
@@ -73,46 +74,31 @@ def read_outages(grid: Grid, reading: Reading) -> bool:
 
 def _with_trade_dates(table: Table, cells: pl.DataFrame, reading: Reading) -> tuple[Table, pl.DataFrame, int]:
     """With `reported_on`, and by how many days it follows the trade date. A report is published the day after."""
-    if not (titled := _trade_date(table)):
+    dates = (re.search(r"Trade Date\s*:?\s*([\d/-]+)", title, re.I) for title in table.titles[len(table.grid.notes) :])
+    if not (titled := next((found[1] for found in dates if found), None)):
         for pattern, days_late in (("(trade|trading)date|reportedon", 0), ("publish(time|date)", 1)):
             column = table.beside(pattern, cells[ROW], reading.layout.ignore)
             if column is not None and reading.heeds(
                 f"the column {column.name} dates its reports, and the later wins", 2
             ):
-                dated = replace(table, headers=table.headers | {"date": column.name})
-                return dated, cells.with_columns(reported_on=column), days_late
+                return table.headed(date=column.name), cells.with_columns(reported_on=column), days_late
     given = titled or (reading.layout.values.get("reported_on") if reading.edition > 1 else None)
     return table, cells.with_columns(reported_on=pl.lit(given, pl.String)), 0
 
 
-def _trade_date(table: Table) -> str | None:
-    for number, row in table.grid.head:
-        title = " ".join(cell for cell in row if cell) if number < table.header_row else ""
-        if match := re.search(r"Trade Date\s*:?\s*([\d/-]+)", title, re.I):
-            return match[1]
-    return None
-
-
-def read_ems(grid: Grid, reading: Reading) -> bool:
-    names = {"date": ["Date"], "hour_ending": ["HR", "HE"], **{area: [area] for area in _EMS_AREAS}}
-    if not (table := grid.find(names)):
-        return False
-    reading.recognise("CAISO's EMS hourly load", _LOADS.name)
+@published("CAISO's EMS hourly load", _EMS, _LOADS.name)
+def read_ems(table: Table, reading: Reading) -> None:
     cells = without_clutter(table, _LOADS, reading.warnings, (*_EMS_AREAS, "hour_ending"))
     # The publisher's own footer is no cause for a warning.
     reading.warnings[:] = [warning for warning in reading.warnings if "'CAISO Public'" not in warning]
     for area in _EMS_AREAS:
         loads = cells.select(ROW, "date", "hour_ending", mwh=area, tac_area=pl.lit(area), lse_id=pl.lit(area))
-        add_series(replace(table, headers={**table.headers, "mwh": area}), loads, _LOADS, reading)
-    return True
+        add_series(table.headed(mwh=area), loads, _LOADS, reading)
 
 
-def read_oasis(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_OASIS)):
-        return False
-    reading.recognise("OASIS load", _LOADS.name)
+@published("OASIS load", _OASIS, _LOADS.name)
+def read_oasis(table: Table, reading: Reading) -> None:
     add_actual_loads(table, in_gmt(reading))
-    return True
 
 
 def in_gmt(reading: Reading) -> Reading:

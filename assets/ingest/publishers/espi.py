@@ -10,7 +10,7 @@ from assets.ingest.cells.numbers import parse_numbers
 from assets.ingest.files.containers import Member
 from assets.ingest.files.markup import Element
 from assets.ingest.layout import setting
-from assets.ingest.problems import ROW, Doubt, OtherData, Refusal, Report
+from assets.ingest.problems import ROW, OtherData, Refusal, Report
 from assets.ingest.publishers.utilities import METERS, meter_id, net_of_received
 from assets.ingest.reading import Reading
 
@@ -129,9 +129,7 @@ def _is_local(document: Element, periods: list[tuple[str | None, str | None]], r
     if is_local and not reading.heeds(f"{said} and it gives no offset, so its stamps are the local clock", since=2):
         return False
     taken = "the local clock, since it gives no offset" if is_local else "UTC, but may be the local clock"
-    reading.warnings.append(
-        Doubt(f"{said}. Its stamps were read as {taken}; to be sure, {setting('epoch', 'local', 'utc')}")
-    )
+    reading.doubt(f"{said}. Its stamps were read as {taken}; to be sure, {setting('epoch', 'local', 'utc')}")
     return is_local
 
 

@@ -8,6 +8,7 @@ import polars as pl
 from assets.ingest import own_tables
 from assets.ingest.cells.clutter import without_clutter
 from assets.ingest.files.grid import Grid, Names, Table, plain
+from assets.ingest.headers import find_table
 from assets.ingest.problems import ROW, Refusal
 from assets.ingest.publishers.caiso import add_actual_loads, in_gmt
 from assets.ingest.publishers.locations import dataset_of, our_location, with_our_locations
@@ -56,7 +57,7 @@ def read_prices(grid: Grid, reading: Reading) -> bool:
 
 def read_own_prices(grid: Grid, reading: Reading) -> bool:
     """Our two datasets of prices have the same columns, so outside their folders only the locations tell them apart."""
-    table = None if reading.expected else own_tables.find_table(grid, DATASETS["caiso_prices"], reading.layout)
+    table = None if reading.expected else find_table(grid, DATASETS["caiso_prices"], reading.layout)
     if not table or "location" not in table.headers:
         return False
     if not (name := dataset_of(table.cells["location"].drop_nulls().unique().to_list())):
@@ -88,7 +89,7 @@ def read_gas(grid: Grid, reading: Reading) -> bool:
         return False
     dataset = DATASETS["fuel_indices"]
     reading.recognise("a gridstatus frame of gas prices", dataset.name)
-    hours = replace(table, headers=table.headers | {"date": table.headers["interval_start"]})
+    hours = table.headed(date=table.headers["interval_start"])
     parser = series_parser(hours, without_clutter(table, dataset, reading.warnings), dataset, reading, if_empty=None)
     stamps = parser.stamps("interval_start")
     days = parser.clock("interval_start", stamps).event(stamps).dt.convert_time_zone("America/Los_Angeles").dt.date()
@@ -109,20 +110,12 @@ def read_eia_prices(grid: Grid, reading: Reading) -> bool:
     reading.recognise("EIA's wholesale prices", name)
     length = re.search(r"(?i)\b(\d+|five|fifteen)[- ]?min", " ".join(table.titles))
     minutes = {"five": "5", "fifteen": "15"}.get(length[1].lower(), length[1]) if length else "60"
-    body = table.cells.join(grid.rows.select(ROW, *columns.values()), on=ROW, maintain_order="left")
-    headers = table.headers | {position: f"{location} LMP" for location, position in columns.items()}
-    whole = replace(table, cells=body, headers=headers)
+    whole = table.widened({position: f"{location} LMP" for location, position in columns.items()})
     body = without_clutter(whole, DATASETS[name], reading.warnings, tuple(columns.values()))
     for location, position in columns.items():
-        one = replace(table, headers=table.headers | {"price": headers[position]})
-        cells = body.select(
-            ROW,
-            "interval_end",
-            price=position,
-            location=pl.lit(our_location(location)),
-            interval_minutes=pl.lit(minutes),
-        )
+        one = table.headed(price=whole.headers[position])
+        cells = body.select(ROW, "interval_end", price=position)
+        cells = cells.with_columns(location=pl.lit(our_location(location)), interval_minutes=pl.lit(minutes))
         cells = in_market(one, cells, DATASETS[name], reading, must_say=True)
-        parser = series_parser(one, cells, DATASETS[name], in_gmt(reading))
-        reading.add(DATASETS[name], parser.rows(), parser.report)
+        add_series(one, cells, DATASETS[name], in_gmt(reading))
     return True

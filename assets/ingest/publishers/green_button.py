@@ -78,7 +78,7 @@ def read_by_meaning(grid: Grid, reading: Reading) -> bool:
         **{ours: on_day(cells, theirs) if "date" in cells else cells[theirs] for ours, theirs in times.items()},
         meter_id=meter_id(reading, grid.stem, pl.col("meter_id") if "meter_id" in cells else None),
     )
-    headed = replace(table, headers=table.headers | {ours: table.headers[theirs] for ours, theirs in times.items()})
+    headed = table.headed(**{ours: table.headers[theirs] for ours, theirs in times.items()})
     cells = cells.drop("interval_minutes", strict=False) if "to" in cells else cells
     parser = Parser(headed, cells, METERS, reading, us=True)
     rows, starts = parser.plain_columns(), parser.stamps("interval_start")

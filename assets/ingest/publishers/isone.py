@@ -11,7 +11,7 @@ from assets.ingest.cells.typed import Parser
 from assets.ingest.files.grid import Grid, Table, plain
 from assets.ingest.problems import ROW, Refusal, place
 from assets.ingest.publishers.locations import ISONE_IDS, with_our_locations
-from assets.ingest.publishers.series import add_series
+from assets.ingest.publishers.series import add_series, published
 from assets.ingest.reading import Reading
 from validations.datasets import DATASETS
 from validations.declare import EASTERN
@@ -23,11 +23,8 @@ _SMD = {"date": ["Date"], "hour_ending": ["Hour", "Hr_End"], "price": ["RT_LMP"]
 _LAST_SUMMED_YEAR = 2015
 
 
-def read_smd(grid: Grid, reading: Reading) -> bool:
-    table = grid.find(_SMD, lambda found: found >= {"date", "hour_ending", "price"})
-    if not table:
-        return False
-    reading.recognise("ISO-NE SMD hourly data", "isone_prices", "isone_load")
+@published("ISO-NE SMD hourly data", _SMD, "isone_prices", "isone_load", optional=("mwh",))
+def read_smd(table: Table, reading: Reading) -> None:
     cells = without_clutter(table, DATASETS["isone_prices"], reading.warnings, ("mwh", "hour_ending"))
     cells = blanked(cells, ("price", "mwh"), reading.layout)
     parser = Parser(table, cells, DATASETS["isone_prices"], reading, us=True)
@@ -64,7 +61,6 @@ def read_smd(grid: Grid, reading: Reading) -> bool:
         if column in frame.columns:
             parser.report.warn(column, frame.filter(pl.col(column).is_null())[ROW], "is empty, so the hour is missing")
             reading.add(DATASETS[dataset], frame.drop_nulls(column), parser.report)
-    return True
 
 
 def _smd_location(table: Table, reading: Reading) -> str:
@@ -76,7 +72,7 @@ def _smd_location(table: Table, reading: Reading) -> str:
         if match := _ZONE_AT_END.search(name.strip().upper()):
             return match[1]
     raise Refusal(
-        f"{place(table.grid.part, table.header_row)}: this is a zone's SMD sheet, but its name does not say which; "
+        f"{table.where}: this is a zone's SMD sheet, but its name does not say which; "
         f"end the name with one of {', '.join(ZONES)}, or set location under [values] in layout.toml"
     )
 
@@ -118,8 +114,7 @@ def read_tagged(grid: Grid, reading: Reading) -> bool:
         return False
     name, table = found[0]
     reading.recognise("an ISO-NE report", name)
-    _check_trailer(grid, grid.rows.filter(pl.col("0") == "D", pl.col(ROW) > table.header_row).height)
-    cells, title = table.cells.filter(pl.col("tag") == "D").drop("tag"), _title(grid)
+    cells, title = _counted_rows(table, table.header_row), _title(grid)
     if name == "isone_prices":
         _check_final(title, reading)
         cells = cells.with_columns(pl.col("location").replace(ISONE_IDS))
@@ -136,18 +131,16 @@ def _check_final(title: str, reading: Reading) -> None:
         reading.refuse(_NOT_FINAL, since=2)
 
 
-def read_preliminary(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_PRELIMINARY)):
-        return False
-    reading.recognise("an ISO-NE report", "isone_prices")
-    _check_final(_title(grid), reading)
-    _check_trailer(grid, grid.rows.filter(pl.col("0") == "D").height)
-    cells = table.cells.filter(pl.col("tag") == "D").drop("tag")
-    add_series(table, with_our_locations(cells), DATASETS["isone_prices"], reading)
-    return True
+@published("an ISO-NE report", _PRELIMINARY, "isone_prices")
+def read_preliminary(table: Table, reading: Reading) -> None:
+    _check_final(_title(table.grid), reading)
+    add_series(table, with_our_locations(_counted_rows(table)), DATASETS["isone_prices"], reading)
 
 
-def _check_trailer(grid: Grid, data_rows: int) -> None:
+def _counted_rows(table: Table, counted_after: int = 0) -> pl.DataFrame:
+    """The rows of data, which must be as many as the closing row says."""
+    grid = table.grid
+    data_rows = grid.rows.filter(pl.col("0") == "D", pl.col(ROW) > counted_after).height
     trailers = grid.rows.filter(pl.col("0") == "T")
     counts = trailers["1"].str.replace_all(",", "").str.extract(r"(\d+)").cast(pl.Int64, strict=False)
     if trailers.is_empty():
@@ -157,3 +150,4 @@ def _check_trailer(grid: Grid, data_rows: int) -> None:
             f"{place(grid.part, trailers[ROW][-1])} counts {counts.sum():,} rows of data, but the report has "
             f"{data_rows:,}; download it again"
         )
+    return table.cells.filter(pl.col("tag") == "D").drop("tag")

@@ -7,14 +7,15 @@ import polars as pl
 from assets.ingest.cells.stamps import on_day
 from assets.ingest.cells.typed import Parser
 from assets.ingest.files.grid import Grid, Table, plain
-from assets.ingest.problems import ROW, Doubt, Refusal
+from assets.ingest.problems import ROW, Refusal
 from assets.ingest.publishers.locations import ISONE_IDS, with_our_locations
-from assets.ingest.publishers.series import add_series
+from assets.ingest.publishers.series import add_series, published
 from assets.ingest.reading import Reading, renamed
 from assets.ingest.stated.markets import MARKET, REAL_TIME, in_market
 from validations.datasets import DATASETS
 
 _START, _ZONE = {"interval_start": ["BeginDate"]}, {"capacity_zone": ["Location.$"]}
+_PRICES = _START | {"location": ["Location.@LocId"], "price": ["LmpTotal"]}
 # Each record, a dataset that it feeds, and the fields that do.
 _SERIES = (
     ("HourlySystemLoad", "isone_load", _START | {"mwh": ["Load"]}),
@@ -32,17 +33,14 @@ _SCORE = _ZONE | {
 _KIND = "an ISO-NE web service reply"
 
 
-def read_prices(grid: Grid, reading: Reading) -> bool:
+@published("ISO-NE's web service prices", _PRICES, "isone_prices")
+def read_prices(table: Table, reading: Reading) -> None:
     """Hourly prices look the same for both markets. Five-minute ones exist only in real time."""
-    if not (table := grid.find(_START | {"location": ["Location.@LocId"], "price": ["LmpTotal"]})):
-        return False
     dataset = DATASETS["isone_prices"]
-    reading.recognise("ISO-NE's web service prices", dataset.name)
     cells = table.cells.with_columns(pl.col("location").replace(ISONE_IDS))
-    if "fivemin" in plain(" ".join(grid.notes)):
+    if "fivemin" in plain(" ".join(table.grid.notes)):
         cells = cells.with_columns(pl.lit(REAL_TIME).alias(MARKET), interval_minutes=pl.lit("5"))
     add_series(table, in_market(table, cells, dataset, reading, must_say=True), dataset, reading)
-    return True
 
 
 def _find(grid: Grid, record: str, fields: dict[str, list[str]]) -> Table | None:
@@ -77,9 +75,9 @@ def _add_scarcity(table: Table, reading: Reading) -> None:
             "[rename.capacity_zone] in layout.toml, or give the rows in inbox/pfp_scarcity/"
         )
     if not cells["type"].fill_null("").str.contains("(?i)^final$").all():
-        reading.warnings.append(Doubt("its balancing ratios are not all final; download /performancescore/FINAL"))
+        reading.doubt("its balancing ratios are not all final; download /performancescore/FINAL")
     cells = cells.select(ROW, "capacity_zone", "balancing_ratio", "hour", interval_start=on_day(cells, "time"))
-    table = replace(table, headers=table.headers | {"interval_start": table.headers["time"]})
+    table = table.headed(interval_start=table.headers["time"])
     reading = replace(reading, layout=replace(reading.layout, rename={}))
     parser = Parser(table, cells, dataset, reading)
     rows, clock = parser.rows(), parser.stamps("interval_start")["clock"]
@@ -87,5 +85,5 @@ def _add_scarcity(table: Table, reading: Reading) -> None:
     if set(ahead) == {0}:
         rows = rows.with_columns(pl.col("interval_start") - pl.duration(minutes=5))
     elif set(ahead) != {1}:
-        reading.warnings.append(Doubt("each TradingInterval was read as a start, and may be an end; check the first"))
+        reading.doubt("each TradingInterval was read as a start, and may be an end; check the first")
     reading.add(dataset, rows, parser.report)

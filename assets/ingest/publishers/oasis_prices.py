@@ -3,11 +3,11 @@
 import polars as pl
 
 from assets.ingest.cells.clutter import without_clutter
-from assets.ingest.files.grid import Grid, Table
+from assets.ingest.files.grid import Table
 from assets.ingest.problems import ROW, Refusal
 from assets.ingest.publishers.caiso import in_gmt
 from assets.ingest.publishers.locations import with_our_locations
-from assets.ingest.publishers.series import series_parser
+from assets.ingest.publishers.series import published, series_parser
 from assets.ingest.reading import Reading
 from assets.ingest.stated.markets import MARKET, in_market
 from validations.datasets import DATASETS
@@ -23,10 +23,8 @@ _LMP = {
 }
 
 
-def read_lmp(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_LMP)):
-        return False
-    reading.recognise("OASIS prices", _PRICES.name)
+@published("OASIS prices", _LMP, _PRICES.name)
+def read_lmp(table: Table, reading: Reading) -> None:
     cells = without_clutter(table, _PRICES, reading.warnings).filter(pl.col("component").str.to_uppercase() == "LMP")
     if cells.is_empty():
         raise Refusal("it has the components of prices, but no row whose LMP_TYPE is LMP; download it again")
@@ -36,15 +34,11 @@ def read_lmp(grid: Grid, reading: Reading) -> bool:
     cells = with_our_locations(in_market(table, cells.drop("component"), _PRICES, reading, must_say=True))
     parser = series_parser(table, cells, _PRICES, in_gmt(reading))
     reading.add(_PRICES, parser.rows().sort("location", "interval_start"), parser.report)
-    return True
 
 
-def read_fuel(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find({"date": ["OPR_DT"], "index": ["FUEL_REGION_ID"], "price": ["PRC"]})):
-        return False
-    reading.recognise("OASIS gas prices", _FUEL.name)
+@published("OASIS gas prices", {"date": ["OPR_DT"], "index": ["FUEL_REGION_ID"], "price": ["PRC"]}, _FUEL.name)
+def read_fuel(table: Table, reading: Reading) -> None:
     add_gas_days(table, without_clutter(table, _FUEL, reading.warnings), reading)
-    return True
 
 
 def add_gas_days(table: Table, cells: pl.DataFrame, reading: Reading) -> None:

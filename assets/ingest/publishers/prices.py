@@ -8,7 +8,7 @@ import polars as pl
 from assets.ingest.cells.clutter import without_clutter
 from assets.ingest.files.grid import Grid, Table, plain
 from assets.ingest.problems import ROW, OtherData, Refusal, place, quoted
-from assets.ingest.publishers.series import add_series, series_parser
+from assets.ingest.publishers.series import add_series, published, series_parser
 from assets.ingest.reading import Reading
 from assets.ingest.stated.frequency import named_frequency, not_daily, shown_frequency
 from assets.ingest.stated.units import check_currency
@@ -34,13 +34,10 @@ _FRED_UNITS = {
 _FRED_FREQUENCIES = {"D": None, "W": "weekly", "M": "monthly", "A": "annual"}
 
 
-def read_ice(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_ICE)):
-        return False
-    reading.recognise("ICE gas prices", _FUEL.name)
+@published("ICE gas prices", _ICE, _FUEL.name)
+def read_ice(table: Table, reading: Reading) -> None:
     cells = without_clutter(table, _FUEL, reading.warnings).with_columns(unit=pl.lit("$/MMBtu"))
     add_series(table, cells, _FUEL, reading, "that day has no price")
-    return True
 
 
 def _add_daily(table: Table, cells: pl.DataFrame, stated: str | None, reading: Reading) -> None:
@@ -62,34 +59,28 @@ def _eia_frequency(grid: Grid, reading: Reading) -> str | None:
     return None
 
 
-def read_eia(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find({"date": ["Sourcekey"]})):
-        return False
-    reading.recognise("EIA spot prices", _FUEL.name)
-    body = grid.rows.filter(pl.col(ROW) > table.header_row)
+@published("EIA spot prices", {"date": ["Sourcekey"]}, _FUEL.name)
+def read_eia(table: Table, reading: Reading) -> None:
+    body = table.grid.rows.filter(pl.col(ROW) > table.header_row)
     for key, position in table.unknown.items():
         title = body[position][0] if body.height else None
         unit = next((unit for words, unit in _EIA_UNITS.items() if words in plain(title)), None)
         if not unit:
             raise Refusal(
-                f"{place(grid.part, table.header_row + 1)}, column {key}: the title {quoted(title)} names no price "
-                "per gallon, barrel or million Btu; download the spot price workbook again"
+                f"{place(table.grid.part, table.header_row + 1)}, column {key}: the title {quoted(title)} names no "
+                "price per gallon, barrel or million Btu; download the spot price workbook again"
             )
         series = table.cells.with_columns(price=body[position], index=pl.lit(key), unit=pl.lit(unit)).slice(1)
-        stated = _eia_frequency(grid, reading) or named_frequency([title])
+        stated = _eia_frequency(table.grid, reading) or named_frequency([title])
         _add_daily(replace(table, headers={"date": "Date", "price": key}), series, stated, reading)
-    return True
 
 
-def read_eia_api(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_EIA_API)):
-        return False
-    reading.recognise("EIA spot prices", _FUEL.name)
+@published("EIA spot prices", _EIA_API, _FUEL.name)
+def read_eia_api(table: Table, reading: Reading) -> None:
     cells = without_clutter(table, _FUEL, reading.warnings)
     check_currency(table, cells, reading)
     stated = named_frequency(title for title in table.titles if title.startswith("frequency"))
     _add_daily(table, cells, stated, reading)
-    return True
 
 
 def read_fred(grid: Grid, reading: Reading) -> bool:
@@ -118,9 +109,8 @@ def read_fred_fuel(grid: Grid, reading: Reading) -> bool:
     if not known and not (ids and is_freds):
         return False
     reading.recognise("FRED's fuel prices", _FUEL.name)
-    whole = table.cells.join(grid.rows.select(ROW, *ids.values()), on=ROW, maintain_order="left")
-    headers = table.headers | {position: name for name, position in ids.items()}
-    cells = without_clutter(replace(table, cells=whole, headers=headers), _FUEL, reading.warnings, tuple(ids.values()))
+    whole = table.widened({position: name for name, position in ids.items()})
+    cells = without_clutter(whole, _FUEL, reading.warnings, tuple(ids.values()))
     for name, position in ids.items():
         unit = _FRED_UNITS[name[1:]] if name in known else reading.layout.values.get("unit")
         if unit:
@@ -128,7 +118,7 @@ def read_fred_fuel(grid: Grid, reading: Reading) -> bool:
             # FRED can take means of a daily series and keep its id, so a D says nothing.
             stated = _FRED_FREQUENCIES[name[0]] if name in known else None
             stated = stated or named_frequency([grid.sheet])
-            _add_daily(replace(table, headers={**table.headers, "price": name}), series, stated, reading)
+            _add_daily(table.headed(price=name), series, stated, reading)
         elif known:
             reading.warnings.append(
                 f"the column {quoted(name)} is not a fuel series that Capsettle knows, and is ignored"

@@ -14,6 +14,7 @@ from assets.ingest.cells.typed import Parser
 from assets.ingest.files.grid import Grid, Table, plain
 from assets.ingest.problems import ROW, OtherData, Refusal, Report, place, quoted
 from assets.ingest.publishers.meanings import meaning_of
+from assets.ingest.publishers.series import published
 from assets.ingest.reading import SECOND_ROW, Reading
 from assets.ingest.stated.units import named_units
 from validations.datasets import DATASETS
@@ -81,8 +82,7 @@ def meter_cells(table: Table, reading: Reading) -> tuple[Table, pl.DataFrame]:
     if "received" not in table.headers and others:
         received = table.beside(plain(others[0]), table.cells[ROW], reading.layout.ignore)
         if received is not None and reading.heeds(f"the column {quoted(others[0])} is received energy", since=2):
-            cells = table.cells.with_columns(received=received)
-            table = replace(table, cells=cells, headers=table.headers | {"received": others[0]})
+            table = replace(table.headed(received=others[0]), cells=table.cells.with_columns(received=received))
     cells = blanked(without_clutter(table, METERS, reading.warnings, ("received",)), ["kwh"], reading.layout)
     if "received" in cells.columns:
         cells = cells.with_columns(
@@ -107,14 +107,14 @@ def add_side_by_side(parser: Parser, rows: pl.DataFrame, reading: Reading) -> No
     reading.add(METERS, net_of_received(rows.with_columns(received=False), parser.report, reading), parser.report)
 
 
-def read_pge(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_PGE, lambda found: found >= {"type", "date", "from", "to", "kwh"})):
-        return False
-    reading.recognise("PG&E Green Button data", METERS.name)
+@published("PG&E Green Button data", _PGE, METERS.name, optional=("received", "units"))
+def read_pge(table: Table, reading: Reading) -> None:
     table, cells = meter_cells(table, reading)
     cells = cells.filter(~pl.col("type").fill_null("").str.contains("(?i)gas"))
     cells = cells.with_columns(
-        meter_id=meter_id(reading, grid.stem), interval_start=on_day(cells, "from"), interval_end=on_day(cells, "to")
+        meter_id=meter_id(reading, table.grid.stem),
+        interval_start=on_day(cells, "from"),
+        interval_end=on_day(cells, "to"),
     )
     parser = Parser(table, cells, METERS, reading, us=True)
     if "units" in cells.columns:
@@ -128,23 +128,19 @@ def read_pge(grid: Grid, reading: Reading) -> bool:
     add_side_by_side(
         parser, parser.plain_columns().with_columns(interval_start=instants, interval_minutes=minutes), reading
     )
-    return True
 
 
-def read_sdge(grid: Grid, reading: Reading) -> bool:
-    if not (table := grid.find(_SDGE, lambda found: found >= set(_SDGE) - {"received"})):
-        return False
-    reading.recognise("SDG&E Green Button data", METERS.name)
-    for number, row in grid.head:
+@published("SDG&E Green Button data", _SDGE, METERS.name, optional=("received",))
+def read_sdge(table: Table, reading: Reading) -> None:
+    for number, row in table.grid.head:
         if plain(row[0]) == "uom" and plain(row[1]) != "kwh":
-            refuse_unit(place(grid.part, number), row[1])
+            refuse_unit(place(table.grid.part, number), row[1])
     table, cells = meter_cells(table, reading)
     cells = cells.with_columns(
-        meter_id=meter_id(reading, grid.stem, pl.col("meter_id")), interval_start=on_day(cells, "from")
+        meter_id=meter_id(reading, table.grid.stem, pl.col("meter_id")), interval_start=on_day(cells, "from")
     )
     parser = Parser(table, cells, METERS, reading, us=True)
     add_side_by_side(parser, parser.rows(), reading)
-    return True
 
 
 def read_sce(grid: Grid, reading: Reading) -> bool:

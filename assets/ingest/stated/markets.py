@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from assets.ingest.files.grid import Table
-from assets.ingest.problems import ROW, Doubt, place, quoted
+from assets.ingest.problems import ROW, place, quoted
 from assets.ingest.reading import Reading
 from assets.ingest.stated import words
 from validations.declare import Dataset
@@ -61,9 +61,9 @@ def in_market(
     if not (found := _stated(table, cells, reading)):
         hinted = named_market(re.sub(r"[^A-Za-z]", " ", table.grid.stem))
         if hinted and hinted != REAL_TIME:
-            reading.warnings.append(Doubt(f"its name suggests {hinted.replace('_', '-')} prices; {_SAY_SO}"))
+            reading.doubt(f"its name suggests {hinted.replace('_', '-')} prices; {_SAY_SO}")
         elif must_say and not hinted:
-            reading.warnings.append(Doubt(f"it does not say which market its prices are from; {_SAY_SO}"))
+            reading.doubt(f"it does not say which market its prices are from; {_SAY_SO}")
         return plain
     source, markets = found
     if (markets == _RUC).any() and not reading.heeds(f"{source} says RUC, whose prices are not of energy", since=3):
@@ -72,7 +72,7 @@ def in_market(
         row = cells[ROW].filter(markets.is_null())[0] if table.origin is None else table.header_row
         if must_say or MARKET not in cells.columns or cells[MARKET].filter(markets.is_null()).count():
             said = f"{place(table.grid.part, row)}: {source} names no market that Capsettle knows"
-            reading.warnings.append(Doubt(f"{said}, and was read as real time; write real_time or day_ahead"))
+            reading.doubt(f"{said}, and was read as real time; write real_time or day_ahead")
     is_other = (markets != REAL_TIME).fill_null(False)
     if not is_other.any():
         return plain

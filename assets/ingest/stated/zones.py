@@ -9,7 +9,7 @@ import polars as pl
 
 from assets.ingest.files.grid import Table
 from assets.ingest.layout import setting
-from assets.ingest.problems import ROW, Doubt, Refusal, quoted
+from assets.ingest.problems import ROW, Refusal, quoted
 from assets.ingest.reading import Reading
 from assets.ingest.stated import words
 
@@ -86,16 +86,14 @@ def zone_of(table: Table, column: str, stamps: pl.DataFrame, default: str, readi
     said = f"{table.where}: {source} says that the times are in {stated.zone}"
     if reading.layout.time_zone:
         if not any(_same(default, zone) for zone in filter(None, stated)) and not default.startswith("Etc/GMT+"):
-            reading.warnings.append(Doubt(f"{said}, but layout.toml says {default}, which was used; mend one of them"))
+            reading.doubt(f"{said}, but layout.toml says {default}, which was used; mend one of them")
         return default
     if not _same(default, stated.zone) and not reading.heeds(f"{said}, not in {default}", since=2):
         return default
     local = stamps["clock"].unique().dt.replace_time_zone(stated.zone, ambiguous="earliest", non_existent="null")
     if stated.or_standard and (local.dt.dst_offset().dt.total_minutes() > 0).any():
-        reading.warnings.append(
-            Doubt(
-                f"{table.where}: {source} names standard time, and its summer times were read on the local clock; "
-                f"to be sure, {setting('time_zone', stated.zone, stated.or_standard)}"
-            )
+        reading.doubt(
+            f"{table.where}: {source} names standard time, and its summer times were read on the local clock; "
+            f"to be sure, {setting('time_zone', stated.zone, stated.or_standard)}"
         )
     return stated.zone
