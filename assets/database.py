@@ -108,11 +108,19 @@ def in_words(error: BaseException | str) -> UserError | None:
     return in_words(cause) if cause else None
 
 
+def pass_on_interrupt(error: Exception) -> None:
+    """DuckDB catches a Ctrl-C that comes during a query, and raises an error of its own in its place."""
+    if isinstance(error, duckdb.InterruptException) or str(error) == "Query interrupted":
+        raise KeyboardInterrupt from None
+
+
 @contextmanager
 def machine_faults() -> Iterator[None]:
+    """Turn a failure of the machine's, such as a full disk, into an error that says what to do."""
     try:
         yield
     except Exception as error:
+        pass_on_interrupt(error)
         if (explained := in_words(error)) and explained is not error:
             raise explained from None
         raise

@@ -111,6 +111,6 @@ def tidy(workspace: Workspace, say: Say) -> None:
     with writer_lock(workspace, say), if_idle(workspace) as idle:
         if idle:
             shutil.rmtree(workspace.scratch, ignore_errors=True)
-            for pattern in ("", "archive/", "invoices/", "determinants/*/", "work/*/"):
+            for pattern in ("", "archive/", "dbt/", "invoices/", "determinants/*/", "work/*/"):
                 for draft in workspace.state.glob(f"{pattern}.*.draft*"):
                     draft.unlink(missing_ok=True)

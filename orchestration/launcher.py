@@ -127,6 +127,8 @@ class Launcher:
     def _raise_failure(self, result: dg.ExecuteInProcessResult | dg.JobExecutionResult) -> None:
         """A held month or a refused file fails its step, but is no error: the ledger has it, and the run goes on."""
         log, failures = self._session.workspace.log, result.get_step_failure_events()
+        if any(_was_interrupted(event) for event in result.all_events):
+            raise KeyboardInterrupt
         blocked = {
             event.step_key
             for event in result.all_events
@@ -145,6 +147,13 @@ class Launcher:
                 raise UserError(said.description)
         if not result.success and not failures:
             raise UserError(f"The run was stopped. Nothing that was posted is lost; see {log}.")
+
+
+def _was_interrupted(event: dg.DagsterEvent) -> bool:
+    """Dagster catches Ctrl-C, and ends the run as canceled or as failed for this reason."""
+    if event.is_job_failure and (reason := event.job_failure_data.failure_reason):
+        return reason.name == "UNEXPECTED_TERMINATION"
+    return event.event_type == dg.DagsterEventType.RUN_CANCELED
 
 
 @contextmanager

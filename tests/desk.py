@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import sys
+import threading
 from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -88,14 +89,31 @@ def capsettle(*arguments):
     return Said(status, out.getvalue(), err.getvalue())
 
 
+_unchecked, _patching = [0], threading.Lock()
+_PATCHES = (
+    mock.patch("assets.pipeline.plausibility.find", lambda _, ledger, program: ledger.findings_of(program)),
+    mock.patch("orchestration.run.HELPER"),
+)
+
+
 @contextmanager
 def without_findings():
-    """Leaves each program's findings as they are, since looking for them takes longer than most runs."""
-    with (
-        mock.patch("assets.pipeline.plausibility.find", lambda _, ledger, program: ledger.findings_of(program)),
-        mock.patch("orchestration.run.HELPER"),
-    ):
+    """Leaves each program's findings as they are, since looking for them takes longer than most runs.
+
+    Two threads may be within it at once. The first to enter makes the patches, and the last to leave undoes them.
+    """
+
+    def count(step):
+        with _patching:
+            _unchecked[0] += step
+            for patch in _PATCHES if _unchecked[0] == (step > 0) else ():
+                patch.start() if step > 0 else patch.stop()
+
+    count(1)
+    try:
         yield
+    finally:
+        count(-1)
 
 
 @cache

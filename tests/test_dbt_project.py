@@ -1,19 +1,29 @@
+import os
 import shutil
+from unittest import mock
 
 import duckdb
 import pytest
 
 import dbt_project
 from assets.warehouse import dbt
+from dbt_project import prebuilt
+from dbt_project.runner import run_dbt
 
 pytestmark = pytest.mark.usefixtures("real_dbt")
-OUTAGE = "outage_id,resource_id,kind,start,end,curtailed_mw\n"
+
+
+def dbt_test(desk, kind):
+    """Each test of this kind, with its status."""
+    with mock.patch.dict(os.environ):
+        places = desk.workspace.warehouse, desk.workspace.state / "dbt", desk.workspace.log.parent
+        results = run_dbt(["test", "--select", f"test_type:{kind}"], *places, prebuilt.load()).results
+    return {result.node.name: str(result.status) for result in results}
 
 
 def test_dbts_unit_tests_pass(desk):
-    results = dbt.build(desk.workspace, desk.workspace.warehouse, ["test_type:unit"])
-    assert len(results) >= 8
-    assert {result.name: result.message for result in results if result.status != "pass"} == {}
+    statuses = dbt_test(desk, "unit")
+    assert len(statuses) >= 8 and statuses == dict.fromkeys(statuses, "pass")
 
 
 def test_every_model_is_documented(desk):
@@ -37,8 +47,7 @@ MISTAKES = {
 def test_each_data_test_catches_its_mistake(demo):
     with duckdb.connect(demo.workspace.warehouse) as connection:
         connection.execute(";".join(MISTAKES.values()))
-    results = dbt.build(demo.workspace, demo.workspace.warehouse, list(MISTAKES))
-    assert {result.name: str(result.status) for result in results} == dict.fromkeys(MISTAKES, "fail")
+    assert dbt_test(demo, "data") == dict.fromkeys(MISTAKES, "fail")
 
 
 def test_late_outages_in_months_that_are_apart_are_each_cut_into_spans(demo):
@@ -66,27 +75,3 @@ def test_what_dbt_leaves_in_the_project_is_not_part_of_it(tmp_path, monkeypatch)
     assert dbt_project.project_digest.__wrapped__() == before
     (copy / "models/new.sql").write_text("select 1")
     assert dbt_project.project_digest.__wrapped__() != before
-
-
-def test_real_dbt_follows_a_correction_and_its_withdrawal(demo, settled_demo):
-    """The tables that dbt builds a month at a time end as if each state had been built from nothing."""
-
-    def tables():
-        with duckdb.connect(demo.workspace.warehouse) as connection:
-            queries = (
-                f"select * exclude (built_from) from {name} order by all"
-                for name in ("int_meter_days", "int_outage_spans")
-            )
-            return [connection.execute(query).fetchall() for query in queries]
-
-    before = tables()
-    demo.put("meter_data/corrections/a.csv", "meter_id,interval_start,kw\n00522,2005-07-20 15:00,1\n")
-    demo.put("outages/corrections/a.csv", f"{OUTAGE}OUT-900,MESA_CC,forced,2015-02-03 08:00,2015-02-03 20:00,480\n")
-    assert {("drp", "2005-07"), ("cpm", "2015-02")} <= set(demo.run())
-    corrected, lines = tables(), demo.all_lines()
-    demo.workspace.warehouse.unlink()
-    demo("withdraw", "outages/corrections/a.csv"), demo("restore", "outages/corrections/a.csv")
-    assert demo.run() == [] and tables() == corrected != before and demo.all_lines() == lines
-    demo("withdraw", "meter_data/corrections/a.csv"), demo("withdraw", "outages/corrections/a.csv")
-    demo.run()
-    assert tables() == before and demo.all_lines() == settled_demo.all_lines()

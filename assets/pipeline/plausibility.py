@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Collection
 
+from assets.database import pass_on_interrupt
 from assets.findings import data_docs, suites
 from assets.findings.gather import findings_from, look_over
 from assets.findings.inspection import Inspection
@@ -49,6 +50,7 @@ def find(session: Session, ledger: Ledger, program: str) -> list[Finding] | None
             answer = HELPER.ask(suites.request(program, questions))
             findings = findings_from(found, zip(questions, answer["unexpected"], strict=True))
         except Exception as error:
+            pass_on_interrupt(error)
             logging.getLogger("capsettle").error("The plausibility checks broke", exc_info=error)
             text = f"the plausibility checks of {program} could not run ({error}); the next run tries them again"
             known = list(dict.fromkeys([*last, *findings_from(found, [])]))

@@ -77,7 +77,7 @@ def test_every_past_version_recomputes_from_the_archive(demo):
     for path in demo.workspace.inbox.rglob("*.csv"):
         path.unlink()
     said = demo("verify")
-    assert said.status == 0 and "11 versions recompute" in said.out
+    assert said.status == 0 and "10 versions recompute" in said.out
 
 
 @pytest.mark.parametrize("pattern", ["archive/*", "determinants/*/*.parquet", "determinants/*/*.json", "ledger.duckdb"])

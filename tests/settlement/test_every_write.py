@@ -8,7 +8,7 @@ import pytest
 
 from assets.errors import UserError
 from assets.ledger import storage
-from assets.locks import writer_lock
+from assets.locks import turn
 from tests.desk import Desk
 from tests.faults import at_each_write, at_write, disk_full, killed_run
 from tests.settlement.amounts import amounts, assert_status_is_true, posted, states
@@ -32,7 +32,7 @@ def writes(tmp_path_factory, first_run):
 
 
 def second_writer(desk, waiting):
-    with writer_lock(desk.workspace, lambda _: waiting.set()):
+    with turn(desk.workspace, lambda _: waiting.set()):
         assert posted(desk) in (OLD, NEW)
         assert_status_is_true(desk, NEW)
         desk.run()

@@ -3,6 +3,8 @@
 import duckdb
 import pytest
 
+from assets.ledger.session import Session
+from orchestration.run import prepare
 from tests.desk import hours, table
 
 DESIGNATION = "designation_id,resource_id,kind,start_date,end_date,mw\n"
@@ -103,6 +105,7 @@ def test_dbt_builds_only_the_months_whose_meter_files_changed_and_ends_as_from_s
     demo("cancel", "meter_data/late.csv", "--row", 2), demo("withdraw", "meter_data/rmr_units.csv"), demo.run()
     built = table_of(demo, days)
     demo.workspace.warehouse.unlink()
+    prepare(Session(demo.workspace, "test", print))
     assert demo.run() == [] and built == table_of(demo, days) != table_of(settled_demo, days)
 
 
@@ -124,4 +127,5 @@ def test_dbt_builds_only_the_months_whose_outages_changed_and_ends_as_from_scrat
     demo("withdraw", "outages/outages.csv"), demo.run()
     built = table_of(demo, spans)
     demo.workspace.warehouse.unlink()
+    prepare(Session(demo.workspace, "test", print))
     assert demo.run() == [] and built == table_of(demo, spans) != table_of(settled_demo, spans)

@@ -7,18 +7,11 @@ from itertools import count
 
 import pytest
 
+from assets.errors import UserError
 from assets.ledger.pending import Scope
 from tests.desk import Desk
-from tests.faults import at_write
+from tests.faults import at_write, disk_full
 from tests.settlement.amounts import PLACES, amounts, assert_status_is_true, posted, states
-
-
-class Crash(BaseException):
-    pass
-
-
-def crash():
-    raise Crash
 
 
 @dataclass(frozen=True)
@@ -106,7 +99,7 @@ class Walk:
         return self.note_intake()
 
     def crash(self):
-        with suppress(Crash), at_write(self.chance.randint(1, 30), crash):
+        with suppress(UserError), at_write(self.chance.randint(1, 30), disk_full):
             self.desk.run()
         return self.note_intake()
 

@@ -22,7 +22,7 @@ def upgrade(monkeypatch):
 
     def to(formula):
         version.staging_version()
-        monkeypatch.setattr(version, "source_digest", lambda *_: version.short_digest(formula))
+        monkeypatch.setattr(version, "source_digest", lambda *_, **__: version.short_digest(formula))
         version.rules_version.cache_clear()
         for program in ("cpm", "rmr"):
             rules = PROGRAMS[program].rules.tables["adjusted"].determinants
