@@ -2,9 +2,13 @@
 
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import PurePosixPath
 
 from assets.errors import UsageError
+from assets.ingest.inbox import folder_of
 from assets.workspace import Workspace
+from validations.datasets import DATASETS
+from validations.declare import Dataset
 from validations.programs import PROFILES
 
 
@@ -13,7 +17,20 @@ def example_files(program: str) -> dict[str, str]:
     if program not in PROFILES:
         raise UsageError(f"There is no program {program!r}. Choose one of {', '.join(PROFILES)}.")
     module = f"{__package__}.{program}_example"
-    return import_module(module).files() if find_spec(module) else {}
+    files = import_module(module).files() if find_spec(module) else {}
+    return {_named_for_table(name): text for name, text in files.items()}
+
+
+def _named_for_table(name: str) -> str:
+    """A file's own name must say which table it is, so that it goes there when it is downloaded and added alone."""
+    path, table = PurePosixPath(name), folder_of(name)
+    return name if path.name.startswith(table) else str(path.with_name(f"{table}-{path.name}"))
+
+
+def usual_tables(program: str) -> list[Dataset]:
+    """The program's tables, less those for special cases that its examples do not use."""
+    shown = set(map(folder_of, example_files(program)))
+    return [d for d in DATASETS.values() if d.name in shown or (program in d.programs and not d.special)]
 
 
 def examples_workspace(workspace: Workspace, program: str) -> Workspace:

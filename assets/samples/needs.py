@@ -7,6 +7,7 @@ from assets.ledger import pending, records
 from assets.ledger.ledger import Ledger
 from assets.ledger.supplied import programs_with_files
 from assets.programs.common.periods import month_ranges
+from assets.samples.examples import usual_tables
 from assets.text import some
 from validations.datasets import DATASETS
 from validations.programs import PROFILES
@@ -47,14 +48,17 @@ def _in_use(ledger: Ledger) -> dict[str, list[str]]:
 
 
 def needs(ledger: Ledger, program: str) -> list[Need]:
-    """The required tables come first. A table for special cases is listed only if it has a file."""
+    """The required tables come first. A table for special cases is listed only if it has a file or an example."""
     refused = {refusal.file_id for refusal in ledger.refusals}
     files = {IN_USE: _in_use(ledger), WAITING: {}, REFUSED: {}}
     for file in pending.new_files(ledger, scan(ledger.workspace)):
         files[REFUSED if file.file_id in refused else WAITING].setdefault(folder_of(file.name), []).append(file.name)
     given = {table for tables in files.values() for table in tables}
     groups = {table: group for group in required_tables(program) for table in group}
-    optional = [name for name in pending.datasets_of(program) if name in given or not DATASETS[name].special]
+    optional = [
+        *(d.name for d in usual_tables(program)),
+        *(name for name in pending.datasets_of(program) if name in given),
+    ]
     when, found = PROFILES[program].needed_when, []
     for table in dict.fromkeys((*groups, *when, *sorted(optional, key=lambda name: len(DATASETS[name].programs)))):
         absent = MISSING if table in groups and given.isdisjoint(groups[table]) else NO_FILE
@@ -82,7 +86,7 @@ def why_no_month(ledger: Ledger, program: str) -> str:
     """Say why the files in use give this program no month to settle."""
     given = _in_use(ledger)
     if lacking := [" or ".join(group) for group in required_tables(program) if given.keys().isdisjoint(group)]:
-        return f"{program.upper()} has no month to settle, since no file in use has rows of: {'; '.join(lacking)}."
+        return f"{program.upper()} has no month to settle: it lacks {'; '.join(lacking)}. Add them and run again."
     if ahead := pending.months_ahead(ledger, program):
         return f"{program.upper()} has only months that have not ended: {month_ranges(ahead)}."
     tables = [table for group in required_tables(program) for table in group if table in given]

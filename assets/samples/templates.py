@@ -4,7 +4,7 @@ from pathlib import Path
 
 from assets.billing.settings import TEMPLATE
 from assets.ingest.inbox import PUBLISHED
-from assets.samples.examples import example_files, examples_workspace
+from assets.samples.examples import example_files, examples_workspace, usual_tables
 from assets.text import csv_text
 from assets.workspace import Workspace
 from validations.datasets import DATASETS
@@ -93,23 +93,18 @@ def write_examples(workspace: Workspace, program: str) -> Path:
     """Returns their folder. A file that is already there is left as it is."""
     examples = examples_workspace(workspace, program)
     examples.create()
-    tables = "".join(described(dataset, rare=False) for dataset in _usual(program))
+    tables = "".join(described(dataset, rare=False) for dataset in usual_tables(program))
     files = {examples.inbox / name: text for name, text in example_files(program).items()}
     _write_new(files | {examples.root / "README.md": _EXAMPLES.format(PROFILES[program].title) + tables})
     return examples.root
 
 
-def _usual(program: str | None) -> list[Dataset]:
-    return [d for d in DATASETS.values() if not d.special and program in (None, *d.programs)]
-
-
 def make_workspace(workspace: Workspace, program: str | None = None) -> Path:
     """Returns the folder of the templates, or of the `program`'s examples, which it writes in their place."""
-    if program is not None:
-        example_files(program)  # An unknown program is refused before anything is made.
+    tables = usual_tables(program) if program else [dataset for dataset in DATASETS.values() if not dataset.special]
     workspace.create()
     _write_new({workspace.settings: TEMPLATE})
-    for name in (PUBLISHED, *(dataset.name for dataset in _usual(program))):
+    for name in (PUBLISHED, *(dataset.name for dataset in tables)):
         (workspace.inbox / name).mkdir(exist_ok=True)
     workspace.out.mkdir(exist_ok=True)
     return write_examples(workspace, program) if program else write_templates(workspace)

@@ -6,11 +6,13 @@ import polars as pl
 
 from assets.database import machine_faults
 from assets.errors import UsageError, UserError
-from assets.ingest.inbox import scan
+from assets.ingest.inbox import PUBLISHED, folder_of, scan
 from assets.ingest.layout import FILE_NAME
 from assets.ledger import archive
 from assets.ledger.session import scratch_folder
+from assets.samples.examples import example_files
 from assets.samples.needs import needs, why_nothing_settled
+from assets.text import some
 from capsettle import results
 from capsettle.actions import placing
 from capsettle.actions.base import FilePath
@@ -35,8 +37,6 @@ class Files(Layouts):
 
     def examples(self, program: str) -> dict[str, str]:
         """The text of a program's synthetic example files, by their names under an inbox."""
-        from assets.samples.examples import example_files
-
         return example_files(checked_program(program))
 
     def why_nothing_settled(self, as_of: int | None = None) -> list[str]:
@@ -60,6 +60,10 @@ class Files(Layouts):
             names = placing.place(self.workspace, found, folder, correction, replace)
         saved = names[0] if len(names) == 1 else f"{len(names):,} files"
         said = [f"Saved {saved}. Nothing counts until you run.", *left_out]
+        if unplaced := [name for name in names if not folder and folder_of(name) == PUBLISHED]:
+            said.append(
+                f"Taken for a publisher's download, since no one table fits its name or header: {some(unplaced)}."
+            )
         laid_out = sorted({str(PurePosixPath(name).parent) for name in names} & self.layouts().keys())
         if laid_out:
             said.append(f"The layout of {' and '.join(laid_out)} applies.")

@@ -8,6 +8,7 @@ import capsettle
 from assets.ingest.inbox import scan
 from assets.samples.examples import example_files
 from tests.desk import Desk
+from validations.declare import PROGRAMS
 
 CPM = example_files("cpm")
 RESOURCES, OUTAGES = CPM["resources/resources.csv"], CPM["outages/outages.csv"]
@@ -61,7 +62,7 @@ def test_a_zips_tables_go_to_their_datasets_by_folder_name_or_header(books, file
         # Two datasets have these columns, so neither is chosen.
         "published/prices.csv": None,
     }
-    assert "README.txt in month.zip" in said[-1]
+    assert "README.txt in month.zip" in said[-1] and "header: published/prices.csv" in said[-1]
 
 
 def test_a_zip_with_none_of_our_tables_or_for_one_chosen_folder_stays_whole(books, file):
@@ -124,3 +125,10 @@ def test_a_wrong_layout_is_not_saved_and_a_layout_goes_with_its_last_file(books,
 
 def test_the_command_line_adds_a_zip(books, file):
     assert Desk(books.workspace.root)("add", file("all.zip", CPM)).out.split() == sorted(CPM)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_each_example_goes_to_its_table_by_its_name_alone(books, file, program):
+    examples = books.examples(program)
+    assert books.add(*(file(name.rpartition("/")[2], text) for name, text in examples.items())) == list(examples)
+    assert {name.partition("/")[0] for name in examples} <= set(books.needs(program)["table"])

@@ -40,7 +40,7 @@ def test_each_run_that_settles_nothing_says_why_and_each_table_shows_its_state(d
     desk.give(resources=CPM["resources/resources.csv"])
     assert [states(desk)[t] for t in ("resources", "cpm_dispatches", "outages")] == ["waiting", "missing", "no file"]
     said = desk("run")
-    assert said.status == 0 and "has rows of: cpm_designations or cpm_dispatches" in said.err
+    assert said.status == 0 and "it lacks cpm_designations or cpm_dispatches" in said.err
     designations = CPM["cpm_designations/cpm_designations.csv"]
     desk.give(cpm_designations=designations.replace(",300", ",many")).run()
     assert [states(desk)[t] for t in ("resources", "cpm_designations")] == ["in use", "refused"]

@@ -50,9 +50,7 @@ def program(program: str) -> str:
 def example(program: str, name: str) -> Response:
     if name not in (files := bench().books().examples(program)):
         raise not_found("example", name, files, f"for {program.upper()}")
-    # Its name must say which table it is, so that it goes there when it is uploaded.
-    own = PurePosixPath(name).name
-    saved_as = own if own.startswith(folder_of(name)) else f"{folder_of(name)}-{own}"
+    saved_as = PurePosixPath(name).name
     return send_file(io.BytesIO(files[name].encode("utf-8-sig")), as_attachment=True, download_name=saved_as)
 
 
