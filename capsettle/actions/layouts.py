@@ -5,11 +5,17 @@ from pathlib import Path, PurePosixPath
 from assets.errors import UsageError, UserError
 from assets.ingest.inbox import CORRECTIONS, InboxFile, correction_order, folder_of, inbox_paths, layout_beside, scan
 from assets.ingest.layout import FILE_NAME, parse_layout
+from assets.ledger.records import WITHDRAWN
 from assets.reports.lookup import not_found
 from assets.workspace import write_atomically
 from capsettle.actions import placing
 from capsettle.actions.base import Base
 from validations.datasets import DATASETS
+
+
+def _differs(path: Path, toml: str) -> bool:
+    """Whether this text would change the layout. A browser ends lines in its own way, which is no change."""
+    return (old := layout_beside(path)) is None or old.splitlines() != toml.splitlines()
 
 
 class Layouts(Base):
@@ -47,13 +53,17 @@ class Layouts(Base):
         """Change a folder's layout. The next run reads its files again."""
         parse_layout(toml)
         with self._session():
-            self._write_layout(self._layout_path(folder), toml)
+            path = self._layout_path(folder)
+            if _differs(path, toml):
+                self._keep_withdrawn(folder)
+            self._write_layout(path, toml)
         self._say(f"The layout of {folder} is saved. The next run reads the folder's files with it.")
 
     def remove_layout(self, folder: str) -> None:
         """Remove a folder's layout. The next run reads its files again, without one."""
         with self._session():
             kept = placing.set_aside(self.workspace, path := self._layout_path(folder))
+            self._keep_withdrawn(folder)
             path.unlink()
         self._say(
             f"Moved the layout to {kept.relative_to(self.workspace.root)}. The next run reads the files in {folder} "
@@ -66,12 +76,19 @@ class Layouts(Base):
         return self.workspace.inbox / folder / FILE_NAME
 
     def _write_layout(self, path: Path, toml: str) -> None:
-        # A browser ends lines in its own way. The same text must leave the files as they were taken in.
-        text, old = toml.replace("\r\n", "\n"), layout_beside(path)
-        if old is None or old.replace("\r\n", "\n") != text:
-            if old is not None:
+        if _differs(path, toml):
+            if path.exists():
                 placing.set_aside(self.workspace, path)
-            write_atomically(path, text.encode())
+            write_atomically(path, toml.replace("\r\n", "\n").encode())
+
+    def _keep_withdrawn(self, folder: str) -> None:
+        """Move a folder's withdrawn files out, since under another layout a run would take them in as new."""
+        withdrawn = {s.file.file_id for s in self.ledger().standings().values() if s.action == WITHDRAWN}
+        for file in scan(self.workspace):
+            if file.file_id in withdrawn and str(PurePosixPath(file.name).parent) == folder:
+                kept = placing.set_aside(self.workspace, path := self.workspace.inbox / file.name)
+                path.unlink()
+                self._say(f"{file.name} stays withdrawn, and is moved to {kept.relative_to(self.workspace.root)}.")
 
     def _in_inbox(self, name: str) -> InboxFile:
         files = {file.name: file for file in scan(self.workspace)}

@@ -127,8 +127,20 @@ def test_the_command_line_adds_a_zip(books, file):
     assert Desk(books.workspace.root)("add", file("all.zip", CPM)).out.split() == sorted(CPM)
 
 
-@pytest.mark.parametrize("program", PROGRAMS)
+@pytest.mark.parametrize("program", [name for name in PROGRAMS if example_files(name)])
 def test_each_example_goes_to_its_table_by_its_name_alone(books, file, program):
     examples = books.examples(program)
     assert books.add(*(file(name.rpartition("/")[2], text) for name, text in examples.items())) == list(examples)
     assert {name.partition("/")[0] for name in examples} <= set(books.needs(program)["table"])
+
+
+def test_editing_a_layout_settles_its_files_again_and_leaves_a_withdrawn_one_withdrawn(desk):
+    layout = '[columns]\namount = "{}"\n'
+    rows = "month,program,party,subject,reason,Draft,Final\n2016-01,cpm,P,{},Agreed,2,3\n"
+    desk.put("adjustments/log/layout.toml", layout.format("Draft"))
+    desk.put("adjustments/log/a.csv", rows.format("A")).put("adjustments/log/b.csv", rows.format("B")).run()
+    books = capsettle.open(desk.workspace.root)
+    books.withdraw("adjustments/log/b.csv")
+    books.edit_layout("adjustments/log", layout.format("Final"))
+    desk.run()
+    assert (desk.lines("2016-01", "A"), desk.lines("2016-01", "B")) == ({"adjustment": "3.00"}, {})
