@@ -9,12 +9,13 @@ import polars as pl
 
 from assets.database import machine_faults
 from assets.errors import UsageError
-from assets.ledger.ledger import MONEY
+from assets.ledger.ledger import MONEY, Ledger
 from capsettle import results
 from capsettle.actions.base import Base, FilePath
 from capsettle.arguments import Day, checked_day, chosen
 
 if TYPE_CHECKING:
+    from assets.reports.counterparty.choices import Choices
     from assets.reports.counterparty.comparison import Comparison
     from assets.reports.counterparty.mapping import Mapping
     from assets.reports.differences import Change
@@ -81,21 +82,24 @@ class Comparing(Base):
         with machine_faults():
             chosen_mapping = self._mapping(file, mapping, month, program)
             comparison, warnings = reconciled(ledger, Path(file), chosen_mapping, party, all_parties)
-        for warning in (*warnings, *comparison.notes):
-            self._say(warning)
-        for when, name in sorted(set(comparison.lines.select("month", "program").rows())):
-            self._flag_unsettled(ledger, when, name)
+        self._remark_on(comparison, ledger, warnings)
         return comparison
+
+    def _remark_on(self, comparison: "Comparison", ledger: Ledger, warnings: list[str]) -> None:
+        """Say what is doubtful in their statement, and which of our months are stale or held."""
+        for warning in (*warnings, *comparison.notes, *comparison.wrong_totals):
+            self._say(str(warning))
+        for (when,), lines in comparison.lines.sort("month").group_by("month", maintain_order=True):
+            for name in [None] if comparison.names_no_program else sorted(set(lines["program"])):
+                self._flag_unsettled(ledger, when, name)
 
     def _mapping(
         self, file: FilePath, given: "FilePath | Mapping | None", month: str | None, program: str | None
     ) -> "Mapping":
-        from assets.reports.counterparty.mapping import Mapping
         from assets.reports.reconcile import mapping_for
 
-        if isinstance(given, Mapping):
-            return given
-        return mapping_for(self.workspace, Path(file), os.fspath(given) if given else None, *chosen(month, program))
+        named = os.fspath(given) if isinstance(given, os.PathLike) else given or None
+        return mapping_for(self.workspace, Path(file), named, *chosen(month, program))
 
     def reconcile(
         self,
@@ -120,6 +124,8 @@ class Comparing(Base):
             month=month,
             program=program,
         )
+        for number, suggestion in found.suggestions.items():
+            self._say(f"Suggestion {number} is not confirmed: {suggestion}")
         return found.differences(Decimal(str(tolerance)))
 
     def proposal(
@@ -127,21 +133,55 @@ class Comparing(Base):
         file: FilePath,
         save: str | None = None,
         *,
-        mapping: FilePath | None = None,
+        mapping: "FilePath | Mapping | None" = None,
         as_of: int | None = None,
         month: str | None = None,
         program: str | None = None,
+        overwrite: bool = False,
     ) -> "Mapping":
         """As `propose_mapping`, but return the mapping itself. It starts from `mapping`, if one is given."""
-        from assets.reports.counterparty.mapping import save_mapping
         from assets.reports.counterparty.matching import propose_mapping
 
         with machine_faults():
             found = propose_mapping(self.ledger(as_of), Path(file), self._mapping(file, mapping, month, program))
-            if save:
-                self._say(f"Saved as {save_mapping(self.workspace, save, found)}.")
+        if save:
+            self.save_mapping(save, found, overwrite=overwrite)
         return found
 
-    def propose_mapping(self, file: FilePath, save: str | None = None) -> str:
-        """A mapping for a counterparty's statement, from the amounts that agree, as TOML. `save` keeps it by name."""
-        return self.proposal(file, save).toml()
+    def propose_mapping(self, file: FilePath, save: str | None = None, *, overwrite: bool = False) -> str:
+        """A mapping for a counterparty's statement, as TOML. `save` keeps it by name, if the name is free."""
+        return self.proposal(file, save, overwrite=overwrite).toml()
+
+    def mappings(self) -> list[str]:
+        """The names of the saved mappings."""
+        from assets.reports.counterparty.mapping import saved_names
+
+        return saved_names(self.workspace)
+
+    def saved_mapping(self, name: str) -> "Mapping":
+        """The mapping that is saved under this name."""
+        from assets.reports.counterparty.mapping import saved_mapping
+
+        with machine_faults():
+            return saved_mapping(self.workspace, name)
+
+    def save_mapping(self, name: str, mapping: "Mapping", *, overwrite: bool | str = False) -> None:
+        """Keep a mapping by name. `overwrite` is True, or the `NameTaken.state` of the one mapping to replace."""
+        from assets.reports.counterparty.mapping import save_mapping
+
+        with machine_faults():
+            self._say(f"Saved as {save_mapping(self.workspace, name, mapping, overwrite)}.")
+
+    def confirm_mapping(self, name: str, *numbers: int) -> None:
+        """Confirm these suggestions of a saved mapping, so that they apply from now on."""
+        before = self.saved_mapping(name)
+        self.save_mapping(name, before.confirming(numbers), overwrite=True)
+        for number in numbers:
+            self._say(f"Confirmed: {before.suggestions[number - 1].claim}.")
+
+    def statement_names(self, file: FilePath, mapping: "Mapping", as_of: int | None = None) -> "Choices":
+        """Each name in a statement, with what the mapping takes it for and the names of ours that it could be."""
+        from assets.reports.counterparty.choices import choices
+
+        with machine_faults():
+            return choices(self.ledger(as_of), Path(file), mapping)

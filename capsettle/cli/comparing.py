@@ -1,6 +1,8 @@
 """`diff` and `reconcile`."""
 
 import shlex
+import sys
+from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
 from functools import partial
@@ -11,14 +13,17 @@ import click
 
 from assets.errors import UsageError
 from assets.ledger.ledger import LINE_KEY, Ledger
-from assets.text import money
+from assets.text import money, some
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.output import listing, print_frame, print_json, print_rows, say, table
 
 if TYPE_CHECKING:
+    from assets.reports.counterparty.comparison import Comparison
+    from assets.reports.counterparty.mapping import Mapping, Suggestion
     from assets.reports.differences import Change, Side
     from assets.reports.interest import Quarter
+    from capsettle.books import Books
 
 _CAUSES_LISTED = 40
 
@@ -164,8 +169,10 @@ def _amount(_: click.Context, __: click.Parameter, text: str) -> Decimal:
     help="Else the layout.toml beside the file.",
 )
 @click.option("--mapping", metavar="NAME", help="A saved mapping, or its file; else the mapping.toml beside the file.")
-@click.option("--propose", is_flag=True, help="Print a mapping, worked out from the amounts that agree.")
+@click.option("--propose", is_flag=True, help="Print a mapping, from the names. What only amounts suggest waits.")
 @click.option("--save", metavar="NAME", help="Propose a mapping, and save it in the workspace under this name.")
+@click.option("--overwrite", is_flag=True, help="With --save, replace a mapping of that name without asking.")
+@click.option("--confirm", type=int, multiple=True, metavar="NUMBER", help="Confirm a suggestion of the saved mapping.")
 @click.option("--month", type=options.MONTH, help="For a statement with no such column.")
 @click.option("--program", type=options.PROGRAM, help="For a statement with no such column.")
 @click.option("--party", help="Compare only this party's lines, as is done anyway for a file with one party.")
@@ -185,35 +192,89 @@ def reconcile(
     mapping: str | None = None,
     propose: bool = False,
     save: str | None = None,
+    overwrite: bool = False,
+    confirm: tuple[int, ...] = (),
     month: str | None = None,
     program: str | None = None,
 ) -> int:
     """Compare a counterparty's statement with ours, for the months and programs in it. Exits 1 if they differ."""
     if layout and mapping:
         raise UsageError("Give --mapping or --layout, not both. A mapping may have a layout's sections in it.")
+    if confirm and (not mapping or propose or save):
+        raise UsageError("--confirm goes with --mapping NAME, once that mapping is saved and you have read it.")
     books, given = options.books(workspace), mapping or layout
     chosen: dict[str, Any] = {"as_of": as_of, "month": month, "program": program}
     compare = partial(books.comparison, file, party=party, all_parties=all_parties, **chosen)
     if propose or save:
-        proposed = books.proposal(file, save, mapping=given, **chosen)
-        click.echo(proposed.toml(), nl=False)
-        left = compare(mapping=proposed).differences(tolerance).height
-        say(f"\nUnder this proposal, {left:,} line(s) would disagree.")
-        say(f"Check it, then add --mapping {shlex.quote(save)}" if save else "To keep it, add --save NAME.")
+        proposed = books.proposal(file, mapping=given, **chosen)
+        if save:
+            _save(books, save, proposed, overwrite)
+        _print_proposal(proposed, compare, tolerance, save)
         return 0
+    if confirm and mapping:
+        books.confirm_mapping(mapping, *confirm)
     comparison = compare(mapping=given)
-    found, party = comparison.differences(tolerance), comparison.party
+    status = _print_differences(comparison, tolerance, form)
+    _print_suggestions(comparison.suggestions, mapping)
+    if not given and {"extra", "missing"} <= set(comparison.differences(tolerance)["finding"]):
+        say("If they have other names for things, --propose works out a mapping.")
+    return status
+
+
+def _save(books: "Books", name: str, mapping: "Mapping", overwrite: bool) -> None:
+    from assets.reports.counterparty.mapping import NameTaken
+
+    try:
+        books.save_mapping(name, mapping, overwrite=overwrite)
+    except NameTaken as taken:
+        question = f"A different mapping is already saved as {name}. Overwrite it?"
+        if not (sys.stdin.isatty() and click.confirm(question, err=True)):
+            raise UsageError(f"{taken} To overwrite it, add --overwrite.") from None
+        books.save_mapping(name, mapping, overwrite=taken.state)
+
+
+def _print_proposal(
+    proposed: "Mapping", compare: Callable[..., "Comparison"], tolerance: Decimal, name: str | None
+) -> None:
+    from assets.reports.counterparty.received import MonthNeeded
+
+    click.echo(proposed.with_values(month=None).toml(), nl=False)
+    for (_, theirs), doubt in proposed.doubts.items():
+        say(f"For {theirs!r}, {doubt}.")
+    try:
+        found = compare(mapping=proposed).differences(tolerance)
+        say(f"\nUnder this proposal, {found.height:,} line(s) would disagree.")
+    except MonthNeeded as needed:
+        say(f"\n{needed}")
+    _print_suggestions(dict(enumerate(proposed.suggestions, 1)), name)
+    say(f"Check it, then add --mapping {shlex.quote(name)}" if name else "To keep it, add --save NAME.")
+
+
+def _print_suggestions(suggestions: dict[int, "Suggestion"], name: str | None) -> None:
+    if suggestions:
+        listing("Suggestions, not applied", [f"{number}. {one}" for number, one in suggestions.items()], None)
+        how = "set confirmed = true under it in the mapping"
+        if name and not Path(name).is_file():
+            how = f"add --mapping {shlex.quote(name)} --confirm NUMBER"
+        say(f"If you know one to be right, {how}.")
+
+
+def _print_differences(comparison: "Comparison", tolerance: Decimal, form: str) -> int:
+    found = comparison.differences(tolerance)
     if found.height or form != "table":
         print_frame(form, found)
-    if "extra" in found["finding"] and "missing" in found["finding"] and not mapping:
-        say("If they have other names for things, --propose works out a mapping from the amounts that agree.")
     if found.is_empty():
-        say(f"The lines of {party or 'all parties'} agree{f' within {tolerance}' if tolerance else ''}.")
+        months = some(sorted(comparison.lines["month"].unique()))
+        say(f"The lines of {comparison.party or 'all parties'} agree{f' within {tolerance}' * bool(tolerance)}.")
+        say(f"{comparison.lines.height:,} line(s) of {months} were compared.")
         return 0
-    say(
-        f"{found.height:,} line(s) disagree. Theirs less ours is {money(found['difference'].sum())}. "
-        f"A missing line is ours alone, and an extra one theirs alone."
-    )
+    if (lines := found.filter(found["finding"] != "total")).height:
+        say(
+            f"{lines.height:,} line(s) disagree. Theirs less ours is {money(lines['difference'].sum())}. "
+            f"A missing line is ours alone, and an extra one theirs alone."
+        )
+    if lines.height < found.height:
+        say(f"{found.height - lines.height:,} of the statement's totals are not the sum of their own lines.")
     return 1
 
 

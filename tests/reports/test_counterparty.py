@@ -36,23 +36,24 @@ def amounts(books):
 
 def differences(books, text, tmp_path, *more):
     (path := tmp_path / "theirs.csv").write_text(text)
-    saved = books("reconcile", path, "--save", "Harbor")
+    saved = books("reconcile", path, "--save", "Harbor", "--overwrite", *more)
     assert saved.status == 0, saved.err
-    said = books("reconcile", path, "--mapping", "Harbor", "--format", "json", *more)
+    numbers = [word for n in range(saved.out.count("[[suggestions]]")) for word in ("--confirm", n + 1)]
+    said = books("reconcile", path, "--mapping", "Harbor", "--format", "json", *numbers, *more)
     return [(row["subject"], row["charge"], row["difference"]) for row in said.json], saved.out
 
 
 def test_an_invoice_in_its_own_words_shows_only_its_two_real_differences(books, amounts, tmp_path):
     faults = {("HBR-2", "Availability"): Decimal("1500.00"), ("Harbor Unit One", "Energy costs"): Decimal("-20.25")}
     rows = [("Feb 2015", "Harbor Power LLC", *key, -amount - faults.get(key, 0)) for key, amount in amounts.items()]
-    rows.append(("Feb 2015", "Harbor Power LLC", "HBR-2", "Subtotal", 1))
+    rows.append(("Feb 2015", "Harbor Power LLC", "HBR-2", "Subtotal", sum(r[4] for r in rows if r[2] == "HBR-2")))
     text = "Invoice 77\n" + table("Billing Period,Supplier,Unit,Description,Amount Due", rows)
     found, proposal = differences(books, text, tmp_path)
     assert found == [
         ("HARBOR_2", "availability_payment", "1500.00"),
         ("HARBOR_1", "fuel_cost + variable_om_cost", "-20.25"),
     ]
-    assert "flip = true" in proposal and '"Harbor Power LLC" = "Harbor Power"' in proposal
+    assert 'theirs = ""\nours = true' in proposal and '"Harbor Power LLC" = "Harbor Power"' in proposal
     assert capsettle.open(books.workspace.root).reconcile(tmp_path / "theirs.csv", mapping="Harbor").height == 2
 
 
@@ -61,12 +62,14 @@ def test_a_column_for_each_charge_and_no_month(books, amounts, tmp_path):
     # They write one charge with the other sign, and have another wrong for both units.
     change = {"Admin fees": lambda amount: -amount, "Availability": lambda amount: amount + 100}
     rows = [
-        (unit, *(change.get(c, Decimal)(amounts[unit, c]) if (unit, c) in amounts else "" for c in charges), 1)
+        (unit, *(change.get(c, Decimal)(amounts[unit, c]) if (unit, c) in amounts else "" for c in charges))
         for unit in UNITS.values()
     ]
-    found, proposal = differences(books, table(",".join(["Resource", *charges, "Total"]), rows), tmp_path)
+    rows = [(*row, sum(filter(None, row[1:]))) for row in rows]
+    text = table(",".join(["Resource", *charges, "Total"]), rows)
+    found, proposal = differences(books, text, tmp_path, "--month", "2015-02")
     assert found == [(subject, "availability_payment", "100.00") for subject in UNITS]
-    assert 'but = ["Admin fees"]' in proposal and 'month = "2015-02"' in proposal and "a guess" in proposal
+    assert 'theirs = "Admin fees"\nours = true' in proposal and "2015-02" not in proposal
 
 
 def test_totals_only(books, amounts, tmp_path):

@@ -1,184 +1,186 @@
-"""Proposes a mapping from the amounts that a counterparty's statement shares with our lines."""
+"""Proposes a mapping for a counterparty's statement. Names decide its entries, and amounts only suggest more."""
 
-import difflib
-import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations
 from pathlib import Path
-from typing import NamedTuple
 
 import polars as pl
 
-from assets.ledger.ledger import LINE_KEY, Ledger
+from assets.ledger.ledger import Ledger
+from assets.programs.registry import RULE_BOOKS
+from assets.reports.counterparty.amounts import Match, find_matches, likely_month, winners
 from assets.reports.counterparty.comparison import known_names, our_lines
-from assets.reports.counterparty.mapping import NAMED, Mapping, folded
-from assets.reports.counterparty.statement import proposed_layout, read_statement
+from assets.reports.counterparty.headings import proposed_layout
+from assets.reports.counterparty.mapping import NAMED, Mapping, Suggestion, folded
+from assets.reports.counterparty.names import alike_names, same_charges, same_names
+from assets.reports.counterparty.received import with_built_in_names
+from assets.reports.counterparty.statement import read_statement
+from assets.reports.counterparty.suggestions import waiting_suggestions
 
-# The most sums to try. With more subjects, fewer charges are tried together.
-_SUMS = 300_000
-_PLACE = LINE_KEY[:4]
-
-
-class Sum(NamedTuple):
-    """Some lines of ours, added up. `subject` is None for all the party's."""
-
-    month: str
-    program: str
-    party: str
-    subject: str | None
-    charges: tuple[str, ...]
-    amount: Decimal
-
-
-# One line of theirs, and each sum of ours that has its size.
-Match = tuple[dict[str, str | None], Decimal, list[Sum]]
-
-
-def _sums(ours: pl.DataFrame, by_subject: bool, wanted: set[Decimal], whole_only: bool) -> dict[Decimal, list[Sum]]:
-    ours = ours if by_subject else ours.with_columns(subject=pl.lit(None, pl.String))
-    lines = ours.group_by(LINE_KEY).agg(pl.col("amount").sum()).sort(LINE_KEY)
-    groups = lines.group_by(_PLACE, maintain_order=True).agg("charge", "amount").rows()
-    found: dict[Decimal, list[Sum]] = defaultdict(list)
-    for month, program, party, subject, charges, amounts in groups:
-        sizes, tried = [len(charges)], 0
-        for size in () if whole_only else range(1, len(charges)):
-            if (tried := tried + math.comb(len(charges), size)) > _SUMS / len(groups) and size > 1:
-                break
-            sizes.append(size)
-        for chosen in (chosen for size in sizes for chosen in combinations(zip(charges, amounts, strict=True), size)):
-            if abs(total := sum(amount for _, amount in chosen)) in wanted:
-                found[abs(total)].append(
-                    Sum(month, program, party, subject, tuple(charge for charge, _ in chosen), total)
-                )
-    return found
-
-
-def _matches(theirs: pl.DataFrame, ours: pl.DataFrame) -> list[Match]:
-    lines = theirs.group_by(LINE_KEY, maintain_order=True).agg(pl.col("amount").sum()).filter(pl.col("amount") != 0)
-    sums = _sums(ours, theirs["subject"].count() > 0, set(map(abs, lines["amount"])), not theirs["charge"].count())
-    return [
-        (line, line["amount"], [one for one in sums.get(abs(line["amount"]), ()) if line["month"] in (None, one.month)])
-        for line in lines.iter_rows(named=True)
-    ]
-
-
-def _winners(matches: list[Match], column: str) -> dict[str | None, str]:
-    """For each of their names, the one of ours that most of its amounts point to. A tie has no winner."""
-    votes: dict[str | None, Counter[str]] = defaultdict(Counter)
-    for line, _, sums in matches:
-        for name in (names := {getattr(one, column) for one in sums}):
-            votes[line[column]][name] += 1 / len(names)  # type: ignore[assignment]
-    ranked = {theirs: counts.most_common(2) for theirs, counts in votes.items()}
-    return {theirs: best[0] for theirs, (best, *second) in ranked.items() if not second or second[0][1] < best[1]}
-
-
-def _alike(theirs: str, free: Iterable[str]) -> str | None:
-    forms = {folded(name): name for name in free}
-    near = difflib.get_close_matches(folded(theirs), forms, n=1, cutoff=0.6)
-    return forms[near[0]] if near else None
+_AMOUNTS, _SPELLING = "The amounts agree, but the names do not.", "The names are alike, but not the same."
+_GUESS = "It is a guess: neither the names nor the amounts agree."
+# The most charges of theirs to guess at.
+_GUESSES = 30
+Meant = dict[str | None, str]
 
 
 def propose_mapping(ledger: Ledger, path: Path, given: Mapping | None = None) -> Mapping:
     """What is `given` stands, and the rest is filled in."""
-    given = given or Mapping()
-    names = {column: dict(pairs) for column, pairs in given.names.items()}
-    mapping = replace(
-        given, layout=proposed_layout(path, given.layout), names=names, charges=dict(given.charges), doubts={}
-    )
-    theirs, _ = read_statement(path, mapping)
-    ours = our_lines(ledger, theirs["month"])
-    matches = _matches(theirs, ours)
-    for column in _PLACE:
-        meant = _name(column, theirs, ours, matches, mapping)
+    mapping = (given or Mapping()).applied()
+    mapping = replace(mapping, layout=proposed_layout(path, mapping.layout), suggestions=[], doubts={})
+    statement = read_statement(path, mapping)
+    theirs, ours = statement.rows, our_lines(ledger, statement.rows["month"])
+    if not theirs["month"].count() and (month := likely_month(theirs, ours)):
+        ours = ours.filter(pl.col("month") == month)
+    mapping, every_line = with_built_in_names(statement, ours, mapping), ours
+    subjects = _known("subject", theirs, ours, mapping)
+    subjects |= same_names([n for n in _names(theirs, "subject") if n not in subjects], ours["subject"].unique())
+    matches = find_matches(theirs, ours, subjects)
+    for column in NAMED:
+        meant = _match_names(column, theirs, ours, matches, mapping)
         matches = [
-            (
-                line,
-                amount,
-                [one for one in sums if meant.get(line[column], getattr(one, column)) == getattr(one, column)],
-            )
-            for line, amount, sums in matches
+            match._replace(sums=[one for one in match.sums if getattr(one, column) == name])
+            if (name := meant.get(match.line[column]))
+            else match
+            for match in matches
         ]
         if meant and len(meant) == theirs[column].n_unique():
             ours = ours.filter(pl.col(column).is_in(list(meant.values())))
-    _charges(theirs, ours, matches, mapping)
-    if not (given.flip or given.but):
-        _signs(theirs, ours, matches, mapping)
-    return mapping
+    charges = _match_charges(theirs, ours, matches, mapping)
+    if not (mapping.flip or mapping.but):
+        mapping.flip = statement.credits_are_negative
+        _match_signs(theirs, ours, matches, charges, mapping)
+    return replace(mapping, suggestions=list(waiting_suggestions(mapping, theirs, every_line).values()))
 
 
-def _name(
+def _names(lines: pl.DataFrame, column: str) -> list[str]:
+    return lines[column].drop_nulls().unique(maintain_order=True).to_list()
+
+
+def _known(column: str, theirs: pl.DataFrame, ours: pl.DataFrame, mapping: Mapping) -> Meant:
+    known = known_names(column, ours) | {folded(name): meant for name, meant in mapping.names[column].items()}
+    return {name: known[form] for name in _names(theirs, column) if (form := folded(name)) in known}
+
+
+def _match_names(
     column: str, theirs: pl.DataFrame, ours: pl.DataFrame, matches: list[Match], mapping: Mapping
-) -> dict[str | None, str]:
-    """Returns our name for each of theirs that has one."""
-    winners, names = _winners(matches, column), theirs[column].drop_nulls().unique(maintain_order=True).to_list()
+) -> Meant:
+    """Add the entries and suggestions for one column. Return our name for each of theirs, suggested or not."""
+    pointed, names, section = winners(matches, column), _names(theirs, column), NAMED[column]
     if not names:
-        # One month is certain to be all that it covers, but other columns only if every amount agrees.
-        others = any(sums and all(getattr(one, column) != winners.get(None) for one in sums) for _, _, sums in matches)
-        if not winners.get(None) or (others and column != "month"):
+        sole = pointed.get(None)
+        if not sole or any(sums and all(getattr(one, column) != sole for one in sums) for _, _, sums in matches):
             return {}
-        mapping.layout["values"] = mapping.layout.get("values", {}) | {column: winners[None]}
-        mapping.doubts["values", column] = "from its amounts" + "; change it for each statement" * (column == "month")
-        return {None: winners[None]}
-    if column == "month":
-        return {name: name for name in names}
-    entries, known = mapping.names[column], known_names(column, ours)
-    known |= {folded(name): meant for name, meant in entries.items()}
-    meant: dict[str | None, str] = {name: known[folded(name)] for name in names if folded(name) in known}
-    for name in (name for name in names if name not in meant and name in winners):
-        entries[name] = meant[name] = winners[name]
-    for name in (unknown := [name for name in names if name not in meant]):
-        free = sorted(set(ours[column]) - set(meant.values()))
-        if guess := _alike(name, free) or (free[0] if len(free) == len(unknown) == 1 else None):
-            entries[name] = meant[name] = guess
-            mapping.doubts[NAMED[column], name] = "a guess: no amount agrees"
+        why = f"It names no {column}, and every amount that agrees is this one's. Other lines would not be compared."
+        mapping.suggestions.append(Suggestion("values", column, sole, why))
+        return {None: sole}
+    meant = _known(column, theirs, ours, mapping)
+
+    def unmatched() -> tuple[list[str], set[str]]:
+        return [name for name in names if name not in meant], set(ours[column]) - set(meant.values())
+
+    def suggest(pairs: dict[str, str], why: str) -> None:
+        for name, own in pairs.items():
+            other = f" Its amounts are those of {pointed[name]}." if pointed.get(name, own) != own else ""
+            mapping.suggestions.append(Suggestion(section, name, own, why + other))
+            meant[name] = own
+
+    decided = same_names(*unmatched())
+    mapping.names[column] |= decided
+    meant.update(decided.items())
+    for name in (name for name in names if name in meant and pointed.get(name, meant[name]) != meant[name]):
+        mapping.names[column].setdefault(name, meant[name])
+        mapping.doubts[section, name] = f"the name says {meant[name]}, but the amounts are those of {pointed[name]}"
+    left, free = unmatched()
+    suggest(alike_names(left, sorted(free)), _SPELLING)
+    left, free = unmatched()
+    suggest({name: pointed[name] for name in left if pointed.get(name) in free}, _AMOUNTS)
+    left, free = unmatched()
+    if len(left) == len(free) == 1:
+        suggest({left[0]: free.pop()}, _GUESS)
     return meant
 
 
 def _totals(lines: pl.DataFrame) -> dict[str, Decimal]:
-    return dict(lines.group_by("charge").agg(pl.col("amount").sum()).sort("charge").rows())
+    return dict(lines.group_by("charge").agg(pl.col("amount").sum()).sort("charge", nulls_last=True).rows())
 
 
-def _charges(theirs: pl.DataFrame, ours: pl.DataFrame, matches: list[Match], mapping: Mapping) -> None:
-    known, given = known_names("charge", ours), set(map(folded, mapping.charges))
-    names = [name for name in theirs["charge"].drop_nulls().unique(maintain_order=True) if folded(name) not in given]
-    used = {charge for charges in mapping.charges.values() for charge in charges}
+def _titles(ours: pl.DataFrame) -> dict[str, str]:
+    """What the tariff calls each of these charges."""
+    tables = (table for book in RULE_BOOKS if book.name in ours["program"] for table in book.tables.values())
+    titles = {rule.name: rule.doc for table in tables for rule in table.determinants.values() if rule.charge}
+    # A longer text describes the charge, and is not its name.
+    return {name: title if len((title := titles.get(name, "")).split()) < 5 else "" for name in _names(ours, "charge")}
+
+
+def _match_charges(
+    theirs: pl.DataFrame, ours: pl.DataFrame, matches: list[Match], mapping: Mapping
+) -> dict[str, list[str]]:
+    """Add the entries and suggestions for charges. Return our charges for each of theirs, suggested or not."""
+    given = {folded(name): charges for name, charges in mapping.charges.items()}
+    known, names = (
+        {form: [name] for form, name in known_names("charge", ours).items()} | given,
+        _names(theirs, "charge"),
+    )
+    meant = {name: known[folded(name)] for name in names if folded(name) in known}
+    used = {charge for charges in meant.values() for charge in charges}
+    titles = {charge: title for charge, title in _titles(ours).items() if charge not in used}
+    for name, charge in same_charges([name for name in names if name not in meant], titles).items():
+        mapping.charges[name] = meant[name] = [charge]
+        used.add(charge)
     # A charge that is nil for one subject is in another's sum, so a fold is all that its lines' smallest sums have.
     found: dict[str, set[str]] = defaultdict(set)
     for line, _, sums in matches:
-        if (name := line["charge"]) in names and name and sums:
-            is_named = [one for one in sums if known.get(folded(name)) in one.charges]
-            found[name] |= set(min(is_named or sums, key=lambda one: len(one.charges)).charges)
+        if (label := line["charge"]) and sums and folded(label) not in given:
+            named = [one for one in sums if label in meant and meant[label][0] in one.charges]
+            found[label] |= set(min(named or sums, key=lambda one: len(one.charges)).charges)
+
+    def suggest(name: str, charges: list[str], why: str) -> None:
+        mapping.suggestions.append(Suggestion("charges", name, charges, why))
+        meant[name] = charges
+        used.update(charges)
+
     for name in sorted(found, key=lambda name: len(found[name])):
-        if charges := sorted(found[name] - used) or sorted(found[name]):
-            used |= set(charges)
-            mapping.charges |= {name: charges} if charges != [known.get(folded(name))] else {}
-    left = [name for name in names if name not in found]
-    used |= {known[folded(name)] for name in left if folded(name) in known}
+        if name not in meant:
+            suggest(name, sorted(found[name] - used) or sorted(found[name]), _AMOUNTS)
+        elif meant[name][0] not in found[name]:
+            mapping.charges[name] = meant[name]
+            others = " + ".join(sorted(found[name]))
+            mapping.doubts["charges", name] = f"the name says {meant[name][0]}, but the amounts are those of {others}"
+        elif more := found[name] - used:
+            suggest(name, sorted({*meant[name], *more}), f"The name says {meant[name][0]} alone, but the sums agree.")
     our_totals, their_totals = _totals(ours), _totals(theirs)
-    for name in (name for name in left if folded(name) not in known):
+    for name in [name for name in names if name not in meant][:_GUESSES]:
         size, free = abs(their_totals[name]), [charge for charge in our_totals if charge not in used]
         tried = (chosen for count in range(1, 5) for chosen in combinations(free, count))
         totals = {chosen: abs(sum((our_totals[charge] for charge in chosen), Decimal(0))) for chosen in tried}
         # Each charge more must bring the sum much nearer, or any small one would be swept in.
         near = min(totals, key=lambda c: abs(totals[c] - size) * 3 ** len(c), default=None)
-        is_near = near is not None and 5 * abs(totals[near] - size) <= size
-        if guess := list(near) if near and is_near else [alike] if (alike := _alike(name, free)) else None:
-            mapping.charges[name], mapping.doubts["charges", name] = guess, "a guess: no amount agrees"
-            used |= set(guess)
+        if near and 5 * abs(totals[near] - size) <= size:
+            suggest(name, list(near), _GUESS)
+        elif alike := alike_names([name], free):
+            suggest(name, [alike[name]], _SPELLING)
+    return meant
 
 
-def _signs(theirs: pl.DataFrame, ours: pl.DataFrame, matches: list[Match], mapping: Mapping) -> None:
+def _match_signs(
+    theirs: pl.DataFrame, ours: pl.DataFrame, matches: list[Match], charges: dict[str, list[str]], mapping: Mapping
+) -> None:
     votes: Counter[str | None] = Counter()
     for line, amount, sums in matches:
         votes[line["charge"]] += sum(1 if one.amount != amount else -1 for one in sums[:1])
     our_totals, their_totals = _totals(ours), _totals(theirs)
-    for name, charges in mapping.charges.items():
+    for name, own in charges.items():
         if not votes[name]:
-            product = their_totals.get(name, 0) * sum(our_totals.get(charge, 0) for charge in charges)
+            product = their_totals.get(name, 0) * sum(our_totals.get(charge, 0) for charge in own)
             votes[name] = (product < 0) - (product > 0)
     sides = {name: vote > 0 for name, vote in votes.items() if vote}
-    mapping.flip = 2 * sum(sides.values()) > len(sides)
-    mapping.but = [name for name, is_flipped in sides.items() if name and is_flipped != mapping.flip]
+    flip = mapping.flip if 2 * sum(sides.values()) == len(sides) else 2 * sum(sides.values()) > len(sides)
+    if flip != mapping.flip:
+        mapping.suggestions.append(Suggestion("signs", "", flip, "Confirm it only if that is how they write amounts."))
+    why = "Their other charges are not, so it may be their error."
+    mapping.suggestions += [
+        Suggestion("signs", name, side, why) for name, side in sides.items() if name and side != flip
+    ]

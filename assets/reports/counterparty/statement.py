@@ -1,7 +1,10 @@
 """Reads a counterparty's statement, in its own names."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +12,18 @@ import polars as pl
 
 from assets.determinants import money
 from assets.errors import UserError
-from assets.ingest.files.grid import plain
-from assets.ingest.problems import ROW, Doubt, Refusal
-from assets.ingest.profile import DATE, NUMBER, Seen, columns_seen
-from assets.ingest.read import grids_of, read_table_file
+from assets.ingest import own_tables
+from assets.ingest.files.grid import Grid, Table, plain
+from assets.ingest.layout import Layout, layout_from
+from assets.ingest.problems import PART, ROW, Doubt, Refusal
+from assets.ingest.read import grids_of
+from assets.ingest.reading import Reading
+from assets.ingest.stated.extent import check_grid
+from assets.ingest.wide import wide_columns
 from assets.ledger.ledger import LINE_KEY, MONEY
+from assets.reports.counterparty import isone
 from assets.reports.counterparty.mapping import Mapping, as_toml
+from assets.reports.counterparty.totals import TOTAL, WrongTotal, without_totals
 from assets.text import unguarded
 from validations.declare import MONTH, Dataset, amount, identifier
 
@@ -31,81 +40,166 @@ STATEMENT = Dataset(
     # A statement may itemise one charge over several rows.
     repeats_keys=True,
 )
-_TOTAL = r"(?i)^(grand |sub-?|net |invoice )?(totals?|sum|amount due|balance)( due)?:?$"
-# In this order, since "Charge amount" is an amount and "Customer unit" a subject.
-_MEANINGS = {
-    "month": r"month|period",
-    "program": r"program|product|market",
-    "amount": r"amount|total|^net|^due|dollars|^usd$|^value$",
-    "subject": r"subject|^unit(name|id)?$|resource|asset|load|designation|plant|site|facility|contract|generator",
-    "party": r"party|customer|participant|company|owner|aggregator|supplier|seller|vendor|entity|^lse|payee|billto",
-    "charge": r"charge|descr|item|type|component|service|category|code",
-}
-_NO_CHARGE = r"^(line|row|no|id)$|quantity|qty|rate$|price|mwh?$|hours$|days$|year|number|version"
+_MARK = r"(?i)^{0}\.?\s*([$(\d].*)$|^(.*[\d)])\s*{0}\.?$"
+_CREDIT, _DEBIT = _MARK.format("CR"), _MARK.format("DR")
 
 
-def read_statement(path: Path, mapping: Mapping) -> tuple[pl.DataFrame, list[str]]:
-    """Each row's key, with null where the statement does not say, its amount in their sign, and its row number."""
+@dataclass(frozen=True)
+class Statement:
+    # Each line's key, with null where the statement does not say, and its amount in their sign. Totals are left out.
+    rows: pl.DataFrame
+    warnings: list[str]
+    wrong_totals: list[WrongTotal]
+    # Whether its CR and DR marks say that an amount read as negative is a credit.
+    credits_are_negative: bool
+    # The ISO New England report that it is, if it is one.
+    report: isone.Report | None
+
+    @property
+    def stamp(self) -> datetime | None:
+        return self.report.stamp if self.report else None
+
+
+@contextmanager
+def _refusals_named(path: Path) -> Iterator[None]:
     try:
-        rows, warnings = read_table_file(path, STATEMENT, mapping.parsed_layout())
+        yield
     except Refusal as refusal:
         raise UserError("\n  ".join([f"{path.name} cannot be read:", *refusal.problems])) from None
+
+
+def file_grids(path: Path, layout: dict[str, Any]) -> list[Grid]:
+    with _refusals_named(path):
+        return grids_of(path, as_toml(layout))
+
+
+def without_marks(grid: Grid) -> Grid:
+    """Take CR and DR out of the cells, so that amounts can be known by their form."""
+    bare = pl.exclude(ROW).str.replace(_CREDIT, "${1}${2}").str.replace(_DEBIT, "${1}${2}")
+    return replace(grid, rows=grid.rows.with_columns(bare))
+
+
+def debit_and_credit(headings: Iterable[str | None]) -> tuple[str, str] | None:
+    """The headings of a Debit and a Credit column, if there are both."""
+    found = {
+        side[1][0]: heading
+        for heading in filter(None, headings)
+        if (side := re.fullmatch(r"(debit|credit|dr|cr)s?(amount)?(usd)?", plain(heading)))
+    }
+    return (found["d"], found["c"]) if len(found) == 2 else None
+
+
+def read_statement(path: Path, mapping: Mapping) -> Statement:
+    """Read the file as the mapping's layout says. No name or sign is translated."""
+    grids, sections, report = file_grids(path, mapping.layout), mapping.layout, None
+    with _refusals_named(path):
+        if isone.is_report(grids):
+            report = isone.read_report(path, grids, mapping.parsed_layout())
+            grid, sections = isone.chosen_section(report, mapping)
+            grids = [grid]
+        rows, warnings, credits_are_negative = _read_tables(grids, layout_from(sections))
+    exact = [money.decimal(value) for value in rows["amount"]]
     rows = rows.select(
         "month",
         *(pl.Series(name, [text and unguarded(text) for text in rows[name]], pl.String) for name in LINE_KEY[1:]),
+        PART,
         ROW,
-        amount=pl.Series([money.cents(money.decimal(value)) for value in rows["amount"]], dtype=MONEY),
+        "label",
+        amount=pl.Series(map(money.cents, exact), dtype=MONEY),
+        unrounded=pl.Series([float(value) for value in exact], dtype=pl.Float64),
     )
-    rows, skipped = _without_subtotals(rows)
+    rows, wrong, checked = without_totals(rows)
     if rows.is_empty():
-        raise UserError(f"{path} has no lines, so there is nothing to compare.")
+        raise UserError(f"{path.name} has no lines, so there is nothing to compare.")
     # What it lacks is said with the comparison.
-    return rows, [text for text in warnings if not (isinstance(text, Doubt) and "is ignored" in text)] + skipped
+    warnings = [text for text in warnings if not (isinstance(text, Doubt) and "is ignored" in text)]
+    return Statement(rows.select(*LINE_KEY, "amount"), warnings + checked, wrong, credits_are_negative, report)
 
 
-def _without_subtotals(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-    """A row named "Total" says no more than an empty name. Beside the rows that it sums up, it is left out."""
-    names = LINE_KEY[2:]
-    marked = pl.any_horizontal(pl.col(names).str.contains(_TOTAL)).fill_null(False)
-    rows = rows.with_columns(pl.when(~pl.col(names).str.contains(_TOTAL)).then(pl.col(names)), is_total=marked)
-    depth = pl.sum_horizontal(pl.col(names).is_not_null())
-    is_extra = pl.col("is_total") & (depth < depth.max())
-    extra = rows.filter(is_extra)[ROW]
-    said = (
-        [f"row {extra[0]} is a total of other rows, and was left out with {len(extra) - 1} like it"]
-        if len(extra)
-        else []
-    )
-    return rows.filter(~is_extra).drop("is_total"), said
-
-
-def proposed_layout(path: Path, given: dict[str, Any]) -> dict[str, Any]:
-    """The sections of a layout that read it, by what its headings mean. Columns that are `given` stand."""
-    if given.get("columns") or given.get("wide"):
-        return given
-    try:
-        grids = grids_of(path, as_toml(given))
-    except Refusal as refusal:
-        raise UserError("\n  ".join([f"{path.name} cannot be read:", *refusal.problems])) from None
-    seen = columns_seen(max(grids, key=lambda grid: grid.rows.height)) if grids else []
-    columns: dict[str, Seen] = {plain(one.heading): one for one in seen if plain(one.heading) in STATEMENT.names}
-    for name, pattern in _MEANINGS.items():
-        fitting = [one for one in seen if one not in columns.values() and re.search(pattern, plain(one.heading))]
-        fitting = [one for one in fitting if name in ("month", "subject") or (one.kind == NUMBER) == (name == "amount")]
-        if fitting and name not in columns:
-            columns[name] = fitting[-1] if name == "amount" else fitting[0]
-    left = [one for one in seen if one not in columns.values() and one.heading]
-    words = [one for one in left if one.kind not in (NUMBER, DATE, None)]
-    charges = [one for one in left if one.kind == NUMBER and not re.search(_NO_CHARGE, plain(one.heading))]
-    layout = dict(given)
-    if "charge" not in columns and charges and (len(charges) > 1 or "amount" not in columns):
-        total = columns.pop("amount", None)
-        charges += [total] if total and not re.search(r"total|^net|due$|^amount$", plain(total.heading)) else []
-        if len(charges) > 1:
-            layout["wide"] = {"each": "charge", "value": "amount", "columns": [one.heading for one in charges]}
+def _read_tables(grids: list[Grid], layout: Layout) -> tuple[pl.DataFrame, list[str], bool]:
+    """Every row in the file's order, totals included, with the `label` of a row that is called a total."""
+    own_tables.check_layout(STATEMENT, layout)
+    frames, warnings, credits_are_negative = [], list[str](), False
+    for grid in grids:
+        check_grid(grid, Reading(layout, warnings=warnings))
+        if not (found := _find(grid, layout)):
+            warnings.append(f"{grid.part} has no header of a statement, and was not read")
+            continue
+        table, own, total_heading = _with_total_column(*found)
+        table, labels = _without_labels(table)
+        table, is_marked = _with_plain_amounts(table, own)
+        credits_are_negative |= is_marked
+        own_tables.read_table(table, STATEMENT, reading := Reading(own, warnings=warnings, expected=STATEMENT))
+        rows = pl.concat(reading.tables[STATEMENT.name]).join(labels, on=ROW, how="left", maintain_order="left")
+        if total_heading:
+            is_total = pl.col("charge") == total_heading
+            label = pl.when(is_total).then(pl.coalesce("label", "charge")).otherwise("label")
+            rows = rows.with_columns(label=label, charge=pl.when(~is_total).then("charge"))
+            frames.append(rows.sort(ROW, pl.col("charge").is_null(), maintain_order=True))
         else:
-            columns["amount"] = charges[0]
-    for name in ("subject", "charge"):
-        if words and name not in columns and not (name == "charge" and "wide" in layout):
-            columns[name] = words.pop(0)
-    return {"columns": {name: one.heading for name, one in columns.items() if plain(one.heading) != name}} | layout
+            frames.append(rows.sort(ROW, maintain_order=True))
+    if not frames:
+        if not grids:
+            raise Refusal(f"it has no table with the columns {', '.join(STATEMENT.names)}")
+        raise own_tables.header_refusal(grids, STATEMENT, layout)
+    return pl.concat(frames), warnings, credits_are_negative
+
+
+def _find(grid: Grid, layout: Layout) -> tuple[Table, Layout] | None:
+    """Find the table, and the layout that reads it. With no amount column, the amount is Credit less Debit."""
+    if table := own_tables.find_table(grid, STATEMENT, layout):
+        return table, layout
+    sides = next(filter(None, (debit_and_credit(row) for _, row in grid.head)), None)
+    if not sides or layout.wide:
+        return None
+    layout = replace(layout, columns=layout.columns | {"amount": sides[1]}, subtract={"amount": sides[0]})
+    return (table, layout) if (table := own_tables.find_table(grid, STATEMENT, layout)) else None
+
+
+def _with_total_column(table: Table, layout: Layout) -> tuple[Table, Layout, str | None]:
+    """Beside a column for each charge, read the column of their totals too, and return its heading."""
+    if not layout.wide or layout.wide.each != "charge":
+        return table, layout, None
+    read = list(wide_columns(table, layout, layout.wide).values())
+    unread = [name for name in table.unknown if name not in read and plain(name) not in map(plain, layout.ignore)]
+    totals = [name for name in unread if re.fullmatch(r"(grand|net)?(total|net|amount)+(due)?(usd)?", plain(name))]
+    if not totals:
+        return table, layout, None
+    return table, replace(layout, wide=replace(layout.wide, columns=(*read, totals[-1]))), totals[-1]
+
+
+def _without_labels(table: Table) -> tuple[Table, pl.DataFrame]:
+    """Take the word Total out of its cell, so that its row is read like any other. Also return those rows."""
+    cells, rows = table.cells, table.grid.rows
+    names = [name for name in cells.columns if name in LINE_KEY]
+    # In a column that is not read, the word counts only if the row names no charge.
+    others = rows.select(ROW, *table.unknown.values())
+    both = cells.join(others, on=ROW, maintain_order="left")
+    is_bare = pl.col("charge").is_null() if "charge" in names else pl.all_horizontal(True, pl.col(names).is_null())
+    found = [pl.when(pl.col(name).str.contains(TOTAL)).then(name) for name in names]
+    found += [pl.when(is_bare & pl.col(name).str.contains(TOTAL)).then(name) for name in table.unknown.values()]
+    labels = both.select(ROW, label=pl.coalesce(*found, pl.lit(None, pl.String)))
+    cells = cells.with_columns(pl.when(~pl.col(name).str.contains(TOTAL)).then(name) for name in names)
+    return replace(table, cells=cells), labels
+
+
+def _with_plain_amounts(table: Table, layout: Layout) -> tuple[Table, bool]:
+    """Write CR as a minus, and 0 for the empty one of a Debit and a Credit. Also say whether credits are negative."""
+    sides = [name for name in table.cells.columns if name.endswith("amount")]
+    if len(sides) == 2 and debit_and_credit(table.headers[name] for name in sides):
+        has_one = pl.any_horizontal(pl.col(sides).is_not_null())
+        is_header = pl.col("amount").eq_missing(table.headers["amount"])
+        filled = (pl.when(has_one & ~is_header).then(pl.col(name).fill_null("0")).otherwise(name) for name in sides)
+        return replace(table, cells=table.cells.with_columns(filled)), False
+    columns = list(wide_columns(table, layout, layout.wide)) if layout.wide else sides
+    frame = table.grid.rows if layout.wide else table.cells
+    if not columns:
+        return table, False
+    texts = pl.concat([frame.filter(pl.col(ROW) > table.header_row)[name] for name in columns]).drop_nulls()
+    is_credit, is_debit = texts.str.contains(_CREDIT), texts.str.contains(_DEBIT)
+    # Where only debits are marked, it is they that have the other sign.
+    only_debits = not is_credit.any() and (~is_debit & texts.str.contains("[1-9]")).any()
+    negative, positive = (_DEBIT, _CREDIT) if only_debits else (_CREDIT, _DEBIT)
+    frame = frame.with_columns(pl.col(columns).str.replace(negative, "-${1}${2}").str.replace(positive, "${1}${2}"))
+    table = replace(table, grid=replace(table.grid, rows=frame)) if layout.wide else replace(table, cells=frame)
+    return table, bool((is_credit | is_debit).any()) and not only_debits

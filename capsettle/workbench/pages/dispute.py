@@ -79,7 +79,7 @@ def _choices(ledger: Ledger, path: Path, mapping: Mapping) -> dict[str, Any]:
     from assets.reports.counterparty.comparison import in_our_names, known_names, our_lines
     from assets.reports.counterparty.statement import read_statement
 
-    theirs, _ = read_statement(path, mapping)
+    theirs = read_statement(path, mapping).rows
     ours = our_lines(ledger, theirs["month"])
     names = {}
     for column in NAMED:
