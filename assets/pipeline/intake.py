@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from assets.ingest.inbox import InboxFile, correction_order, folder_of, scan
@@ -13,11 +14,12 @@ from assets.ledger.posting import Posting
 from assets.ledger.session import Session, scratch_folder
 from assets.pipeline.reading import Reading, discard_readings, files_to_read, with_spilled
 from assets.warehouse.access import warehouse_to_write
-from assets.warehouse.conflicts import conflicts
+from assets.warehouse.conflicts import Conflict, conflicts
 from assets.warehouse.raw import Piece, Warehouse
 from validations.datasets import DATASETS
 
 _ROWS_NAMED = 3
+_STANDS = "{0} ranks higher, so its value stands. To use the new one, correct or withdraw {0}"
 _OUTRANKED = (
     "that older correction would outrank this one, since its name sorts later. "
     "Rename this file so that it sorts after {0}, or withdraw {0}"
@@ -171,28 +173,33 @@ class _Intake:
                         problems.setdefault(name, []).append(conflict.in_words(names[conflict.other_id]))
         return problems
 
+    def _losing(self, new: Standing) -> Iterator[tuple[Conflict, str]]:
+        """The file's new or changed rows that lose to those of a file already in use, each with that file's name."""
+        before = self._before.get(new.file.name)
+        earlier = [before] if before and before.in_use else []
+        changed = (earlier[0].file.file_id, new.file.file_id) if earlier else None
+        older = [s for name, s in self._before.items() if s.in_use and s.rank > new.rank and name not in self._taken]
+        for dataset in new.file.datasets if new.file.name not in self._originals else ():
+            if higher := {s.file.file_id: s for s in older if dataset in s.file.datasets}:
+                reload_missing(self._ledger, self._warehouse, [*higher.values(), *earlier])
+                for conflict in conflicts(self._warehouse, dataset, [new.file.file_id, *higher], changed):
+                    if conflict.file_id == new.file.file_id:
+                        yield conflict, higher[conflict.other_id].file.name
+
     def _outranked(self) -> dict[str, list[str]]:
         """The problems of new corrections that would lose to an older one, only because its name sorts later."""
-        problems: dict[str, list[str]] = {}
-        older = [s for name, s in self._before.items() if s.in_use and s.is_correction and name not in self._taken]
-        for name, new in self._taken.items():
-            if not new.is_correction or name in self._originals:
-                continue
-            before = self._before.get(name)
-            earlier = [before] if before and before.in_use else []
-            changed = (earlier[0].file.file_id, new.file.file_id) if earlier else None
-            for dataset in new.file.datasets:
-                higher = {s.file.file_id: s for s in older if s.rank > new.rank and dataset in s.file.datasets}
-                if higher:
-                    reload_missing(self._ledger, self._warehouse, [*higher.values(), *earlier])
-                    found = conflicts(self._warehouse, dataset, [new.file.file_id, *higher], changed)
-                    for conflict in (conflict for conflict in found if conflict.file_id == new.file.file_id):
-                        other = higher[conflict.other_id].file.name
-                        problems.setdefault(name, []).append(conflict.in_words(other, _OUTRANKED.format(other)))
-        return problems
+        found = {
+            name: [conflict.in_words(other, _OUTRANKED.format(other)) for conflict, other in self._losing(new)]
+            for name, new in self._taken.items()
+            if new.is_correction
+        }
+        return {name: problems for name, problems in found.items() if problems}
 
     def _enter(self) -> None:
         for name, standing in sorted(self._taken.items()):
+            # An export that repeats a value which was corrected is usual, so this is no reason to refuse it.
+            for conflict, other in islice(self._losing(standing), 0 if standing.is_correction else _ROWS_NAMED):
+                self._posting.note(f"{name}, {conflict.in_words(other, _STANDS.format(other))}.")
             if original := self._originals.get(name):
                 self._add(standing.file, f"takes the place of {original.name}, of which it was a copy", original)
             elif before := self._before.get(name):

@@ -23,6 +23,7 @@ def environment():
 def alone(tmp_path_factory):
     desk = Desk(tmp_path_factory.mktemp("alone"))
     LargeYear(desk.workspace.inbox, 2.1).drp(months=["2015-01", "2015-02"], minutes=60)
+    desk.put("parameters/baseline.csv", "name,from_date,value\ndrp.baseline_method,2007-01-01,paper\n")
     for name, text in inbox_files().items():
         desk.put(name.replace(".csv", "-demo.csv"), text)
     started = time.perf_counter()

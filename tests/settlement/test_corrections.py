@@ -55,6 +55,16 @@ def test_a_correction_saved_again_is_refused_only_for_the_new_rows_that_would_lo
     assert list(started.refused()) == [first]
 
 
+def test_the_run_says_when_an_edit_to_an_older_file_has_no_effect(started):
+    started.put("adjustments/corrections/1.csv", amounts(A=20)).run()
+    started.put("adjustments/first.csv", amounts(A=1, B=3)).run()
+    assert not started.ledger.notes
+    started.put("adjustments/first.csv", amounts(A=5, B=3)).run()
+    (note,) = started.ledger.notes
+    assert note.text.startswith("adjustments/first.csv, row 2 and adjustments/corrections/1.csv, row 2")
+    assert posted(started) == {"A": 20, "B": 3}
+
+
 def test_a_newer_meter_correction_that_would_lose_is_refused(desk):
     header = "meter_id,interval_start,interval_minutes,kwh\n"
     desk.put("meter_data/corrections/b.csv", header + "M1,2015-01-05 10:00,60,400\n").run()
