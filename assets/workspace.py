@@ -12,7 +12,7 @@ from pathlib import Path
 
 from assets.errors import UsageError, UserError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _REPLACE_SECONDS = 30
 
 

@@ -5,10 +5,8 @@ from capsettle.actions.comparing import Comparing
 from capsettle.actions.evidence import Evidence
 from capsettle.actions.files import Files
 from capsettle.actions.reading import Reading
-from capsettle.actions.running import Running
 from capsettle.actions.settings import Settings
-from capsettle.actions.shadow import Shadow
 
 
-class Books(Running, Files, Reading, Closing, Comparing, Evidence, Settings, Shadow):
+class Books(Files, Reading, Closing, Comparing, Evidence, Settings):
     """Tables are Polars frames, whose amounts are decimals. What a user can correct raises `UserError`."""

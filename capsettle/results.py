@@ -46,12 +46,24 @@ FINDINGS: dict[str, Any] = {
     "accepted_at": pl.Datetime("us"),
     "reason": pl.String,
 }
+NEEDS: dict[str, Any] = dict.fromkeys(("kind", "month", "program", "text"), pl.String)
+LOCKS: dict[str, Any] = {
+    "through": pl.Date,
+    "reason": pl.String,
+    "entered_by": pl.String,
+    "entered_at": pl.Datetime("us"),
+}
 CHANGES: dict[str, Any] = {**dict.fromkeys(LINE_KEY, pl.String), **dict.fromkeys(("old", "new", "difference"), MONEY)}
 
 
 def frame(rows: Iterable[object], columns: dict[str, Any]) -> pl.DataFrame:
     """These attributes of each object. An empty table has the same columns."""
     return pl.DataFrame([[getattr(row, name) for name in columns] for row in rows], schema=columns, orient="row")
+
+
+def within(table: pl.DataFrame, month: str | None, program: str | None) -> pl.DataFrame:
+    """The rows of this month and program. None chooses them all."""
+    return table.filter(True, **{name: value for name, value in (("month", month), ("program", program)) if value})
 
 
 def estimated_lines(estimates: list["ProgramEstimate"]) -> pl.DataFrame:
@@ -78,6 +90,8 @@ class Run:
     findings: pl.DataFrame
     # A sentence for each file in the inbox that is not data, such as a backup.
     passed_over: list[str]
+    # What it says of the payments that it entered.
+    payments: list[str]
     # The ledger as the run left it, the number of the last run before, and whether all the work is done.
     ledger: Ledger = field(repr=False)
     before: int = field(repr=False)

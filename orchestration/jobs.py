@@ -2,11 +2,24 @@
 
 import dagster as dg
 
+from assets.billing.cash import enter_payments
 from assets.ledger.pending import Scope
 from assets.pipeline.graph import names
 from assets.pipeline.graph.resource import Resource
 from assets.pipeline.quiet import wait_until_quiet
-from orchestration.run import run
+from orchestration.notify import notify
+from orchestration.run import prepare, run
+
+
+@dg.success_hook(required_resource_keys={"capsettle"})
+def notify_after_close(context: dg.HookContext) -> None:
+    if context.op.name == names.STATEMENTS.to_python_identifier():
+        notify(context.resources.capsettle.workspace, False, context.log.warning)
+
+
+@dg.failure_hook(required_resource_keys={"capsettle"})
+def notify_of_failure(context: dg.HookContext) -> None:
+    notify(context.resources.capsettle.workspace, True, context.log.warning)
 
 
 def close_job(program: str) -> "dg.UnresolvedAssetJobDefinition":
@@ -15,6 +28,7 @@ def close_job(program: str) -> "dg.UnresolvedAssetJobDefinition":
         names.close_job_name(program),
         assets | dg.AssetSelection.assets(names.STATEMENTS),
         description=f"Takes in the inbox, settles a month or a range of {program.upper()}, and writes the statements.",
+        hooks={notify_after_close, notify_of_failure},
     )
 
 
@@ -25,6 +39,8 @@ def _running(name: str, statements: bool, description: str) -> dg.JobDefinition:
         with capsettle.step(context) as session:
             wait_until_quiet(session.workspace)
             run(session, Scope(), statements=statements, instance=context.instance)
+            for message in enter_payments(session, prepare):
+                session.say(message)
 
     @dg.job(name=name, description=description)
     def job() -> None:

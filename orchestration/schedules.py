@@ -1,8 +1,5 @@
 """The schedule that closes each program's month."""
 
-from datetime import datetime
-from zoneinfo import ZoneInfo
-
 import dagster as dg
 
 from assets.ingest.inbox import scan
@@ -12,15 +9,7 @@ from assets.programs.common.periods import month_of, shift
 from assets.workspace import Workspace
 from orchestration.jobs import close_job
 
-# At 06:00 on the fifth, which leaves the month's last files a few days to arrive.
-_CLOSE_DAY, _CLOSE_HOUR = 5, 6
-CLOSE_CRON = f"0 {_CLOSE_HOUR} {_CLOSE_DAY} * *"
-
-
-def last_closed_month(program: str) -> str:
-    """The latest month whose scheduled close has passed."""
-    now = datetime.now(ZoneInfo(pending.TIME_ZONES[program]))
-    return shift(month_of(now.date()), -1 if (now.day, now.hour) >= (_CLOSE_DAY, _CLOSE_HOUR) else -2)
+CLOSE_CRON = f"0 {pending.CLOSE_HOUR} {pending.CLOSE_DAY} * *"
 
 
 def monthly_close(program: str, workspace: Workspace) -> dg.ScheduleDefinition:

@@ -9,13 +9,15 @@ import dagster as dg
 from assets.ingest.inbox import scan
 from assets.ledger import pending
 from assets.ledger.ledger import Ledger
+from assets.ledger.payments import are_payments_waiting
+from assets.ledger.pending import last_closed_month
 from assets.locks import if_idle
 from assets.pipeline import quiet
 from assets.pipeline.graph.names import close_job_name
 from assets.workspace import Workspace
 from orchestration.instance import fail_killed_runs, fail_orphan, unfinished_runs
 from orchestration.jobs import resettle
-from orchestration.schedules import last_closed_month
+from orchestration.notify import notify
 from validations.declare import PROGRAMS
 
 # The waits before each try at the same work. The last one repeats.
@@ -37,7 +39,9 @@ def _is_due(ledger: Ledger, work: pending.Work) -> bool:
         )
 
     early = set(filter(can_wait, work.unchecked))
-    return bool(work.intake or work.stale or {*work.unchecked, *work.uninspected} - early)
+    return bool(
+        work.intake or work.stale or are_payments_waiting(ledger) or {*work.unchecked, *work.uninspected} - early
+    )
 
 
 def _instance(context: dg.SensorEvaluationContext) -> dg.DagsterInstance | None:
@@ -89,7 +93,11 @@ def inbox_sensor(workspace: Workspace) -> dg.SensorDefinition:
         if _is_running(workspace, instance):
             return dg.SkipReason("A run is at work.")
         ledger = Ledger.read(workspace)  # Again, since a run may just have ended.
-        if not _is_due(ledger, pending.work_left(ledger, scan(workspace))) and not _last_run_failed(instance):
+        is_due, has_failed = _is_due(ledger, pending.work_left(ledger, scan(workspace))), _last_run_failed(instance)
+        # Work that a run is about to do needs no person.
+        if has_failed or not is_due or tries > 1:
+            notify(workspace, has_failed, context.log.warning)
+        if not is_due and not has_failed:
             context.update_cursor(json.dumps([signature, 0, 0]))
             return dg.SkipReason("There is nothing to do.")
         wait = tried_at + RETRY_SECONDS[min(tries, len(RETRY_SECONDS) - 1)] - time.time()

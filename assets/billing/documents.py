@@ -100,11 +100,11 @@ class Printer:
             "Due": str(invoice.due),
             "Reference": recipient.reference,
         }
-        payment = {"Remit to": settings.remit_to if invoice.net < 0 else [], "Terms": settings.terms}
+        payment = {"Remit to": settings.remit_to if _to_recipient(invoice) < 0 else [], "Terms": settings.terms}
         return {
             "title": _TITLES[invoice.kind],
             "number": invoice.number,
-            "issuer": {"name": settings.name, "lines": [*settings.address, *settings.contact]},
+            "issuer": {"name": self._issuer(invoice), "lines": [*settings.address, *settings.contact]},
             "recipient": {"name": recipient.name, "lines": recipient.address, "for_party": recipient.for_party},
             "facts": [[name, value] for name, value in facts.items() if value],
             "service": [
@@ -126,11 +126,16 @@ class Printer:
             "payment": [[title, texts] for title, texts in payment.items() if texts],
         }
 
+    def _issuer(self, invoice: Invoice) -> str:
+        return self._settings.name or (invoice.party if invoice.is_ours else "")
+
     def _headline(self, invoice: Invoice, recipient: str) -> str:
         if not invoice.net:
             return "Nothing is to be paid"
-        name = self._settings.name
-        payer, payee = (name or "The issuer", recipient) if invoice.net > 0 else (recipient, name or "the issuer")
+        name = self._issuer(invoice)
+        payer, payee = (
+            (name or "The issuer", recipient) if _to_recipient(invoice) > 0 else (recipient, name or "the issuer")
+        )
         reversed_one = self._ledger.invoices[invoice.reverses - 1].number if invoice.reverses else None
         return f"{payer} pays {payee} by {invoice.due}" + (f", if {reversed_one} has been paid" if reversed_one else "")
 
@@ -144,6 +149,10 @@ class Printer:
         if not earlier:
             return f"The month has been resettled. {invoice.party} had no lines when it was first billed."
         return f"The month has been resettled. This bills only the difference from {some(earlier, 6)}."
+
+
+def _to_recipient(invoice: Invoice) -> Decimal:
+    return -invoice.net if invoice.is_ours else invoice.net
 
 
 def _interest_rows(quarter: Quarter) -> list[list[str]]:

@@ -7,11 +7,12 @@ from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from assets.errors import UsageError
-from assets.ledger.balances import ZERO, account_of, balances, standing_invoices
+from assets.errors import UsageError, UserError
+from assets.ledger.balances import ZERO, account_of, balances, last_accruals, standing_invoices, standing_statements
 from assets.ledger.invoice_checks import NUMBER_DIGITS
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import INITIAL, TRUE_UP, VOID, Invoice
+from assets.ledger.sides import Sides
 from assets.reports.explain.view import View
 from assets.reports.interest import Quarter, interest_on
 
@@ -31,6 +32,7 @@ class Terms:
     day: date
     due: date
     by: str
+    sides: Sides
 
     def stamped(self, ledger: Ledger, offset: int = 0) -> dict[str, Any]:
         """The fields that place an invoice in the ledger, `offset` after the next."""
@@ -56,8 +58,15 @@ def drafts(
     invoices: list[Invoice] = []
     # Capsettle 0.2 allowed any date. Waiting for a reversal that is dated years ahead would block the month.
     reversals = {account_of(i): i for i in ledger.invoices if i.kind == VOID and i.date <= latest_date()}
+    booked, accruals = standing_statements(ledger, month, booked=True), last_accruals(ledger)
     for program in programs:
-        for who, total, earlier, since in _to_bill(ledger, month, program, party):
+        for who, total, earlier, since in _to_bill(ledger, month, program, party, terms.sides):
+            if stated := booked.get((month, program, who)):
+                raise UserError(
+                    f"{stated[-1].number} already books {program} {month} for {who}, so an invoice would book it twice. "
+                    "Void that statement first."
+                )
+            accrual = None if earlier else accruals.get((month, program, who))
             if earlier and terms.day < earlier.date:
                 raise UsageError(
                     f"A true-up cannot be dated {terms.day}, before {earlier.number} of {earlier.date}, which it "
@@ -84,13 +93,15 @@ def drafts(
                     interest=interest,
                     net=total - billed + interest,
                     interest_periods=_as_json(periods, ledger),
+                    is_ours=terms.sides.is_ours(who) or None,
+                    accrual=accrual.sequence if accrual else None,
                 )
             )
     return invoices
 
 
 def _to_bill(
-    ledger: Ledger, month: str, program: str, party: str | None
+    ledger: Ledger, month: str, program: str, party: str | None, sides: Sides
 ) -> Iterator[tuple[str, Decimal, Invoice | None, date | None]]:
     """Each party's total, its latest invoice, and for a true-up the day from which it bears interest."""
     standing = standing_invoices(ledger, month, program)
@@ -98,7 +109,7 @@ def _to_bill(
     first_version = [v for v in ledger.versions if first and v[:3] == (program, month, first.version)]
     # A party that was in the month when it was first issued, and has merely not been billed yet, has no true-up.
     original_parties = set(ledger.lines(first_version)["party"])
-    for account, balance in balances(ledger, month, program).items():
+    for account, balance in balances(ledger, month, program, sides).items():
         if balance.is_due and party in (None, who := account[2]):
             own = standing.get(account)
             since = own[0].due if own else first.due if first and who not in original_parties else None

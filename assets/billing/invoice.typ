@@ -1,50 +1,13 @@
 // An invoice. `Printer._page` in documents.py gives all of its words and figures.
-#let page-data = json(bytes(sys.inputs.page))
-#let ink = rgb("#1c2530")
-#let rule = 0.4pt + rgb("#c9d0d8")
-#let quiet(body) = text(fill: rgb("#56616d"), size: 7pt, body)
-#let label(body) = quiet(upper(body))
-#let lines(texts) = texts.join(linebreak())
-// Lets a long id break anywhere, rather than run into the next column.
-#let breakable(words, longest) = words.replace(regex("\S{" + str(longest) + ",}"), found => found.text.clusters().join("\u{200b}"))
+#import "style.typ": *
 #let figure-of(words) = {
   let (value, ..unit) = words.split(" ")
   if value != "" [#value \ #quiet(unit.join(" "))]
 }
 
-#set document(title: page-data.title + " " + page-data.number)
-#set text(font: json(bytes(sys.inputs.fonts)), fallback: false, size: 8.5pt, fill: ink, lang: "en", hyphenate: false)
-#set par(leading: 0.55em)
-#set page(
-  paper: "us-letter",
-  margin: (x: 17mm, top: 18mm, bottom: 20mm),
-  footer: context quiet[#page-data.title #page-data.number #h(1fr) Page #counter(page).display("1 of 1", both: true)],
-)
+#show: styled.with(page-data.title + " " + page-data.number)
 
-#grid(
-  columns: (1fr, auto),
-  column-gutter: 12mm,
-  [
-    #text(size: 12pt, weight: "bold", breakable(page-data.issuer.name, 30))
-
-    #lines(page-data.issuer.lines.map(line => breakable(line, 50)))
-  ],
-  align(right)[
-    #text(size: 17pt, weight: "bold", page-data.title)
-    #v(-2mm)
-    #grid(
-      columns: 2,
-      column-gutter: 5mm,
-      row-gutter: 0.65em,
-      ..page-data.facts.map(((name, value)) => (
-        text(fill: rgb("#56616d"), name),
-        layout(_ => box(width: calc.min(measure(value).width, 50mm), breakable(value, 24))),
-      )).flatten()
-    )
-  ],
-)
-#v(2mm)
-#line(length: 100%, stroke: 1pt + ink)
+#letterhead(page-data.issuer, page-data.title, page-data.facts)
 #grid(
   columns: (3fr, 2fr),
   column-gutter: 12mm,
@@ -65,13 +28,7 @@
   ],
 )
 #v(2mm)
-#block(fill: rgb("#eef1f4"), inset: 4mm, width: 100%, grid(
-  columns: (1fr, auto),
-  column-gutter: 8mm,
-  align: horizon,
-  text(size: 9.5pt, breakable(page-data.headline, 40)),
-  text(size: 16pt, weight: "bold", page-data.amount),
-))
+#banner(page-data.headline, page-data.amount)
 #grid(
   columns: (1fr,) * calc.max(1, page-data.payment.len()),
   column-gutter: 12mm,

@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from functools import cache
 
 from assets.billing import documents, preview, sources
+from assets.billing.dating import require_unlocked
 from assets.billing.drafting import DAYS_AHEAD, Terms, drafts, interest_moved_by, latest_date, reversal
 from assets.billing.readiness import obstacles
 from assets.billing.recipients import Directory, Recipient
@@ -21,12 +22,14 @@ from assets.ingest.inbox import scan
 from assets.ledger import invoice_files as files
 from assets.ledger.acceptance import who, why
 from assets.ledger.balances import account_of, standing_invoices
+from assets.ledger.book_register import edited_books
 from assets.ledger.invoice_checks import lost_invoices
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
 from assets.ledger.records import VOID, Invoice
 from assets.ledger.sealing import require_agreement
 from assets.ledger.session import Session
+from assets.ledger.sides import unknown_parties
 from assets.ledger.version_checks import damaged_versions
 from assets.reports import interest
 from assets.reports.lookup import not_found
@@ -37,13 +40,15 @@ from validations.declare import PROGRAMS
 
 
 class NotReady(UserError):
-    """The month cannot be issued yet. Each reason says what to do."""
+    """The month cannot be issued, accrued or claimed yet. Each reason says what to do."""
 
-    def __init__(self, reasons: list[str], missing_rates: Sequence[date] = ()) -> None:
+    def __init__(
+        self, reasons: list[str], missing_rates: Sequence[date] = (), headline: str = "Nothing was issued."
+    ) -> None:
         self.reasons = reasons
         # The first day of each quarter that a true-up needs an interest rate for, and that has none.
         self.missing_rates = list(missing_rates)
-        super().__init__("\n  ".join(["Nothing was issued.", *reasons]))
+        super().__init__("\n  ".join([headline, *reasons]))
 
 
 class IssuedWithoutFiles(UserError):
@@ -81,7 +86,7 @@ def _terms(settings: Settings, day: date | None, due: date | None, by: str | Non
         raise UsageError(f"An invoice cannot be dated {day}, more than {DAYS_AHEAD} days from today. Check the year.")
     if due and due < day:
         raise UsageError(f"The due date, {due}, is before the invoice's date, {day}.")
-    return Terms(settings.prefix, day, due or day + timedelta(days=settings.due_days), who(by))
+    return Terms(settings.prefix, day, due or day + timedelta(days=settings.due_days), who(by), settings.sides)
 
 
 def issue(
@@ -136,11 +141,18 @@ def issue(
         raise NotReady(changes)
     earlier = [one.text for one in left_open(session.ledger, month, program, party)]
     if not invoices:
+        if settings.sides.ours:
+            earlier += unknown_parties(session.ledger, settings.sides)
+            earlier.append(
+                "These are a participant's books: they invoice only its customers, and where we_invoice is set."
+            )
         if not dry:
             files.copy_out(workspace, session.ledger.invoices)
         return Issued([], earlier)
-    recipients, warnings = _recipients(session, prepare, invoices)
-    invoices = [invoice._replace(recipient=json.dumps(recipients[invoice.party])) for invoice in invoices]
+    require_unlocked(session.ledger, terms.day, "an invoice")
+    names = [settings.sides.counterparty(one.program).name if one.is_ours else one.party for one in invoices]
+    recipients, warnings = _recipients(session, prepare, names)
+    invoices = [one._replace(recipient=json.dumps(recipients[name])) for one, name in zip(invoices, names, strict=True)]
     return _entered(session, Issued(invoices, earlier + warnings), settings, dry)
 
 
@@ -148,6 +160,8 @@ def _require_sound(ledger: Ledger, settings: Settings) -> None:
     if problems := lost_invoices(ledger, settings.prefix):
         raise NotReady(problems)
     require_agreement(ledger)
+    if problems := edited_books(ledger):
+        raise NotReady(problems)
 
 
 def _require_ready(session: Session, month: str, programs: list[str], party: str | None) -> None:
@@ -176,6 +190,7 @@ def void(
     terms = _terms(settings, day or max(date.today(), invoice.date), None, by, max(latest_date(), invoice.date))
     if terms.day < invoice.date:
         raise UsageError(f"{invoice.number} is dated {invoice.date}, so it cannot be reversed on {terms.day}.")
+    require_unlocked(session.ledger, terms.day, "a reversal")
     drafted = Issued([reversal(session.ledger, invoice, terms, reason)], interest_moved_by(session.ledger, invoice))
     if shown and not preview.is_same(shown, drafted.invoices):
         now = f"That of {invoice.number}, to {invoice.party}, comes to {money(-invoice.net)}."
@@ -204,9 +219,9 @@ def _reversible(ledger: Ledger, number: str) -> Invoice:
 
 
 def _recipients(
-    session: Session, prepare: sources.Prepare, invoices: list[Invoice]
+    session: Session, prepare: sources.Prepare, parties: list[str]
 ) -> tuple[dict[str, Recipient], list[str]]:
-    parties, ledger = [invoice.party for invoice in invoices], session.ledger
+    ledger = session.ledger
     if (rows := sources.party_rows(session, prepare)) is None:
         return {party: Recipient(party) for party in parties}, []
     directory = Directory(ledger, rows, {*parties, *ledger.lines(list(ledger.current().values()))["party"]})
@@ -217,7 +232,7 @@ def _recipients(
 
 def _entered(session: Session, drafted: Issued, settings: Settings, dry: bool = False) -> Issued:
     workspace, invoices, warnings = session.workspace, drafted.invoices, drafted.warnings
-    if not settings.name:
+    if not settings.name and not all(invoice.is_ours for invoice in invoices):
         warnings.append(f"No issuer is named. Give its name in the settings, under [issuer] in {workspace.settings}.")
     if dry:
         return Issued(invoices, warnings, preview.token(session.ledger, invoices))

@@ -1,16 +1,23 @@
-"""Double entries for the invoices, in the issuer's books: what is paid to a party is a debit to its charge."""
+"""The journal: every entry with its account.
 
-from datetime import date
+A lock keeps its period's entries as they then stood. Whatever later bears on that period is entered on the first day
+after it, so the period never changes and the balances are still whole.
+"""
+
+import json
+from collections import defaultdict
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 import polars as pl
 
-from assets.billing.settings import Settings, read_settings, unknown_key
+from assets.billing.entries import CHARGE, Entry, entries_of
+from assets.billing.settings import Settings, read_settings
 from assets.errors import UsageError, UserError
-from assets.ledger.balances import ZERO, account_of, lines_moved, moves
+from assets.ledger.balances import ZERO
 from assets.ledger.ledger import MONEY, Ledger
-from assets.ledger.records import VOID, Invoice
+from assets.ledger.sides import unknown_key
 from assets.text import words
 
 COLUMNS: dict[str, Any] = {
@@ -19,55 +26,72 @@ COLUMNS: dict[str, Any] = {
     "debit": MONEY,
     "credit": MONEY,
 }
+# An entry and its account.
+Booked = tuple[Entry, str]
 
 
 def journal(ledger: Ledger, first: date | None = None, last: date | None = None) -> pl.DataFrame:
-    """For the invoices dated from `first` through `last`."""
+    """Return the entries dated from `first` through `last`."""
     if first and last and first > last:
         raise UsageError(f"The first day, {first}, is after the last, {last}.")
     settings = read_settings(ledger.workspace)
-    _require_known_charges(ledger, settings)
-    dated = [move for move in moves(ledger) if (first or date.min) <= move.invoice.date <= (last or date.max)]
-    lines = lines_moved(ledger, dated)
-    sums: dict[tuple[object, ...], dict[str, Decimal]] = {}
-    key = ("month", "program", "party", "version")
-    for *place, charge, amount in lines.group_by(*key, "charge").agg(pl.col("amount").sum()).iter_rows():
-        sums.setdefault(tuple(place), {})[charge] = amount
-    rows = []
-    for invoice, before, after in sorted(dated, key=lambda move: move.invoice.date):
-        old, new = (sums.get((*account_of(invoice), version), {}) for version in (before, after))
-        changes = {charge: new.get(charge, ZERO) - old.get(charge, ZERO) for charge in sorted(old | new)}
-        rows += [
-            (invoice.date, invoice.number, *account_of(invoice), charge, account, max(ZERO, debit), max(ZERO, -debit))
-            for charge, account, debit in _entries(invoice, changes, settings)
-            if debit
-        ]
+    require_known_charges(ledger, settings)
+    rows = [
+        (*entry[:6], account, max(ZERO, entry.debit), max(ZERO, -entry.debit))
+        for entry, account in booked(ledger, settings)
+        if (first or date.min) <= entry.date <= (last or date.max)
+    ]
     return pl.DataFrame(rows, schema=COLUMNS, orient="row")
 
 
-def _entries(invoice: Invoice, changes: dict[str, Decimal], settings: Settings) -> list[tuple[Any, str, Decimal]]:
-    """Each charge, account and debit. A credit is a negative debit."""
-    own = settings.charge_accounts.get(invoice.program, {})
-    # A reversal undoes the entries in the accounts that took them.
-    sign = -1 if invoice.kind == VOID else 1
-    interest = settings.accounts["interest_expense" if sign * invoice.interest > 0 else "interest_income"]
-    control = settings.accounts["payable" if sign * invoice.net > 0 else "receivable"]
-    return [
-        *(
-            (charge, own.get(charge) or own.get("default") or f"{invoice.program.upper()}: {words(charge)}", amount)
-            for charge, amount in changes.items()
-        ),
-        ("interest", interest, invoice.interest),
-        (None, control, -invoice.net),
-    ]
+def booked(ledger: Ledger, settings: Settings) -> list[Booked]:
+    """Return the whole journal, in the order of its dates."""
+    kept, through = locked_entries(ledger), ledger.locked_through or date.min
+    later: list[Entry] = []
+    late: dict[Entry, Decimal] = defaultdict(lambda: ZERO)
+    first_open = through + timedelta(days=1)
+    for entry in entries_of(ledger, settings.sides):
+        if entry.date > through:
+            later.append(entry)
+        else:
+            late[entry._replace(date=first_open, debit=ZERO)] += entry.debit
+    for entry, _ in kept:
+        late[entry._replace(date=first_open, debit=ZERO)] -= entry.debit
+    carried = [entry._replace(debit=debit) for entry, debit in late.items() if debit]
+    return kept + [(e, _account(e, settings)) for e in sorted([*carried, *later], key=lambda entry: entry.date)]
 
 
-def _require_known_charges(ledger: Ledger, settings: Settings) -> None:
+def locked_entries(ledger: Ledger) -> list[Booked]:
+    kept: list[Booked] = []
+    for lock in ledger.locks:
+        kept = [one for one in kept if one[0].date <= lock.through]
+        kept += [
+            (Entry._make([date.fromisoformat(day), *names, Decimal(debit)]), account)
+            for day, *names, debit, account in json.loads(lock.entries)
+        ]
+    return kept
+
+
+def entries_text(entries: list[Booked]) -> str:
+    return json.dumps([[*entry, account] for entry, account in entries], default=str)
+
+
+def _account(entry: Entry, settings: Settings) -> str:
+    if entry.role != CHARGE:
+        return settings.accounts[entry.role]
+    own, charge = settings.charge_accounts.get(entry.program, {}), entry.charge or ""
+    name = "Statement total" if charge == "(all)" else words(charge)
+    return own.get(charge) or own.get("default") or f"{entry.program.upper()}: {name}"
+
+
+def require_known_charges(ledger: Ledger, settings: Settings) -> None:
     """A mistyped charge would be booked to the default account without a word."""
+    stated = {(s.program, charge) for s in ledger.statements for charge in json.loads(s.changes)}
     for program, accounts in settings.charge_accounts.items():
         from assets.programs.registry import PROGRAMS
 
         rules = (rule for table in PROGRAMS[program].rules.tables.values() for rule in table.determinants.values())
-        known = ("default", *(rule.name for rule in rules if rule.charge))
+        theirs = sorted(charge for name, charge in stated if name == program)
+        known = tuple(dict.fromkeys(("default", *(rule.name for rule in rules if rule.charge), *theirs)))
         for charge in sorted(set(accounts) - set(known)):
             raise UserError(f"{ledger.workspace.settings}: {unknown_key(charge, f'[accounts.{program}]', known)}.")

@@ -8,7 +8,7 @@ import polars as pl
 
 from assets.ledger.invoice_files import hashes_of
 from assets.ledger.ledger import MONEY, Ledger
-from assets.ledger.records import Invoice
+from assets.ledger.records import ELSEWHERE, Invoice
 
 COLUMNS: dict[str, Any] = {
     "number": pl.String,
@@ -39,12 +39,13 @@ def invoice_table(ledger: Ledger, invoices: Iterable[Invoice]) -> pl.DataFrame:
     reversals = {invoice.reverses: invoice.number for invoice in ledger.invoices}
     rows = [
         (
-            *(getattr(invoice, name) for name in COLUMNS),
+            None if invoice.kind == ELSEWHERE else invoice.number,
+            *(getattr(invoice, name) for name in list(COLUMNS)[1:]),
             json.loads(invoice.recipient)[0],
             invoice.issued_by,
             f"{invoice.issued_at.isoformat()}Z",
             ledger.invoices[invoice.reverses - 1].number if invoice.reverses else None,
-            reversals.get(invoice.sequence),
+            None if invoice.kind == ELSEWHERE else reversals.get(invoice.sequence),
             invoice.reason,
             list(hashes_of(invoice)),
         )

@@ -58,6 +58,7 @@ def changes(
         ledger,
         versions=[version for version in ledger.versions if version.run <= shown.last_run],
         invoices=ledger.invoices[: shown.invoices],
+        billed_elsewhere=[one for one in ledger.billed_elsewhere if one.run <= shown.last_run],
     )
     was, now = (_to_bill(side, month, program, party) for side in (then, ledger))
     found = [

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from assets.ledger import pending
+from assets.ledger import payments, pending
 from assets.ledger.balances import unbilled_lines
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import HELD, SETTLED
@@ -17,14 +17,10 @@ def obstacles(
     """Each says what to do. `waiting` names the inbox's files that no run has taken in."""
     if all(month > last_ended_month(pending.TIME_ZONES[program]) for program in programs):
         return [f"{month} has not ended. An estimate says what it may come to."]
-    states, found = pending.month_states(ledger, waiting), list[str]()
+    found, states = unsettled(ledger, waiting, month, programs), pending.month_states(ledger, waiting)
     present = [program for program in programs if (month, program) in states]
-    for program in present:
-        state = states[month, program]
-        if state.state != SETTLED:
-            remedy = "Correct that, and run" if state.state == HELD else "Run, and review it"
-            found.append(f"{program} {month} is {state.state}: {'; '.join(state.reasons)}. {remedy}.")
-        elif pending.needs_inspection(ledger, program) and not pending.did_checks_break(ledger, program):
+    for program in (program for program in present if states[month, program].state == SETTLED):
+        if pending.needs_inspection(ledger, program) and not pending.did_checks_break(ledger, program):
             found.append(
                 f"{program} {month} has not been checked for errors since it last changed. Run, and review it."
             )
@@ -33,16 +29,29 @@ def obstacles(
                 f"{program} {month} builds on {month_ranges(unbilled)}, where something is left to bill. "
                 f"Issue {program} {unbilled[0]} first."
             )
-    found += [
-        f"{program} may have a {month} that no run has settled yet. Run, and review it."
-        for program in programs
-        if program not in present and _may_appear(ledger, waiting, program, month, bool(present))
-    ]
     findings = [finding for program in present for finding in reviewed(ledger, month, program, party)]
+    findings = [finding for finding in findings if finding.check not in payments.CHECKS]
     if with_findings and (still_open := in_words([finding for finding in findings if not finding.accepted])):
         found += [f"The finding {text}" for text in still_open]
         found.append("Correct each error and run again. If a finding is not an error, accept it, with your reason.")
     return found
+
+
+def unsettled(ledger: Ledger, waiting: list[str], month: str, programs: list[str]) -> list[str]:
+    """Say which of these programs has an ended month that is stale, held or not yet run."""
+    states = pending.month_states(ledger, waiting)
+    present = {program: states[month, program] for program in programs if (month, program) in states}
+    found = [
+        f"{program} {month} is {state.state}: {'; '.join(state.reasons)}. "
+        + ("Correct that, and run." if state.state == HELD else "Run, and review it.")
+        for program, state in present.items()
+        if state.state != SETTLED
+    ]
+    return found + [
+        f"{program} may have a {month} that no run has settled yet. Run, and review it."
+        for program in programs
+        if program not in present and _may_appear(ledger, waiting, program, month, bool(present))
+    ]
 
 
 def _may_appear(ledger: Ledger, waiting: list[str], program: str, month: str, has_others: bool) -> bool:

@@ -1,4 +1,4 @@
-"""`capsettle.toml`: the issuer, the invoices' prefix and terms, and the journal's accounts."""
+"""`capsettle.toml`: whose books they are, the issuer, the invoices' prefix and terms, and the journal's accounts."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,13 +7,22 @@ from typing import Any
 
 from assets.errors import UsageError, UserError
 from assets.ledger.acceptance import without_direction_controls
+from assets.ledger.sides import Sides, checked_table, parse_sides
 from assets.toml import load_toml
 from assets.workspace import Workspace
 from validations.declare import PROGRAMS
-from validations.ids import nearest
 
 TEMPLATE = """\
 # Every setting is optional. Take the # from the start of a line to use it.
+
+# If an ISO pays you, name the parties that are you. Without this, the books are those of the ISO.
+# [books]
+# ours = ["Example Power"]
+
+# [counterparties.cpm]
+# name = "California ISO"
+# dispute_days = 22
+# we_invoice = false
 
 [issuer]
 # name = "Example System Operator"
@@ -31,6 +40,9 @@ TEMPLATE = """\
 # payable = "Accounts payable"
 # interest_income = "Interest income"
 # interest_expense = "Interest expense"
+# accrued_revenue = "Accrued revenue"
+# accrued_expense = "Accrued expense"
+# cash = "Cash"
 
 # A program's accounts: one for each charge that is named, and `default` for the rest.
 # [accounts.rmr]
@@ -42,6 +54,9 @@ _ACCOUNTS = {
     "payable": "Accounts payable",
     "interest_income": "Interest income",
     "interest_expense": "Interest expense",
+    "accrued_revenue": "Accrued revenue",
+    "accrued_expense": "Accrued expense",
+    "cash": "Cash",
 }
 _KEYS = {
     "issuer": ("name", "address", "contact", "remit_to"),
@@ -62,6 +77,7 @@ class Settings:
     accounts: dict[str, str] = field(default_factory=_ACCOUNTS.copy)
     # For each program, the account of each charge that is named, and of `default`.
     charge_accounts: dict[str, dict[str, str]] = field(default_factory=dict)
+    sides: Sides = field(default_factory=Sides)
 
 
 def read_settings(workspace: Workspace) -> Settings:
@@ -77,20 +93,6 @@ def parse_settings(content: bytes | str, path: Path) -> Settings:
         raise UserError(f"{path}: {error}") from None
     except ValueError as error:
         raise UserError(f"{path}: {error}.") from None
-
-
-def unknown_key(key: str, where: str, known: tuple[str, ...]) -> str:
-    near = nearest(key, known)
-    return f"{where} has no setting {key!r}; " + (f"did you mean {near}" if near else f"it has {', '.join(known)}")
-
-
-def _table(value: Any, where: str, known: tuple[str, ...]) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise ValueError(f"{where} must be a heading with settings under it, not a single value")
-    for key in value:
-        if key not in known:
-            raise ValueError(unknown_key(key, where, known))
-    return value
 
 
 def _lines(value: Any, where: str) -> list[str]:
@@ -109,14 +111,19 @@ def _account(value: Any, where: str) -> str:
 
 
 def _settings(document: dict[str, Any]) -> Settings:
-    _table(document, "the file", tuple(_KEYS))
-    issuer, invoices, accounts = (_table(document.get(name, {}), f"[{name}]", keys) for name, keys in _KEYS.items())
+    checked_table(document, "the file", (*_KEYS, "books", "counterparties"))
+    sides = parse_sides(document)
+    issuer, invoices, accounts = (
+        checked_table(document.get(name, {}), f"[{name}]", keys) for name, keys in _KEYS.items()
+    )
     prefix, due_days = invoices.get("prefix", Settings.prefix), invoices.get("due_days", Settings.due_days)
     if not isinstance(prefix, str) or not re.fullmatch(r"([A-Za-z0-9][A-Za-z0-9_.-]{0,19})?", prefix):
         raise ValueError(
             "[invoices] prefix names files too, so it may have up to 20 letters, digits, dots, dashes and "
             'underscores, and must start with a letter or digit, like "INV-"'
         )
+    if sides.ours and prefix.upper() in ("ST-", "AC-", "CL-"):
+        raise ValueError("[invoices] prefix cannot be ST-, AC- or CL-, which number statements, accruals and claims")
     if type(due_days) is not int or not 0 <= due_days <= 366:
         raise ValueError("[invoices] due_days must be a whole number from 0 to 366, without quotes")
     name, address, contact, remit_to = (_lines(issuer.get(key, []), f"[issuer] {key}") for key in _KEYS["issuer"])
@@ -137,4 +144,5 @@ def _settings(document: dict[str, Any]) -> Settings:
             for program in PROGRAMS
             if (own := accounts.get(program)) is not None
         },
+        sides,
     )

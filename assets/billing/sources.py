@@ -21,18 +21,23 @@ class Prepare(Protocol):
     def __call__(self, session: Session, *, models: Iterable[str] = (), take_in: bool = True) -> None: ...
 
 
-def take_in_waiting(session: Session, prepare: Prepare) -> None:
+def take_in_waiting(session: Session, prepare: Prepare, datasets: tuple[str, ...] = _OWN) -> None:
     """No month rests on such files, so they are taken in here, and need no run of their own."""
     ledger, inbox = session.ledger, scan(session.workspace)
     removed = {refusal.name for refusal in ledger.refusals} - {file.name for file in inbox}
-    if any(folder_of(name) in _OWN for name in (*pending.waiting_files(ledger, inbox), *removed)):
+    if any(folder_of(name) in datasets for name in (*pending.waiting_files(ledger, inbox), *removed)):
         prepare(session)
+
+
+def take_in_payments(session: Session, prepare: Prepare) -> None:
+    take_in_waiting(session, prepare, ("payments",))
+    _require_unrefused(session.ledger, ("payments",))
 
 
 def _require_unrefused(ledger: Ledger, datasets: tuple[str, ...]) -> None:
     for refusal in ledger.refusals:
         if not set(refusal.datasets).isdisjoint(datasets):
-            raise UserError("\n  ".join([f"{refusal.name} is refused, and invoices may need it:", *refusal.problems]))
+            raise UserError("\n  ".join([f"{refusal.name} is refused, and the books may need it:", *refusal.problems]))
 
 
 def staged(session: Session, prepare: Prepare, datasets: tuple[str, ...], models: tuple[str, ...]) -> Inputs:

@@ -1,4 +1,4 @@
-"""Sets an invoice with Typst. Users' text reaches the template only as JSON, so none of it is read as markup."""
+"""Sets an invoice or a letter with Typst. Users' text reaches the template only as JSON, so none of it is read as markup."""
 
 import importlib.util
 import json
@@ -15,7 +15,7 @@ _FAMILY = "DejaVu Sans"
 
 
 @cache
-def _compiler() -> tuple[typst.Compiler, list[str]]:
+def _compiler(name: str) -> tuple[typst.Compiler, list[str]]:
     """Also returns the font families to try. The first comes with matplotlib; the machine's serve for what it lacks."""
     matplotlib = importlib.util.find_spec("matplotlib")
     assert matplotlib and matplotlib.origin
@@ -23,13 +23,13 @@ def _compiler() -> tuple[typst.Compiler, list[str]]:
     fonts = typst.Fonts(font_paths=[folder])
     # One of matplotlib's others draws a box for any character at all, which would hide that it is missing.
     others = {font.family for font in fonts.fonts() if not (font.path and Path(font.path).is_relative_to(folder))}
-    template = Path(__file__).with_name("invoice.typ")
+    template = Path(__file__).with_name(name)
     return typst.Compiler(template, font_paths=fonts), [_FAMILY, *sorted(others - {_FAMILY})]
 
 
-def pdf(page: dict[str, Any], created: datetime) -> tuple[bytes, bool]:
+def pdf(page: dict[str, Any], created: datetime, template: str = "invoice.typ") -> tuple[bytes, bool]:
     """Also returns whether every character could be drawn. Only then is it PDF/A, the archival form."""
-    compiler, families = _compiler()
+    compiler, families = _compiler(template)
     # A name that an earlier release took in may have these, and would turn "A pays B" around.
     text = DIRECTION_CONTROLS.sub("", json.dumps(page, ensure_ascii=False))
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from assets.errors import UsageError
+from assets.ledger.payments import payment_findings
 from assets.ledger.records import Acceptance
 from assets.ledger.session import Session
 from validations.declare import PROGRAMS
@@ -46,6 +47,7 @@ def accept(session: Session, ids: Iterable[str], reason: str, by: str | None = N
     with session.entering() as posting:
         ledger = posting.ledger
         findings = {finding.id: finding for program in PROGRAMS for finding in ledger.findings_of(program)}
+        findings |= {finding.id: finding for _, finding in payment_findings(ledger)}
         if unknown := [name for name in wanted if name not in findings]:
             raise UsageError(
                 f"There is no finding {', '.join(unknown)}, so nothing was accepted. A finding gets a new id when "

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import polars as pl
 
 from assets.ledger.ledger import LINE_KEY, LINE_SCHEMA, Ledger
-from assets.ledger.records import VOID, Invoice
+from assets.ledger.records import ELSEWHERE, VOID, Accrual, Claim, Invoice, Statement
+from assets.ledger.sides import Sides, sides_shown
 
 ZERO = Decimal("0.00")
 # A month, a program and a party. Each has its own series of invoices.
@@ -29,8 +30,13 @@ class Move(NamedTuple):
     after: int | None
 
 
-def account_of(invoice: Invoice) -> Account:
-    return invoice.month, invoice.program, invoice.party
+def account_of(entry: Invoice | Statement | Accrual | Claim) -> Account:
+    return entry.month, entry.program, entry.party
+
+
+def _billings(ledger: Ledger) -> list[Invoice]:
+    """Return the invoices, and what was billed elsewhere, in the order in which they were entered."""
+    return sorted([*ledger.invoices, *ledger.billed_elsewhere], key=lambda one: one.sequence)
 
 
 def _replay(invoices: Iterable[Invoice], standing: dict[Account, list[Invoice]]) -> Iterator[Move]:
@@ -42,7 +48,7 @@ def _replay(invoices: Iterable[Invoice], standing: dict[Account, list[Invoice]])
 
 
 def moves(ledger: Ledger) -> list[Move]:
-    return list(_replay(ledger.invoices, {}))
+    return [move for move in _replay(_billings(ledger), {}) if move.invoice.kind != ELSEWHERE]
 
 
 def standing_invoices(
@@ -50,8 +56,25 @@ def standing_invoices(
 ) -> dict[Account, list[Invoice]]:
     """For each account that has any, the invoices that have not been reversed, oldest first."""
     standing: dict[Account, list[Invoice]] = {}
-    list(_replay((i for i in ledger.invoices if month in (None, i.month) and program in (None, i.program)), standing))
+    list(_replay((i for i in _billings(ledger) if month in (None, i.month) and program in (None, i.program)), standing))
     return {account: invoices for account, invoices in standing.items() if invoices}
+
+
+def standing_statements(
+    ledger: Ledger, month: str | None = None, program: str | None = None, booked: bool = False
+) -> dict[Account, list[Statement]]:
+    """For each account that has any, the statements that have not been reversed, oldest first. The last prevails."""
+    undone, standing = {one.reverses for one in ledger.statements}, dict[Account, list[Statement]]()
+    for one in ledger.statements:
+        is_chosen = month in (None, one.month) and program in (None, one.program) and (one.is_booked or not booked)
+        if is_chosen and one.kind != VOID and one.sequence not in undone:
+            standing.setdefault(account_of(one), []).append(one)
+    return standing
+
+
+def last_accruals(ledger: Ledger) -> dict[Account, Accrual]:
+    """An accrual is in the accounts only while no invoice or booked statement stands for its month."""
+    return {account_of(accrual): accrual for accrual in ledger.accruals}
 
 
 def lines_of(ledger: Ledger, wanted: Iterable[tuple[str, str, str, int]]) -> pl.DataFrame:
@@ -94,13 +117,15 @@ def _unbilled(ledger: Ledger, month: str | None, program: str | None) -> pl.Data
 
 
 def unbilled_lines(ledger: Ledger, month: str | None = None, program: str | None = None) -> pl.DataFrame:
-    """The current lines, as `new`, beside those last issued, as `old`."""
-    return _unbilled(ledger, month, program).sort(LINE_KEY)
+    """The current lines, as `new`, beside those last issued, as `old`, of the parties that these books invoice."""
+    return sides_shown(ledger.workspace).invoiced(_unbilled(ledger, month, program)).sort(LINE_KEY)
 
 
-def balances(ledger: Ledger, month: str | None = None, program: str | None = None) -> dict[Account, Balance]:
-    """Of each party that has lines, or was last billed for some."""
+def balances(
+    ledger: Ledger, month: str | None = None, program: str | None = None, sides: Sides | None = None
+) -> dict[Account, Balance]:
+    """Of each party that these books invoice, and that has lines or was last billed for some."""
     new, old, account = pl.col("new"), pl.col("old"), ("month", "program", "party")
-    both = _unbilled(ledger, month, program)
+    both = (sides or sides_shown(ledger.workspace)).invoiced(_unbilled(ledger, month, program))
     sums = both.group_by(account).agg(new.sum(), old.sum(), is_due=(new != old).any()).sort(account)
     return {row[:3]: Balance(*row[3:]) for row in sums.iter_rows()}

@@ -64,7 +64,7 @@ def register_checked(ledger: Ledger) -> None:
 
 def _register_entry(path: Path) -> dict[str, str]:
     try:
-        entry = json.loads(path.read_bytes())
+        entry = {"is_ours": "", "accrual": ""} | json.loads(path.read_bytes())
         return {name: entry[name] for name in Invoice._fields}
     except (ValueError, TypeError, KeyError):
         raise UserError(f"{path} is damaged. Restore it from a backup.") from None

@@ -13,6 +13,7 @@ import json
 from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
 from assets.errors import UserError
 from assets.ingest.inbox import sha256_of
@@ -50,9 +51,9 @@ def csv_hash(invoice: Invoice) -> str:
     return hashes_of(invoice).get(f"{invoice.number}.csv", "")
 
 
-def as_text(invoice: Invoice) -> dict[str, str]:
-    """Return the invoice's fields as the register holds them."""
-    return {name: _text(value) for name, value in invoice._asdict().items()}
+def as_text(row: NamedTuple) -> dict[str, str]:
+    """Return a row's fields as the register holds them."""
+    return {name: _text(value) for name, value in row._asdict().items()}
 
 
 def _text(value: object) -> str:
@@ -102,9 +103,13 @@ def copy_out(workspace: Workspace, invoices: Iterable[Invoice], compare: bool = 
     for invoice in invoices:
         release(workspace, invoice)
     for name, sha256 in (pair for invoice in invoices for pair in hashes_of(invoice).items()):
-        copy, original = out_folder(workspace) / Path(name).name, stored_path(workspace, sha256)
-        # A damaged original is for `verify` to report.
-        if not (has_hash(copy, sha256) if compare else copy.exists()) and has_hash(original, sha256):
-            if copy.is_file():
-                write_atomically(copy.parent / ".replaced" / f"{sha256_of(copy)[:12]}-{copy.name}", copy.read_bytes())
-            write_atomically(copy, original.read_bytes())
+        put_copy(out_folder(workspace), name, stored_path(workspace, sha256), compare)
+
+
+def put_copy(folder: Path, name: str, original: Path, compare: bool) -> None:
+    """Copy out a file that is stored under its hash. A damaged original is for `verify` to report."""
+    copy, sha256 = folder / Path(name).name, original.name
+    if not (has_hash(copy, sha256) if compare else copy.exists()) and has_hash(original, sha256):
+        if copy.is_file():
+            write_atomically(folder / ".replaced" / f"{sha256_of(copy)[:12]}-{copy.name}", copy.read_bytes())
+        write_atomically(copy, original.read_bytes())

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -24,6 +25,16 @@ from assets.version import short_digest
 from assets.workspace import FORMAT_VERSION, Workspace
 from validations.programs import PROFILES
 
+# The tables that `book_register` has a digest of.
+BOOK_TABLES: dict[str, Any] = {
+    "billed_elsewhere": records.Invoice,
+    "accruals": records.Accrual,
+    "statements": records.Statement,
+    "claims": records.Claim,
+    "claim_events": records.ClaimEvent,
+    "payments": records.Payment,
+    "locks": records.Lock,
+}
 TABLES: dict[str, Any] = {
     "runs": records.Run,
     "files": File,
@@ -38,6 +49,7 @@ TABLES: dict[str, Any] = {
     "notes": records.Note,
     "acceptances": records.Acceptance,
     "invoices": records.Invoice,
+    **BOOK_TABLES,
 }
 # The last part of a rank. A copy that takes a file's place has the number of the run instead, which is lower.
 _OWN_PLACE = sys.maxsize
@@ -111,6 +123,14 @@ class Ledger:
     notes: list[records.Note] = field(default_factory=list)
     acceptances: list[records.Acceptance] = field(default_factory=list)
     invoices: list[records.Invoice] = field(default_factory=list)
+    # These have no number. The `sequence` of each is the number of invoices that came before it.
+    billed_elsewhere: list[records.Invoice] = field(default_factory=list)
+    accruals: list[records.Accrual] = field(default_factory=list)
+    statements: list[records.Statement] = field(default_factory=list)
+    claims: list[records.Claim] = field(default_factory=list)
+    claim_events: list[records.ClaimEvent] = field(default_factory=list)
+    payments: list[records.Payment] = field(default_factory=list)
+    locks: list[records.Lock] = field(default_factory=list)
     format: int = FORMAT_VERSION
     # Whether this is how things stood after some run, and so says nothing of what is left to do.
     is_past: bool = False
@@ -148,6 +168,10 @@ class Ledger:
     def last_run(self) -> int:
         return len(self.runs)
 
+    @property
+    def locked_through(self) -> date | None:
+        return self.locks[-1].through if self.locks else None
+
     def as_of(self, run: int | None) -> "Ledger":
         if run is None:
             return self
@@ -155,7 +179,9 @@ class Ledger:
             runs = f"the runs are 1 to {self.last_run}" if self.runs else "there are no runs yet"
             raise UsageError(f"There is no run {run}: {runs}. The history lists them.")
         dated = ("runs", "file_events", "versions", "month_states", "findings", "notes", "acceptances", "invoices")
-        tables: dict[str, Any] = {name: [row for row in getattr(self, name) if row.run <= run] for name in dated}
+        tables: dict[str, Any] = {
+            name: [row for row in getattr(self, name) if row.run <= run] for name in (*dated, *BOOK_TABLES)
+        }
         past = Ledger(self.workspace, files=self.files, is_past=True, **tables)
         past._lines = self._lines
         return past

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
+from zoneinfo import ZoneInfo
 
 from assets.ingest.inbox import InboxFile, folder_of
 from assets.ledger import records, supplied
 from assets.ledger.ledger import Ledger, Standing, files_digest
-from assets.programs.common.periods import last_ended_month
+from assets.programs.common.periods import last_ended_month, month_of, shift
 from assets.version import findings_version, rules_version, short_digest, staging_version
 from validations.datasets import DATASETS
 from validations.declare import PROGRAMS
@@ -15,6 +17,8 @@ from validations.ids import declarers
 from validations.programs import PROFILES
 
 TIME_ZONES = {name: profile.time_zone for name, profile in PROFILES.items()}
+# A month closes at 06:00 on the fifth of the next, which leaves its last files a few days to arrive.
+CLOSE_DAY, CLOSE_HOUR = 5, 6
 RULES_CHANGED = "Capsettle's rules have changed since it was settled"
 RESTLESS = "The files kept changing during the run, so some work is left. Run again once they are all saved."
 UNCHECKED = "files that may bear on it have changed, and no run has finished since"
@@ -219,6 +223,12 @@ def needs_planning(ledger: Ledger, program: str) -> bool:
 def is_checked(ledger: Ledger, program: str) -> bool:
     """Whether the program's states are true of the files in force. Nothing is computed or posted unless they are."""
     return is_recorded(ledger) and not needs_planning(ledger, program)
+
+
+def last_closed_month(program: str) -> str:
+    """The latest month whose scheduled close has passed."""
+    now = datetime.now(ZoneInfo(TIME_ZONES[program]))
+    return shift(month_of(now.date()), -1 if (now.day, now.hour) >= (CLOSE_DAY, CLOSE_HOUR) else -2)
 
 
 def months_ahead(ledger: Ledger, program: str) -> list[str]:

@@ -11,6 +11,10 @@ CANCELED, REINSTATED, RECOVERED = "canceled", "reinstated", "recovered"
 # These are a person's doing. They make no run, but wait for the next.
 BY_HAND = (WITHDRAWN, RESTORED, CANCELED, REINSTATED, RECOVERED)
 INITIAL, TRUE_UP, VOID = "initial", "true_up", "void"
+# The kind of a month's billing that was done before these books began, and that of a counterparty's statement.
+ELSEWHERE, STATEMENT = "elsewhere", "statement"
+OPEN, NOTE, GRANTED, DENIED = "open", "note", "granted", "denied"
+OUTCOMES = (GRANTED, DENIED, WITHDRAWN)
 # The check of the finding that says that the others could not run.
 CHECKS_NOT_RUN = "checks_not_run"
 
@@ -150,6 +154,134 @@ class Invoice(NamedTuple):
     interest_periods: str = "[]"
     # The SHA-256 of each of its files, by name, as JSON.
     files: str = "{}"
+    # Whether its party is one of ours, so that it is from us to the counterparty.
+    is_ours: bool | None = None
+    # The `sequence` of the accrual that it reverses. A void puts that back.
+    accrual: int | None = None
+
+
+class Accrual(NamedTuple):
+    """A change to what is accrued for one of our parties. A positive amount is owed to us."""
+
+    sequence: int
+    number: str
+    date: dt.date
+    month: str
+    program: str
+    party: str
+    # The version whose lines it accrues or, for an estimate, the last day of the data.
+    version: int | None
+    through: dt.date | None
+    # The balance after it, and how far it moved that.
+    total: Decimal
+    change: Decimal
+    # That balance by charge, as JSON.
+    charges: str
+    run: int
+    entered_by: str
+    entered_at: datetime
+
+
+class Statement(NamedTuple):
+    """A counterparty's statement to one of our parties, or its reversal. A positive amount is paid to us."""
+
+    sequence: int
+    number: str
+    kind: str
+    # The day on which it is booked, the day by which it is to be paid, and the day from which a dispute's time runs.
+    date: dt.date
+    due: dt.date
+    dated: dt.date
+    month: str
+    program: str
+    party: str
+    label: str | None
+    total: Decimal
+    previously_stated: Decimal
+    net: Decimal
+    # Each line's subject, charge and amount, in our names and signs; and the net by charge. Both are JSON.
+    lines: str
+    changes: str
+    # False where we send the invoice, since that is what books the month.
+    is_booked: bool
+    # As for an invoice.
+    accrual: int | None
+    # The file's name, its hash in the archive, and the mapping that it was read through.
+    file: str
+    sha256: str
+    mapping: str
+    run: int
+    entered_by: str
+    entered_at: datetime
+    reverses: int | None = None
+    reason: str | None = None
+
+
+class Claim(NamedTuple):
+    """A dispute of a subject's lines on a statement, with both sides' amounts when it was opened."""
+
+    sequence: int
+    number: str
+    month: str
+    program: str
+    party: str
+    subject: str
+    charge: str | None
+    opened: dt.date
+    deadline: dt.date | None
+    # The `sequence` of their statement, and our version.
+    statement: int
+    version: int
+    ours: Decimal
+    theirs: Decimal
+    reason: str
+    run: int
+    entered_by: str
+    entered_at: datetime
+    # The SHA-256 of each of its files, by name, as JSON.
+    files: str = "{}"
+
+
+class ClaimEvent(NamedTuple):
+    """A note on a claim, or its outcome."""
+
+    sequence: int
+    claim: int
+    kind: str
+    text: str
+    run: int
+    entered_by: str
+    entered_at: datetime
+
+
+class Payment(NamedTuple):
+    """A row of the dataset `payments` as it came into force, or its reversal when it changed or went."""
+
+    sequence: int
+    payment_id: str
+    date: dt.date
+    reference: str
+    amount: Decimal
+    is_reversal: bool
+    file_id: int
+    # The file and row, in words.
+    source: str
+    # Why it may be an error that this took an earlier payment out of the books.
+    doubt: str | None
+    run: int
+
+
+class Lock(NamedTuple):
+    """The accounts are closed through the day of the last of these."""
+
+    sequence: int
+    through: dt.date
+    reason: str | None
+    # The journal of the days that it newly closed, as JSON.
+    entries: str
+    run: int
+    entered_by: str
+    entered_at: datetime
 
 
 class Refused(NamedTuple):

@@ -2,6 +2,7 @@
 
 from assets.errors import UserError
 from assets.ledger import invoice_checks, invoice_files, storage
+from assets.ledger.book_register import edited_books
 from assets.ledger.ledger import Ledger
 from assets.ledger.posting import Posting
 from assets.ledger.version_checks import damaged_versions
@@ -21,6 +22,7 @@ def require_agreement(ledger: Ledger) -> None:
         problems += damaged_versions(ledger, ledger.versions)
         problems += [problem for invoice in ledger.invoices for problem in invoice_files.damage(workspace, invoice)]
         problems += invoice_checks.edited_lines(ledger)
+        problems += edited_books(ledger)
     if problems:
         more = ["Verify the books to see the rest."] if problems[_PROBLEMS_SHOWN:] else []
         headline = f"{workspace.real.ledger} contradicts its stored files, so nothing was entered in it."

@@ -11,6 +11,7 @@ from pathlib import Path
 from assets.database import machine_faults
 from assets.errors import UserError
 from assets.ledger import storage
+from assets.ledger.book_register import edited_books, register_books
 from assets.ledger.ledger import Ledger
 from assets.ledger.posting import Posting
 from assets.ledger.sealing import prepare_ledger
@@ -44,6 +45,17 @@ class Session:
             posting = Posting(Ledger.read(self.workspace), self.trigger, token=self.token)
             yield posting
             posting.commit()
+
+    @contextmanager
+    def booking(self) -> Iterator[Posting]:
+        """As `entering`, for the tables that the register has a digest of."""
+        with working(self.workspace), writer_lock(self.workspace, self.say):
+            with self.entering() as posting:
+                if problems := edited_books(posting.ledger):
+                    raise UserError("\n  ".join(["Nothing was entered.", *problems]))
+                yield posting
+            if not isinstance(self.workspace, Rehearsal):
+                register_books(posting.ledger)
 
 
 @contextmanager

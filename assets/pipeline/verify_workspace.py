@@ -6,16 +6,19 @@ A difference is damage if the rules are those that posted the version. Otherwise
 from contextlib import closing
 
 from assets.billing import audit
+from assets.billing.participant import audit as books_audit
 from assets.errors import UserError
 from assets.ingest.inbox import inbox_paths
 from assets.ledger import archive, invoice_checks, invoice_files, pending, storage
-from assets.ledger.ledger import Ledger
+from assets.ledger.book_register import edited_books
+from assets.ledger.ledger import BOOK_TABLES, Ledger
 from assets.ledger.records import REFUSED, SETTLED
 from assets.ledger.session import scratch_folder
 from assets.ledger.version_checks import damaged, damaged_versions, first_difference, label
 from assets.locks import Say, writer_lock
 from assets.pipeline.replay import Replay
 from assets.reports.evidence.verify_pack import Verdict
+from assets.text import some
 from assets.version import rules_version
 from assets.workspace import Workspace
 
@@ -30,6 +33,7 @@ def verify_workspace(workspace: Workspace, say: Say, program: str | None = None,
             verdict.problems += _seal_problems(workspace)
             verdict.problems += _gaps(ledger)
             verdict.problems += invoice_checks.lost_invoices(ledger)
+            verdict.problems += edited_books(ledger)
         say("Checking hashes")
         files = {file.sha256: file for file in ledger.files}
         damage = [problem for file in files.values() if (problem := archive.damage(workspace, file))]
@@ -37,6 +41,7 @@ def verify_workspace(workspace: Workspace, say: Say, program: str | None = None,
         verdict.problems += damage
         _check_invoices(ledger, verdict)
         if not damage:
+            _check_books(ledger, verdict)
             verdict.confirmed.append(
                 f"{len(files):,} archived files and the determinants of {len(ledger.versions):,} versions "
                 f"match their hashes."
@@ -71,6 +76,7 @@ def _gaps(ledger: Ledger) -> list[str]:
         "findings": [entry.sequence for entry in ledger.findings],
         "acceptances": [acceptance.sequence for acceptance in ledger.acceptances],
         "invoices": [invoice.sequence for invoice in ledger.invoices],
+        **{name: [row.sequence for row in getattr(ledger, name)] for name in BOOK_TABLES if name != "billed_elsewhere"},
     }
     for version in ledger.versions:
         numberings.setdefault(f"versions of {version.program} {version.month}", []).append(version.version)
@@ -104,6 +110,15 @@ def _check_invoices(ledger: Ledger, verdict: Verdict) -> None:
     verdict.problems += problems
     if ledger.invoices and not problems:
         verdict.confirmed.append(f"{len(ledger.invoices):,} invoices match their lines, interest and files.")
+
+
+def _check_books(ledger: Ledger, verdict: Verdict) -> None:
+    problems = [*books_audit.lost_files(ledger), *map(damaged, books_audit.faults(ledger))]
+    verdict.problems += problems
+    names = ("accruals", "statements", "claims", "payments", "locks")
+    counts = [f"{name} ({len(rows):,})" for name in names if (rows := getattr(ledger, name))]
+    if counts and not verdict.problems:
+        verdict.confirmed.append(f"The {some(counts, len(counts))} are as they were entered.")
 
 
 def _recompute(ledger: Ledger, replay: Replay, scope: pending.Scope, verdict: Verdict, say: Say) -> None:

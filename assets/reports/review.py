@@ -8,8 +8,10 @@ import polars as pl
 
 from assets.ledger.balances import Balance, balances, standing_invoices
 from assets.ledger.ledger import Ledger
+from assets.ledger.payments import payment_findings
 from assets.ledger.pending import month_states
 from assets.ledger.records import SETTLED, STALE, Finding
+from assets.ledger.sides import sides_shown
 from assets.programs.common.periods import month_ranges, shift
 from assets.text import money
 from validations.declare import PROGRAMS
@@ -96,7 +98,7 @@ def left_open(ledger: Ledger, month: str, program: str | None, party: str | None
 
 
 def party_totals(ledger: Ledger, month: str | None, program: str | None, party: str | None) -> list[PartyTotal]:
-    """Also of a party that had lines the month before, or was billed for some, and has none now."""
+    """Also of a party that had lines the month before, or was billed for some, and has none now. Ours come first."""
     current = ledger.current(program)
     shown = [key for key in current if month in (None, key[0])]
     needed = {*shown, *((shift(when, -1), name) for when, name in shown)}
@@ -113,14 +115,15 @@ def party_totals(ledger: Ledger, month: str | None, program: str | None, party: 
     for when, name in shown:
         now, before = parties[when, name], parties.get((shift(when, -1), name))
         accounts = billing.get((when, name), {})
-        for who in sorted({*accounts, *(before or ())}):
+        for who in sorted({*now, *accounts, *(before or ())}):
             if party in (None, who):
                 (total, subjects), (was, had) = (side.get(who, (_ZERO, "")) for side in (now, before or {}))
                 came_and_went = ([], []) if before is None else (_only_in(subjects, had), _only_in(had, subjects))
-                _, billed, is_due = accounts.get(who, (_ZERO, _ZERO, False))
-                amounts = total, billed, total - billed, None if before is None else was
+                due, billed, is_due = accounts.get(who, (_ZERO, _ZERO, False))
+                amounts = total, billed, due - billed, None if before is None else was
                 totals.append(PartyTotal(when, name, who, *amounts, *came_and_went, is_due))
-    return totals
+    sides = sides_shown(ledger.workspace)
+    return sorted(totals, key=lambda total: not sides.is_ours(total.party))
 
 
 def _only_in(subjects: str, others: str) -> list[str]:
@@ -131,8 +134,10 @@ def reviewed(
     ledger: Ledger, month: str | None = None, program: str | None = None, party: str | None = None
 ) -> list[Reviewed]:
     accepted, found = ledger.accepted(), dict[tuple[str, str, str], Reviewed]()
+    of_payments = [(name, finding) for name, finding in payment_findings(ledger) if month in (None, finding.month)]
     for name in [program] if program else PROGRAMS:
-        for finding in ledger.findings_for(name, month) if month else ledger.findings_of(name):
+        own = ledger.findings_for(name, month) if month else ledger.findings_of(name)
+        for finding in (*own, *(finding for other, finding in of_payments if other == name)):
             entry = accepted.get(finding.id)
             by, at, reason = (entry.accepted_by, entry.accepted_at, entry.reason) if entry else (None, None, None)
             for when in _months(ledger, name, finding, month) if finding.concerns(party) else ():

@@ -10,6 +10,7 @@ import polars as pl
 from assets.ledger import pending, records
 from assets.ledger.balances import Balance, balances, standing_invoices
 from assets.ledger.ledger import Ledger
+from assets.ledger.payments import payment_findings
 from validations.declare import PROGRAMS
 
 _ZERO = Decimal("0.00")
@@ -46,8 +47,10 @@ def month_statuses(ledger: Ledger, waiting: list[str] | None = None, sides: bool
     """
     current, accepted, statuses = ledger.current(), ledger.accepted(), []
     totals = paid_and_charged(ledger.unsorted_lines(list(current.values()) if sides else []))
+    of_payments = list(payment_findings(ledger))
     for (month, program), state in pending.month_states(ledger, waiting).items():
         version, findings = current.get((month, program)), ledger.findings_for(program, month)
+        findings += [finding for name, finding in of_payments if (finding.month, name) == (month, program)]
         # The calculation's own warnings become findings at the end of a run, and not in a ledger of format 1.
         unlisted = version.warnings if version and all(f.check != "calculation" for f in findings) else []
         warnings = list(dict.fromkeys([*unlisted, *(f.text for f in findings if f.id not in accepted)]))

@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from assets.billing import listing
+from assets.errors import UsageError
 from assets.ledger.session import open_session
 from assets.locks import turn
 from assets.reports.review import left_open, party_totals, reviewed
 from capsettle import results
-from capsettle.actions.base import Base
+from capsettle.actions.shadow import Shadow
 from capsettle.arguments import Day, checked_day, checked_month, chosen
 
 if TYPE_CHECKING:
     from assets.billing.issuing import Issued
 
 
-class Closing(Base):
+class Closing(Shadow):
     def review(self, month: str | None = None, program: str | None = None, party: str | None = None) -> results.Review:
         """Each party's total beside what it was billed and its month before, and the findings."""
         (month, program), ledger = chosen(month, program), self.ledger()
@@ -88,6 +89,24 @@ class Closing(Base):
         )
         return self._table(issued, dry_run)
 
+    def billed_elsewhere(
+        self,
+        month: str,
+        program: str | None = None,
+        party: str | None = None,
+        *,
+        date: Day | None = None,
+        due: Day | None = None,
+        by: str | None = None,
+        dry_run: bool = False,
+    ) -> pl.DataFrame:
+        """Record a month as billed before these books began, and return what each party is taken to have been billed."""
+        from assets.billing.elsewhere import record
+
+        month, (_, program), days = checked_month(month), chosen(None, program), (checked_day(date), checked_day(due))
+        with self._entering(dry_run) as session:
+            return self._table(record(session, month, program, party, *days, by), False)
+
     def reverse(
         self,
         number: str,
@@ -114,7 +133,14 @@ class Closing(Base):
         dry_run: bool = False,
         expect: str | None = None,
     ) -> pl.DataFrame:
-        """Issue the reversal of a party's latest invoice for a month, and return it. A dry run is as for `issue`."""
+        """Issue the reversal of a party's latest invoice for a month, and return it. A dry run is as for `issue`.
+
+        Given a statement's number, it does what `void_statement` does.
+        """
+        if self.is_statement(number):
+            if expect is not None:
+                raise UsageError("A statement's reversal has no token: its number says all that it reverses.")
+            return self.void_statement(number, reason, date=date, by=by, dry_run=dry_run)
         return self._table(self.reverse(number, reason, date=date, by=by, dry_run=dry_run, expect=expect), dry_run)
 
     def _table(self, issued: "Issued", dry_run: bool) -> pl.DataFrame:
@@ -129,7 +155,7 @@ class Closing(Base):
         return listing.invoice_table(ledger, listing.selected(ledger, *chosen(month, program), party))
 
     def journal(self, first: Day | None = None, last: Day | None = None) -> pl.DataFrame:
-        """Double entries for the invoices dated from `first` through `last`."""
+        """Double entries for the invoices, accruals, statements and payments dated from `first` through `last`."""
         from assets.billing.journal import journal
 
-        return journal(self.ledger(), checked_day(first), checked_day(last))
+        return journal(self._ledger_with_cash(), checked_day(first), checked_day(last))

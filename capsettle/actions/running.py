@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from assets.errors import UsageError, UserError
-from assets.ingest.inbox import passed_over
+from assets.ingest.inbox import folder_of, passed_over, scan
 from assets.ledger.ledger import Ledger
-from assets.ledger.pending import RESTLESS, Scope
+from assets.ledger.payments import are_payments_waiting
+from assets.ledger.pending import RESTLESS, Scope, waiting_files
 from assets.ledger.records import HELD
 from assets.ledger.session import Session
 from assets.reports.lookup import not_found
@@ -41,6 +42,15 @@ def _problems(ledger: Ledger, scope: Scope) -> list[str]:
 
 
 class Running(Base):
+    def _ledger_with_cash(self) -> Ledger:
+        """Return the ledger, and say if it lacks payments that the inbox has."""
+        ledger = self.ledger()
+        if are_payments_waiting(ledger) or "payments" in map(folder_of, waiting_files(ledger, scan(self.workspace))):
+            self._say("The payments have changed since the last run. Run, to enter them.")
+        for refusal in (refusal for refusal in ledger.refusals if "payments" in refusal.datasets):
+            self._say(f"{refusal.name} is refused, so its payments are not entered: {'; '.join(refusal.problems)}")
+        return ledger
+
     def run(
         self,
         first: str | None = None,
@@ -54,17 +64,22 @@ class Running(Base):
         With the executor "multiprocess", large work goes to child processes, which import the main module again.
         """
         from orchestration import cluster
-        from orchestration.run import run
+        from orchestration.run import prepare, run
 
-        scope = _scope(first, last, program)
+        scope, cash = _scope(first, last, program), []
         if executor == "cluster":
             cluster.require_setup()
         with self._working() as progress:
-            ledger, before, is_finished = run(Session(self.workspace, self._trigger, progress), scope, executor)
+            session = Session(self.workspace, self._trigger, progress)
+            ledger, before, is_finished = run(session, scope, executor)
+            if are_payments_waiting(ledger):
+                from assets.billing.cash import enter_payments
+
+                cash, ledger = enter_payments(session, prepare), session.ledger
         problems = _problems(ledger, scope) + [RESTLESS] * (not is_finished)
         findings = [f for f in reviewed(ledger) if not f.accepted and scope.covers(f.program, f.month)]
         ignored = passed_over(self.workspace)
-        for message in (*ignored, *problems):
+        for message in (*ignored, *cash, *problems):
             self._say(message)
         if count := len({finding.id for finding in findings}):
             self._say(f"{count:,} finding{' is' if count == 1 else 's are'} open: see review().")
@@ -74,6 +89,7 @@ class Running(Base):
             problems,
             results.frame(findings, results.FINDINGS),
             ignored,
+            cash,
             ledger,
             before,
             is_finished,

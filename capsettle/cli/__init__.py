@@ -7,7 +7,18 @@ import click
 
 from assets.errors import UsageError, UserError
 from assets.version import VERSION
-from capsettle.cli import calculators, closing, comparing, evidence, explaining, reading, reviewing, running, setup
+from capsettle.cli import (
+    calculators,
+    closing,
+    comparing,
+    evidence,
+    explaining,
+    reading,
+    reviewing,
+    running,
+    setup,
+    shadow,
+)
 from capsettle.cli.output import say
 from validations.programs import PROFILES, PROGRAMS_DIR
 
@@ -18,7 +29,8 @@ _JOBS = {
     "Start": "demo init check serve",
     "Settle": "run status lines estimate report ui worker",
     "Correct": "withdraw cancel restore history diff",
-    "Close the books": "review accept issue invoices void journal",
+    "Close the books": "review accept issue invoices void journal aging lock",
+    "Keep a participant's books": "accrue receive statements claim claims",
     "Defend a figure": "explain uses reconcile dispute verify",
     "Calculators and reports of each program": " ".join(_WITH_COMMANDS),
 }
@@ -46,7 +58,7 @@ def cli(context: click.Context, workspace: str | None) -> None:
     context.obj = workspace
 
 
-for _module in (setup, running, reading, reviewing, closing, explaining, comparing, evidence):
+for _module in (setup, running, reading, reviewing, closing, shadow, explaining, comparing, evidence):
     for _command in _module.COMMANDS:
         cli.add_command(_command)
 for _program in _WITH_COMMANDS:

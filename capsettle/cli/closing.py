@@ -7,6 +7,7 @@ import click
 import polars as pl
 
 from assets.billing import listing as invoice_listing
+from assets.errors import UsageError
 from assets.ledger.balances import standing_invoices
 from assets.ledger.invoice_files import out_folder
 from assets.ledger.ledger import Ledger
@@ -15,6 +16,7 @@ from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.output import listing, print_frame, say
 from capsettle.cli.reading import why_nothing
+from capsettle.cli.shadow import print_statements
 
 if TYPE_CHECKING:
     from assets.billing.issuing import Issued
@@ -46,6 +48,7 @@ def _print_issued(workspace: Workspace, issued: "Issued", form: str, is_dry: boo
 @options.by
 @click.option("--dry-run", is_flag=True, help="Show the invoices, and issue nothing.")
 @click.option("--expect", metavar="TOKEN", help="Issue only if the invoices are those of the dry run with this token.")
+@click.option("--billed-elsewhere", is_flag=True, help="Record the month as billed before these books began.")
 @options.output_format
 @options.workspace()
 def issue(
@@ -59,16 +62,30 @@ def issue(
     by: str | None,
     dry_run: bool,
     expect: str | None,
+    billed_elsewhere: bool,
     form: str,
 ) -> None:
     """Make an invoice for each party with something to bill: all of them, or none. A second time, make true-ups."""
+    if billed_elsewhere:
+        if expect is not None:
+            raise UsageError("--billed-elsewhere makes no invoice, so it takes no --expect.")
+        made = options.books(workspace).billed_elsewhere(
+            month, program, party, date=day, due=due, by=by, dry_run=dry_run
+        )
+        print_frame(form, made.select(list(invoice_listing.COLUMNS)))
+        say("Nothing was recorded." if dry_run or made.is_empty() else f"Recorded {month} as billed elsewhere.")
+        return
     issued = options.books(workspace).bill(
         month, program, party, date=day, due=due, interest=not no_interest, by=by, dry_run=dry_run, expect=expect
     )
     _print_issued(workspace, issued, form, dry_run)
     if not issued.invoices:
         ledger = Ledger.read(workspace)
-        why = "Every line has been issued." if standing_invoices(ledger, month, program) else "It has no lines."
+        why = (
+            "Every line has been issued."
+            if standing_invoices(ledger, month, program)
+            else "It has no lines to invoice."
+        )
         is_posted = ledger.current(program, month)
         say(f"There is nothing to bill. {why if is_posted else why_nothing(ledger, month, program)}")
 
@@ -92,8 +109,12 @@ def void(
     expect: str | None,
     form: str,
 ) -> None:
-    """Issue the reversal of a party's latest invoice for a month, which can then be issued again."""
-    issued = options.books(workspace).reverse(number, reason, date=day, by=by, dry_run=dry_run, expect=expect)
+    """Issue the reversal of a party's latest invoice for a month, which can then be issued again; or of a statement."""
+    if (books := options.books(workspace)).is_statement(number):
+        print_statements(form, books.void(number, reason, date=day, by=by, dry_run=dry_run, expect=expect))
+        say("This was a dry run: nothing was reversed." if dry_run else f"Reversed {number.upper()}.")
+        return
+    issued = books.reverse(number, reason, date=day, by=by, dry_run=dry_run, expect=expect)
     _print_issued(workspace, issued, form, dry_run)
 
 
@@ -113,15 +134,15 @@ def invoices(workspace: Workspace, month: str | None, program: str | None, party
 
 
 @click.command()
-@click.option("--from", "first", type=options.DAY, metavar="DAY", help="The first invoice date.")
-@click.option("--to", "last", type=options.DAY, metavar="DAY", help="The last invoice date.")
+@click.option("--from", "first", type=options.DAY, metavar="DAY", help="The first date.")
+@click.option("--to", "last", type=options.DAY, metavar="DAY", help="The last date.")
 @options.output_format
 @options.workspace()
 def journal(workspace: Workspace, first: datetime | None, last: datetime | None, form: str) -> None:
-    """Double entries for the invoices, for the accountant."""
+    """Double entries for the invoices, accruals, statements and payments, for the accountant."""
     entries = options.books(workspace).journal(first, last)
     if entries.is_empty():
-        say("No invoice is dated in that span." if first or last else "Nothing has been issued: see `capsettle issue`.")
+        say("No entry is dated in that span." if first or last else "Nothing has been issued, accrued or received.")
     if form != "table":
         print_frame(form, entries)
     elif entries.height:

@@ -8,7 +8,9 @@ import polars as pl
 from assets.ingest.inbox import scan
 from assets.ledger import records
 from assets.ledger.ledger import Ledger
+from assets.ledger.payments import are_payments_waiting
 from assets.ledger.pending import TIME_ZONES, Work, month_states, work_left
+from assets.ledger.sides import sides_shown, unknown_parties
 from assets.programs.common.periods import last_ended_month, month_ranges
 from assets.reports import status as state
 from assets.reports.review import in_words, reviewed
@@ -16,6 +18,7 @@ from assets.text import money
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.output import listing, print_frame, print_json, print_rows, say, table
+from capsettle.cli.shadow import print_positions, print_unclaimed
 from capsettle.cli.summary import by_message, refusal_lines, unlisted_warnings
 from validations.declare import PROGRAMS
 
@@ -77,13 +80,18 @@ def _print_months(months: list[state.MonthStatus], is_billing: bool) -> None:
 @click.command()
 @options.month
 @options.program
+@click.option("--check", is_flag=True, help="Exit 1 if anything needs a person.")
 @options.output_format
 @options.workspace()
-def status(workspace: Workspace, month: str | None, program: str | None, form: str) -> int:
+def status(workspace: Workspace, month: str | None, program: str | None, check: bool, form: str) -> int:
     """Each program and month: settled, stale or held, and why; what is left to bill; and refused files."""
     ledger = Ledger.read(workspace)
     work = work_left(ledger, scan(workspace))
-    waiting, left = work.waiting, _in_words(work)
+    waiting, left = work.waiting, _in_words(work) + ["enter the payments"] * are_payments_waiting(ledger)
+    books = options.books(workspace)
+    needs = books.attention(month, program) if check or form == "json" else None
+    differences = books.differences(month, program) if ledger.statements else None
+    exit_status = int(check and needs is not None and not needs.is_empty())
     months = [
         s
         for s in state.month_statuses(ledger, waiting, sides=True)
@@ -101,15 +109,21 @@ def status(workspace: Workspace, month: str | None, program: str | None, form: s
                 "left_to_do": left,
                 "warnings": state.input_warnings(ledger),
                 "findings": list(map(asdict, findings)),
+                "needs_a_person": [] if needs is None else needs.to_dicts(),
+                "positions": books.positions(month, program).to_dicts() if books.ours() else [],
+                "differences": [] if differences is None else differences.to_dicts(),
+                "locked_through": ledger.locked_through,
             }
         )
-        return 0
+        return exit_status
     columns = ["month", "program", "state", "version", "total", "reasons", "warnings", "paid", "charged"]
     columns += ["invoices", "billed", "to_bill", "parties_to_bill", "to_pay", "to_collect"]
     if form == "csv":
         print_rows(form, columns, [list(asdict(s).values()) for s in months])
     elif months:
-        _print_months(sorted(months, key=lambda s: (s.program, s.month)), bool(ledger.invoices))
+        print_positions(books, month, program)
+        is_billing = bool(ledger.invoices or (ledger.billed_elsewhere and not books.ours()))
+        _print_months(sorted(months, key=lambda s: (s.program, s.month)), is_billing)
     else:
         say(why_nothing(ledger, month, program))
     err = form == "csv"
@@ -119,8 +133,15 @@ def status(workspace: Workspace, month: str | None, program: str | None, form: s
     listing("Waiting for the next run", waiting, None, err)
     listing("`capsettle run` has yet to", left, None, err)
     listing("Open findings", in_words(findings), None, err)
-    listing("Warnings", [*state.input_warnings(ledger), *unlisted_warnings(months, findings)], None, err)
-    return 0
+    if differences is not None:
+        print_unclaimed(differences, err)
+    warnings = [*state.input_warnings(ledger), *unlisted_warnings(months, findings)]
+    listing("Warnings", warnings + unknown_parties(ledger, sides_shown(workspace)), None, err)
+    if ledger.locked_through:
+        say(f"\nThe accounts are locked through {ledger.locked_through}.")
+    if needs is not None:
+        listing("Needs a person", needs["text"].to_list() or ["Nothing does."], None, err)
+    return exit_status
 
 
 @click.command()

@@ -15,6 +15,7 @@ from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.output import listing, print_json, print_rows, say, table
 from capsettle.cli.reading import flag_unsettled, why_nothing
+from capsettle.cli.shadow import print_positions
 
 
 @click.command()
@@ -34,6 +35,7 @@ def review(workspace: Workspace, month: str | None, program: str | None, party: 
     elif form == "csv":
         print_rows(form, [field.name for field in fields(PartyTotal)], map(astuple, totals))
     elif totals:
+        print_positions(options.books(workspace), month, program)
         _print_totals(totals)
     if not totals:
         say(

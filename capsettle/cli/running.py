@@ -4,9 +4,11 @@ from datetime import datetime
 from functools import partial
 
 import click
+import polars as pl
 
 from assets.errors import UsageError
 from assets.ledger import pending
+from assets.ledger.sides import sides_shown
 from assets.workspace import Workspace
 from capsettle.cli import options
 from capsettle.cli.comparing import print_changes
@@ -27,6 +29,7 @@ def settle(
     books, scope = options.books(workspace, quiet=True, trigger=trigger), pending.Scope.of(chosen[2], *chosen[:2])
     done = books.run(*chosen, executor="cluster" if on_cluster else "multiprocess")
     print_summary(done.ledger, done.before, form)
+    listing("Payments", done.payments, None)
     listing("Not data", done.passed_over, None)
     print_unended(done.ledger, scope)
     print_findings(done.ledger, done.before, scope)
@@ -145,6 +148,9 @@ def estimate(workspace: Workspace, month: str, program: str | None, through: dat
     """What a month comes to if nothing more happens. It reads the inbox as it stands, and posts nothing."""
     found = options.books(workspace).estimates(month, program, through)
     lines = estimated_lines(found)
+    if form == "table":
+        ours = list(filter(sides_shown(workspace).is_ours, lines["party"].unique()))
+        lines = lines.sort(~pl.col("party").is_in(ours), maintain_order=True)
     if lines.height or form != "table":
         print_frame(form, lines)
     for one in found:

@@ -90,5 +90,5 @@ def test_a_format_1_workspace_survives_a_kill_at_each_write_of_its_migration(sha
         killed_run(desk := Desk(tmp_path / str(nth), like=released), nth)
         assert desk.ledger.format <= desk.workspace.stamped_version()
         assert desk("withdraw", "revised_price.csv").status == 0
-        assert desk.ledger.format == desk.workspace.stamped_version() == 2
+        assert desk.ledger.format == desk.workspace.stamped_version() == 3
         assert desk.all_lines() == lines and desk("history", "--format", "json").json == history

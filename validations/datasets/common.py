@@ -161,6 +161,24 @@ DATASETS = (
         ),
     ),
     Dataset(
+        "payments",
+        "Cash received or paid on an invoice or a statement.",
+        (),
+        (
+            identifier("payment_id", "Your own or the bank's id for it", "WIRE-1041"),
+            Column("date", "date", "The day on which the money moved", "2025-03-20"),
+            Column("reference", "text", "The number of the invoice or the statement that it pays", "ST-000001"),
+            amount("amount", "$", "It has the sign of what it pays", "125000.00"),
+        ),
+        (
+            RowRule(
+                "amount",
+                (pl.col("amount") * 100 - (pl.col("amount") * 100).round()).abs() < 0.01,
+                "must be in whole cents",
+            ),
+        ),
+    ),
+    Dataset(
         "interest_rates",
         "FERC's quarterly rates under 18 CFR 35.19a, for interest on resettlements.",
         (),

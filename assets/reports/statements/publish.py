@@ -2,16 +2,19 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from assets.ledger.claim_files import copy_claims_out
 from assets.ledger.invoice_files import copy_out
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import month_states
 from assets.ledger.records import Version
+from assets.ledger.sides import sides_shown
 from assets.programs.common.parts import declared
 from assets.programs.common.presentation.pages import render
 from assets.reports.output_files import Files, encoded, refuse_locked, write_each
@@ -61,9 +64,11 @@ def publish(
             locked += _write(_folder(out, when, version.program), mark, files, is_whole=party is None)
             count += sum(name.endswith(".xlsx") for name in files)
     locked += write_each(out, encoded({"review.html": _review(ledger), "index.html": _index(ledger, out)}))
-    for invoice in () if ledger.is_past else ledger.invoices:
+    copies = [partial(copy_out, ledger.workspace, [invoice]) for invoice in ledger.invoices]
+    copies += [partial(copy_claims_out, ledger, [claim]) for claim in ledger.claims]
+    for copy in () if ledger.is_past else copies:
         try:
-            copy_out(ledger.workspace, [invoice], compare=not only_changed)
+            copy(compare=not only_changed)
         except PermissionError as error:
             locked.append(Path(error.filename2 or error.filename or out / "invoices"))
     refuse_locked(locked)
@@ -114,7 +119,7 @@ def _review(ledger: Ledger) -> str:
 
 
 def _index(ledger: Ledger, out: Path) -> str:
-    current = ledger.current()
+    current, sides = ledger.current(), sides_shown(ledger.workspace)
     totals = (
         ledger.lines(list(current.values()))
         .group_by("month", "program", "party")
@@ -132,6 +137,7 @@ def _index(ledger: Ledger, out: Path) -> str:
         written = {name for name in record["files"] if is_current and Path(name).stem not in outdated}
         base = "/".join(key)
         parties = by_month[key].select("party", "amount").rows() if key in by_month else []
+        parties.sort(key=lambda row: not sides.is_ours(row[0]))
         # A page with no workbook beside it is a report on the whole month, not a statement.
         entries.append(
             {

@@ -1,0 +1,1 @@
+"""The books of one who is paid by an ISO: accruals, statements received, differences and claims."""
