@@ -25,7 +25,7 @@ class Need:
     # Set if it is about just one.
     month: str | None
     program: str | None
-    # It has no amount and nothing from within a file, so it may be sent in a message. It stays the same from day to day.
+    # It has no amount and nothing from within a file, so it may be sent in a message. It is the same from day to day.
     text: str
 
 

@@ -63,8 +63,8 @@ def drafts(
         for who, total, earlier, since in _to_bill(ledger, month, program, party, terms.sides):
             if stated := booked.get((month, program, who)):
                 raise UserError(
-                    f"{stated[-1].number} already books {program} {month} for {who}, so an invoice would book it twice. "
-                    "Void that statement first."
+                    f"{stated[-1].number} already books {program} {month} for {who}, so an invoice would book it "
+                    "twice. Void that statement first."
                 )
             accrual = None if earlier else accruals.get((month, program, who))
             if earlier and terms.day < earlier.date:

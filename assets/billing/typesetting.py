@@ -1,4 +1,4 @@
-"""Sets an invoice or a letter with Typst. Users' text reaches the template only as JSON, so none of it is read as markup."""
+"""Sets invoices and letters with Typst. Users' text reaches a template only as JSON, so it is never read as markup."""
 
 import importlib.util
 import json

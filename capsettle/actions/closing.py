@@ -100,7 +100,7 @@ class Closing(Shadow):
         by: str | None = None,
         dry_run: bool = False,
     ) -> pl.DataFrame:
-        """Record a month as billed before these books began, and return what each party is taken to have been billed."""
+        """Record a month as billed before these books began, and return what each party was billed."""
         from assets.billing.elsewhere import record
 
         month, (_, program), days = checked_month(month), chosen(None, program), (checked_day(date), checked_day(due))

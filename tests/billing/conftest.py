@@ -2,11 +2,13 @@
 
 import csv
 import io
+from collections import Counter
+from decimal import Decimal
 
 import pytest
 from pypdf import PdfReader
 
-from tests.desk import Desk, table
+from tests.desk import Desk, table, without_findings
 
 FIRST = ("--date", "2025-02-20", "--due", "2025-03-22")
 # Ten days at FERC's 8.04%, then five at 7.55%.
@@ -58,3 +60,35 @@ def sent(desk, name):
 def pdf_text(desk, number):
     pages = PdfReader(sent(desk, f"{number}.pdf")).pages
     return " ".join(" ".join(page.extract_text() for page in pages).replace("\u200b", "").split())
+
+
+OURS = '[books]\nours = ["Ann"]\n[counterparties.cpm]\nname = "Example ISO"\ndispute_days = 5\n'
+
+
+@pytest.fixture
+def ann(books):
+    """The same month, in Ann's own books."""
+    books.workspace.settings.write_text(OURS)
+    return books
+
+
+def statement(desk, amount, month="2016-01", party="Ann"):
+    """Writes the ISO's statement, outside the inbox, and returns its path."""
+    path = desk.workspace.root / f"iso-{month}-{amount}.csv"
+    lines = [(month, "cpm", party, "S", "adjustment", amount)]
+    path.write_text(table("month,program,party,subject,charge,amount", lines))
+    return path
+
+
+def pay(desk, *payments):
+    desk.give(payments=table("payment_id,date,reference,amount", payments))
+    with without_findings():
+        return desk("run")
+
+
+def trial_balance(desk, *arguments):
+    """Each account's debits less its credits, where that is not nil."""
+    sums = Counter()
+    for row in rows(desk("journal", *arguments, "--format", "csv")):
+        sums[row["account"]] += Decimal(row["debit"]) - Decimal(row["credit"])
+    return {account: amount for account, amount in sums.items() if amount}

@@ -92,3 +92,18 @@ def test_a_format_1_workspace_survives_a_kill_at_each_write_of_its_migration(sha
         assert desk("withdraw", "revised_price.csv").status == 0
         assert desk.ledger.format == desk.workspace.stamped_version() == 3
         assert desk.all_lines() == lines and desk("history", "--format", "json").json == history
+
+
+@pytest.mark.parametrize("older", [1, 2])
+def test_an_older_workspace_is_migrated_by_its_first_lock_and_keeps_its_journal(shared, tmp_path, older):
+    for path in sorted(shared.glob("releases/*/workspace.tar.xz")):
+        with tarfile.open(path) as archive:
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)
+            archive.extractall(tmp_path / path.parent.name)
+    desk = next(desk for desk in map(Desk, sorted(tmp_path.iterdir())) if desk.ledger.format == older)
+    shown = [("lines",), ("invoices",), ("journal",), ("aging",)]
+    before = [desk(*command, "--format", "csv") for command in shown]
+    assert desk.ledger.format == older and {said.status for said in before} == {0}
+    assert desk("lock", date.today()).status == 0
+    assert desk.ledger.format == desk.workspace.stamped_version() == 3
+    assert [desk(*command, "--format", "csv").out for command in shown] == [said.out for said in before]

@@ -22,7 +22,7 @@ def lost_files(ledger: Ledger) -> Iterator[str]:
     for name, sha256 in stored.items():
         if not has_hash(path := archive.path_of(ledger.workspace, sha256), sha256):
             fault = "has been changed" if path.exists() else "is missing"
-            yield f"The archive's copy of {name} ({path}) {fault}. Restore it from a backup, or copy the original there."
+            yield f"The archive's copy of {name} ({path}) {fault}. Restore it from a backup."
 
 
 def faults(ledger: Ledger) -> Iterator[str]:

@@ -41,6 +41,11 @@ DETAILS: dict[str, Any] = {
 }
 
 
+def _in_words(event: ClaimEvent) -> str:
+    text = event.text if event.kind == NOTE else f"Closed as {event.kind}. {event.text}".strip()
+    return f"{event.entered_at:%Y-%m-%d}, {event.entered_by}: {text}"
+
+
 def claim_table(ledger: Ledger, claims: Iterable[Claim]) -> pl.DataFrame:
     """`files` are names in `out/claims/`."""
     rows = [
@@ -52,11 +57,7 @@ def claim_table(ledger: Ledger, claims: Iterable[Claim]) -> pl.DataFrame:
             ledger.statements[claim.statement - 1].number,
             claim.reason,
             claim.entered_by,
-            [
-                f"{e.entered_at:%Y-%m-%d}, {e.entered_by}: {e.text if e.kind == NOTE else f'{e.kind}. {e.text}'}".strip()
-                for e in ledger.claim_events
-                if e.claim == claim.sequence
-            ],
+            [_in_words(e) for e in ledger.claim_events if e.claim == claim.sequence],
             list(json.loads(claim.files)),
         )
         for claim in claims
@@ -93,9 +94,7 @@ def _disputed(
         raise not_found("charge", charge or "", lines.filter(subject=subject)["charge"], f"for {subject}")
     differing = own.filter(pl.col("shortfall") != 0).select("subject", "charge").rows()
     if not differing:
-        raise UserError(
-            f"{statement.number} agrees with us on {' '.join(filter(None, [subject, charge]))}, so there is nothing to claim."
-        )
+        raise UserError(f"{statement.number} agrees with us on {charge or subject}, so there is nothing to claim.")
     covering = covering_claims(ledger, statement, lines)
     for number in filter(None, map(covering.get, differing)):
         if state_of(ledger, find_claim(ledger, number)) == OPEN:

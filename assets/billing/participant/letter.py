@@ -56,7 +56,8 @@ def claim_files(
         "about": f"{profile.title}, {month_title(claim.month)}: {subject}",
         "opening": (
             f"{claim.party} disputes your {statement.label or 'settlement'} statement of {statement.dated} "
-            f"({statement.file}). For {what} it gives {_dollars(claim.theirs)}, where we calculate {_dollars(claim.ours)}."
+            f"({statement.file}). For {what} it gives {_dollars(claim.theirs)}, "
+            f"where we calculate {_dollars(claim.ours)}."
         ),
         "headline": f"Correction requested, {whose}" if claimed else "Correction requested between charges",
         "amount": _dollars(abs(claimed)),

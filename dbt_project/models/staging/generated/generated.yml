@@ -24,6 +24,8 @@ sources:
     description: Amounts agreed outside the formulas, posted as the charge `adjustment`.
   - name: parties
     description: Addresses for invoices, and whom to bill for a party.
+  - name: payments
+    description: Cash received or paid on an invoice or a statement.
   - name: interest_rates
     description: FERC's quarterly rates under 18 CFR 35.19a, for interest on resettlements.
   - name: prime_rates
@@ -168,6 +170,8 @@ models:
   description: The rows of `adjustments` in force. Amounts agreed outside the formulas, posted as the charge `adjustment`.
 - name: stg_parties
   description: The rows of `parties` in force. Addresses for invoices, and whom to bill for a party.
+- name: stg_payments
+  description: The rows of `payments` in force. Cash received or paid on an invoice or a statement.
 - name: stg_interest_rates
   description: The rows of `interest_rates` in force. FERC's quarterly rates under 18 CFR 35.19a, for interest on resettlements.
 - name: stg_prime_rates
