@@ -37,7 +37,7 @@ def test_a_payment_has_the_sign_of_what_it_pays(billed):
 def test_an_unknown_reference_an_overpayment_and_a_dropped_row_are_findings(billed):
     pay(billed, ("P1", "2025-03-25", "INV-9", 5), ("P2", "2025-03-01", "INV-000002", 1000))
     found = {finding.check: finding for finding in billed.findings()}
-    assert set(found) == {"unknown_payment", "overpayment"} and "payments.csv, row 2" in found["unknown_payment"].text
+    assert set(found) == {"unknown_payment", "overpayment"} and "payments.csv row 2" in found["unknown_payment"].text
     assert trial_balance(billed)["Cash"] == -1000 and billed("status", "--check").status == 1
     assert billed("accept", *(finding.id for finding in found.values()), "--reason", "Known").status == 0
     assert billed("status", "--check").status == 0
