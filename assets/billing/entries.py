@@ -66,7 +66,7 @@ def _control(document: Document, sides: Sides) -> str:
 
 
 def _dated(day: dt.date, number: str, account: Account, parts: Iterable[_Part]) -> Iterator[Entry]:
-    return (Entry(day, number, *account, *part) for part in parts if part[-1])
+    return (Entry._make((day, number, *account, *part)) for part in parts if part[-1])
 
 
 def _accrued(new: Accrual | None, old: Accrual | None) -> list[_Part]:

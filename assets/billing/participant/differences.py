@@ -81,7 +81,7 @@ def recovered(ledger: Ledger, claim: Claim) -> Decimal | None:
 
 def covering_claims(ledger: Ledger, statement: Statement, lines: pl.DataFrame) -> dict[tuple[str, str], str]:
     """Return the claim that answers for each subject and charge. One that has been outgrown answers for nothing."""
-    found = {}
+    found: dict[tuple[str, str], str] = {}
     for claim in (claim for claim in ledger.claims if account_of(claim) == account_of(statement)):
         own, state, claimed = (
             claimed_lines(lines, claim.subject, claim.charge),

@@ -40,7 +40,7 @@ def claim_files(
     for charge, own, theirs, shortfall in lines.select("charge", "ours", "theirs", "shortfall").rows():
         figure = ours.figures.get((claim.subject, charge), Figure()) if ours else Figure()
         product = " × ".join(filter(None, [figure.quantity_text, figure.rate_text]))
-        note = " · ".join(filter(None, [product, figure.basis, ours and ours.clauses.get(charge)]))
+        note = " · ".join(filter(None, [product, figure.basis, ours.clauses.get(charge) if ours else None]))
         title = "All charges" if charge == ALL else words(charge)
         rows.append({"charge": title, "note": note, "amounts": [money(theirs), money(own), money(shortfall)]})
     profile, other = PROFILES[claim.program], settings.sides.counterparty(claim.program)
