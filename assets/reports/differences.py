@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -16,6 +17,7 @@ from assets.ledger.balances import side_by_side
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import Version
 from assets.reports.explain.view import View
+from assets.text import some
 from validations.datasets import DATASETS
 
 # What a meter reading's or a parameter's row holds, as staged.
@@ -37,6 +39,10 @@ class Cause(NamedTuple):
     new: Side | None
 
 
+# A cell that differs, and whether the line is known to read it.
+_Cell = tuple[Cause, bool]
+
+
 @dataclass(frozen=True)
 class Change:
     month: str
@@ -48,6 +54,8 @@ class Change:
     new: Decimal
     causes: list[Cause]
     note: str
+    # The files whose arrival, withdrawal or canceled rows gave the causes, each with what happened if it did not arrive.
+    files: tuple[str, ...] = ()
 
     @property
     def difference(self) -> Decimal:
@@ -74,49 +82,78 @@ def changes(
 ) -> list[Change]:
     """`only` names a party."""
     old, new = before.current(program, month), after.current(program, month)
-    found = []
+    found, files = [], _Files(before, after)
     for key in sorted(old | new):
         versions = old.get(key), new.get(key)
         if versions[0] == versions[1]:
             continue
-        lines = changed_lines(
-            *(ledger.lines([v] if v else []) for ledger, v in zip((before, after), versions, strict=True))
-        )
-        lines = lines if only is None else lines.filter(party=only)
-        tracers = _tracers(before, after, *versions)
+        sides = (ledger.unsorted_lines([v] if v else []) for ledger, v in zip((before, after), versions, strict=True))
+        lines = changed_lines(*(side if only is None else side.filter(party=only) for side in sides))
+        if lines.is_empty():
+            continue
+        tracers = _tracers(before, after, *versions, files)
         shorter, longer = sorted((before.versions, after.versions), key=len)
         upgrades = [v.reason for v in longer[len(shorter) :] if v.reason and (v.month, v.program) == key]
         for when, name, party, subject, charge, was, now in lines.iter_rows():
-            causes = [cause for tracer in tracers for cause in tracer.causes(party, subject, charge)]
+            cells = [cell for tracer in tracers for cell in tracer.causes(party, subject, charge)]
+            causes = list(dict.fromkeys([cause for cause, is_read in cells if is_read] or [c for c, _ in cells]))
             note = "; ".join(upgrades)
             if not causes and not note:
-                note = _without_cause(before, after) if tracers else "first posted"
-            found.append(Change(when, name, party, subject, charge, was, now, list(dict.fromkeys(causes)), note))
+                note = files.without_cause(name, tracers) if tracers else "first posted"
+            names = tuple(sorted({files.behind(cause) for cause in causes}))
+            found.append(Change(when, name, party, subject, charge, was, now, causes, note, names))
     return found
 
 
-def _without_cause(before: Ledger, after: Ledger) -> str:
-    versions = [ledger.runs[-1].product_version for ledger in (before, after)]
-    if versions[0] != versions[1]:
-        return f"Capsettle went from version {versions[0]} to {versions[1]}"
-    files = [{s.file.file_id: s.file.name for s in ledger.in_use()} for ledger in (before, after)]
-    names = sorted(
-        {name for own, other in (files, files[::-1]) for file_id, name in own.items() if file_id not in other}
-    )
-    return (
-        f"no value that it reads changed, but which rows apply did; see {', '.join(names[:5])}"
-        if names
-        else "the rules changed"
-    )
+class _Files:
+    """How the files in use differ between two ledgers. It is worked out once, and only if some line has changed."""
+
+    def __init__(self, before: Ledger, after: Ledger) -> None:
+        self._before, self._after = before, after
+
+    @cached_property
+    def changed(self) -> dict[int, str]:
+        """The name of each file that differs, with what happened to it unless it is new or was saved again."""
+        old, new = ({s.file.file_id: s for s in ledger.in_use()} for ledger in (self._before, self._after))
+        names = {standing.file.name for standing in new.values()}
+        found = {file_id: new[file_id].file.name for file_id in new.keys() - old.keys()}
+        for file_id, was in old.items():
+            if file_id not in new:
+                found[file_id] = was.file.name + " (withdrawn)" * (was.file.name not in names)
+            elif (canceled := set(new[file_id].canceled)) != set(was.canceled):
+                found[file_id] = f"{was.file.name} (rows {'canceled' if canceled - set(was.canceled) else 'restored'})"
+        return found
+
+    def behind(self, cause: Cause) -> str:
+        """Name the file that changed a cell. When a correction is withdrawn, that is not where the new value is."""
+        ids = [side.source.file_id for side in (cause.new, cause.old) if side and side.source]
+        file_id = next((one for one in ids if one in self.changed), ids[0] if ids else None)
+        if file_id is None:
+            return "a built-in value"
+        return self.changed.get(file_id) or self._after.file_name(file_id)
+
+    def without_cause(self, program: str, tracers: list["_Tracer"]) -> str:
+        """Say what changed a line in which no cell differs. Only files that its month could have read are named."""
+        versions = [ledger.runs[-1].product_version for ledger in (self._before, self._after)]
+        if versions[0] != versions[1]:
+            return f"Capsettle went from version {versions[0]} to {versions[1]}"
+        cited = [one for one in self.changed if any(one in tracer.files_cited for tracer in tracers)]
+        feeding = cited or [
+            one for one in self.changed if any(program in DATASETS[d].programs for d in self._after.file(one).datasets)
+        ]
+        if not feeding:
+            return "the rules changed"
+        names = some(sorted(self.changed[one] for one in feeding), 5)
+        return f"no value that it reads changed, but which rows apply did; see {names}"
 
 
-def _tracers(before: Ledger, after: Ledger, old: Version | None, new: Version | None) -> list["_Tracer"]:
+def _tracers(before: Ledger, after: Ledger, old: Version | None, new: Version | None, files: _Files) -> list["_Tracer"]:
     if not old or not new:
         return []
     lineages = Lineage(before.sheet(old)), Lineage(after.sheet(new))
     return [
-        _Tracer(lineages[1], lineages[0], before, is_new=True),
-        _Tracer(lineages[0], lineages[1], after, is_new=False),
+        _Tracer(lineages[1], lineages[0], files, is_new=True),
+        _Tracer(lineages[0], lineages[1], files, is_new=False),
     ]
 
 
@@ -127,13 +164,18 @@ def _identity(sheet: Sheet) -> tuple[Any, ...]:
 class _Tracer:
     """Goes down one side's lineage, only where the other side's value differs."""
 
-    def __init__(self, own: Lineage, other: Lineage, other_ledger: Ledger, is_new: bool) -> None:
-        self._own, self._is_new = own, is_new
+    def __init__(self, own: Lineage, other: Lineage, files: _Files, is_new: bool) -> None:
+        self._own, self._files, self._is_new = own, files, is_new
         self._others = {_identity(sheet): other.of(sheet.digest) for sheet in with_carried(other.sheet)}
-        self._files_there = {standing.file.file_id for standing in other_ledger.in_use()}
-        self._found: dict[Node, dict[Cause, None]] = {}
+        self._found: dict[Node, dict[_Cell, None]] = {}
 
-    def causes(self, party: str, subject: str, charge: str) -> list[Cause]:
+    @cached_property
+    def files_cited(self) -> set[int]:
+        return {
+            one for sheet in with_carried(self._own.sheet) for name in sheet.frames for one in sheet.files_cited(name)
+        }
+
+    def causes(self, party: str, subject: str, charge: str) -> list[_Cell]:
         node = self._own.line(party, subject, charge)
         return list(self._below(node, force=True)) if node else []
 
@@ -144,14 +186,16 @@ class _Tracer:
         rows = other.rows(place.table.name, {name: place.row[name] for name in columns})
         return [Place(other, other.sheet.tables[place.table.name], row) for row in rows]
 
-    def _below(self, node: Node, force: bool = False) -> dict[Cause, None]:
+    def _below(self, node: Node, force: bool = False) -> dict[_Cell, None]:
         if node not in self._found or force:
-            causes: dict[Cause, None] = {}
+            causes: dict[_Cell, None] = {}
             # A line whose party changed has the same value on both sides, so its own row is always compared.
             if node.place and (node.kind != "rule" or force):
-                causes |= dict.fromkeys(self._compare(node.place))
+                # The row's other figures are causes only where a formula reads them, and they are met there.
+                unread = {d.name for d in node.place.table.determinants.values() if d.kind == "input"} - {node.name}
+                causes |= dict.fromkeys((cause, cause.column not in unread) for cause in self._compare(node.place))
             if node.kind == "rule" and (force or not self._is_same(node)):
-                causes |= dict.fromkeys(cause for place in node.choices for cause in self._compare(place))
+                causes |= dict.fromkeys((cause, True) for place in node.choices for cause in self._compare(place))
                 for item in node.inputs:
                     causes |= self._below(item.node)
             self._found[node] = causes
@@ -194,8 +238,8 @@ class _Tracer:
             values = [Side(show(p.row.get(column), zone), p.source) for p in (others[0], place)]
             if values[0].value != values[1].value:
                 yield Cause(name, key, column, *(values if self._is_new else values[::-1]))
-        # A row that one side merely did not need is no cause; one from a file that the other side lacks is.
-        if not others and place.source and place.source.file_id not in self._files_there:
+        # A row that one side merely did not need is no cause; one from a file that has changed is.
+        if not others and place.source and place.source.file_id in self._files.changed:
             side = Side(
                 describe({n: place.row[n] for n in columns if place.row[n] is not None}, zone, named=True), place.source
             )

@@ -34,6 +34,19 @@ def version_of(ledger: Ledger, month: str, program: str) -> Version:
     raise UsageError(f"Nothing is posted for {program} {month}. {posted}")
 
 
+def latest_working(ledger: Ledger, version: Version) -> Version:
+    """Return a month's current version with the sheet that best explains it today.
+
+    When only a figure carried from another month changes, a month is computed again and gets no new version. The
+    version's own sheet then cites rows that have since been corrected. A past ledger has no later sheets.
+    """
+    latest = ledger.fingerprints_of(version.program).get(version.month)
+    if not (latest and latest.sheet and latest.sheet != version.sheet and latest.rules == version.rules):
+        return version
+    is_settled = ledger.months_of(version.program).get(version.month) == records.SETTLED
+    return version._replace(sheet=latest.sheet) if is_settled else version
+
+
 def subject_lines(
     ledger: Ledger, version: Version, subject: str, charge: str | None, party: str | None
 ) -> pl.DataFrame:

@@ -86,16 +86,19 @@ class Reading(Base):
         file: str,
         row: int | None = None,
         *,
+        part: str | None = None,
         month: str | None = None,
         program: str | None = None,
         as_of: int | None = None,
     ) -> pl.DataFrame:
-        """The lines that depend on a file, or on one row of it."""
+        """The lines that depend on a file, or on one row of it. `part` names a sheet, or a member of an archive."""
         from assets.pipeline.withdrawal import find_file
-        from assets.reports.explain.uses import lines_using
+        from assets.reports.explain.uses import lines_using, part_meant
 
         ledger = self.ledger(as_of)
         taken = find_file(ledger, file).file
-        found = lines_using(ledger, taken, row, *chosen(month, program))
-        self._say(f"{found.height:,} line(s) depend on {taken.name}{f', row {row}' if row else ''}.")
+        part = part_meant(ledger, taken, row, part)
+        found = lines_using(ledger, taken, row, *chosen(month, program), part)
+        where = ", ".join(filter(None, [taken.name, part, f"row {row}" if row else None]))
+        self._say(f"{found.height:,} line(s) depend on {where}.")
         return found

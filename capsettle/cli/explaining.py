@@ -101,6 +101,7 @@ def explain(
 @click.command()
 @click.argument("file")
 @click.option("--row", type=click.IntRange(1), help="Only this row, numbered as an editor or spreadsheet shows it.")
+@click.option("--part", help="Only this sheet, or member of an archive. A row needs it if the file has several.")
 @options.month
 @options.program
 @options.as_of
@@ -110,13 +111,14 @@ def uses(
     workspace: Workspace,
     file: str,
     row: int | None,
+    part: str | None,
     month: str | None,
     program: str | None,
     as_of: int | None,
     form: str,
 ) -> None:
     """The lines that depend on a file, or on one row of it."""
-    print_frame(form, options.books(workspace).uses(file, row, month=month, program=program, as_of=as_of))
+    print_frame(form, options.books(workspace).uses(file, row, part=part, month=month, program=program, as_of=as_of))
 
 
 COMMANDS = (explain, uses)

@@ -37,6 +37,7 @@ def create_app(bench: Bench) -> Flask:
     app.jinja_options = {"undefined": jinja2.StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters.update(money=money, month=month_title, words=words, some=some, figure=figure, rows=row_ranges)
     app.jinja_env.globals.update(bench=bench, programs=PROFILES, version=VERSION, link=links.link, here=links.here)
+    app.url_defaults(links.keep_run)
     app.before_request(guard.admit)
     app.after_request(guard.protect)
     modules = [

@@ -6,7 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from flask import current_app, flash, request
+from flask import current_app, flash, g, request
 
 from assets.errors import UsageError
 from assets.ingest.inbox import scan
@@ -59,7 +59,9 @@ class Bench:
 
     def ledger(self) -> Ledger:
         """As of the run that the address names, or else as it stands."""
-        return Ledger.read(self.workspace.check()).as_of(number("run"))
+        ledger = Ledger.read(self.workspace.check()).as_of(number("run"))
+        g.is_past = ledger.is_past
+        return ledger
 
     def waiting(self, ledger: Ledger) -> list[str]:
         return [] if ledger.is_past else waiting_files(ledger, scan(self.workspace))

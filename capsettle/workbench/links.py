@@ -2,15 +2,23 @@
 
 from typing import Any, NamedTuple
 
-from flask import request, url_for
+from flask import current_app, has_request_context, request, url_for
 
 from capsettle.workbench.bench import number
 
 PAGE_ROWS = 100
 
 
-def link(endpoint: str, **values: Any) -> str:
-    return url_for(endpoint, **{"run": request.args.get("run") or None, **values})
+# Pages call it by this name. `keep_run` gives each address the chosen run.
+link = url_for
+
+
+def keep_run(endpoint: str, values: dict[str, Any]) -> None:
+    """Add the chosen run to the address of any page. A form that changes the books always acts on today's."""
+    if endpoint != "static" and has_request_context() and (run := request.args.get("run")):
+        rules = current_app.url_map.iter_rules(endpoint) if endpoint in current_app.view_functions else ()
+        if any("GET" in (rule.methods or ()) for rule in rules):
+            values.setdefault("run", run)
 
 
 def here(**changes: Any) -> str:

@@ -107,7 +107,7 @@ def test_a_search_that_fails_says_why_and_is_tried_again():
 
 def test_the_waterfall_adds_up_by_cause(books):
     ledger, party = books.ledger, "Mesa Generation"
-    start = starting_versions(ledger, "2015-02", "cpm")[0][party]
+    start = starting_versions(ledger, "2015-02", "cpm")[0][party].version
     steps = waterfall(ledger, start, party)
     now = sum(amount for key, amount in books.all_lines().items() if key[:3] == ("2015-02", "cpm", party))
     billed = next(invoice.total for invoice in ledger.invoices if invoice.party == party)

@@ -8,7 +8,7 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.pending import month_states
 from assets.ledger.records import SETTLED
 from assets.reports.explain.view import View
-from assets.reports.lookup import subject_lines, version_of
+from assets.reports.lookup import latest_working, subject_lines, version_of
 
 
 class Explained(NamedTuple):
@@ -19,7 +19,7 @@ class Explained(NamedTuple):
 
 
 def explained(ledger: Ledger, month: str, program: str, subject: str, charge: str, party: str | None) -> Explained:
-    version = version_of(ledger, month, program)
+    version = latest_working(ledger, version_of(ledger, month, program))
     parties = subject_lines(ledger, version, subject, charge, party)["party"]
     if len(parties) > 1:
         raise UsageError(

@@ -7,13 +7,12 @@ from typing import Any
 import polars as pl
 from flask import Blueprint, render_template, request
 
-from assets.errors import UsageError
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import Version
 from assets.reports.differences import changed_lines
 from assets.reports.explain.view import View
 from assets.reports.lookup import version_of
-from assets.reports.waterfall import Step, starting_versions, waterfall
+from assets.reports.waterfall import Start, Step, starting_versions, waterfall
 from assets.text import money
 from capsettle.workbench.bench import bench
 from capsettle.workbench.drawing import Bar, Chart, chart
@@ -31,15 +30,15 @@ def _total(ledger: Ledger, version: Version, party: str) -> Decimal:
 def _moved(ledger: Ledger, version: Version) -> list[dict[str, Any]]:
     billed, other = starting_versions(ledger, version.month, version.program)
     found = []
-    for start in {one.version: one for one in (*billed.values(), other) if one}.values():
+    for start in {one.version.version: one.version for one in (*billed.values(), other)}.values():
         old, new = ledger.lines([start]), ledger.lines([version])
         was = dict(old.group_by("party").agg(pl.col("amount").sum()).rows())
         moves = changed_lines(old, new).group_by("party").agg(change=(pl.col("new") - pl.col("old")).sum())
         found += [
-            {"posted": version, "party": party, "start": start, "is_billed": party in billed}
+            {"posted": version, "party": party, "start": billed.get(party, other)}
             | {"was": was.get(party, Decimal(0)), "change": change}
             for party, change in moves.rows()
-            if billed.get(party, other) == start
+            if billed.get(party, other).version == start
         ]
     return sorted(found, key=lambda row: row["party"])
 
@@ -53,24 +52,20 @@ def index() -> str:
     return render_template("changes.html", ledger=ledger, rows=rows[page.start : page.end], page=page)
 
 
-def _ends(month: str, program: str) -> tuple[Ledger, Version, Version, bool]:
+def _ends(month: str, program: str) -> tuple[Ledger, Start, Version]:
     chosen(month, program)
     ledger, party = bench().ledger(), request.args["party"]
     version = version_of(ledger, month, program)
     billed, other = starting_versions(ledger, month, program)
-    if not (start := billed.get(party, other)):
-        raise UsageError(f"{program} {month} has just one version, so nothing has changed.")
-    return ledger, start, version, party in billed
+    return ledger, billed.get(party, other), version
 
 
 @pages.get("/<month>/<program>")
 def party(month: str, program: str) -> str:
-    ledger, start, version, is_billed = _ends(month, program)
+    ledger, start, version = _ends(month, program)
     party = request.args["party"]
-    was, now = (_total(ledger, one, party) for one in (start, version))
-    return render_template(
-        "change.html", ledger=ledger, party=party, start=start, posted=version, is_billed=is_billed, was=was, now=now
-    )
+    was, now = (_total(ledger, one, party) for one in (start.version, version))
+    return render_template("change.html", ledger=ledger, party=party, start=start, posted=version, was=was, now=now)
 
 
 def _drawn(was: Decimal, steps: list[Step], first: str) -> tuple[Chart, bool]:
@@ -99,7 +94,7 @@ def _drawn(was: Decimal, steps: list[Step], first: str) -> tuple[Chart, bool]:
 
 @pages.get("/<month>/<program>/causes")
 def causes(month: str, program: str) -> str:
-    ledger, start, version, is_billed = _ends(month, program)
+    ledger, (start, is_billed, _), version = _ends(month, program)
     party = request.args["party"]
     steps = bench().kept("causes", (start[:3], version[:3], party), lambda: waterfall(ledger, start, party))
     drawn, is_cut = _drawn(_total(ledger, start, party), steps, "Billed" if is_billed else f"Version {start.version}")

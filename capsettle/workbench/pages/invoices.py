@@ -4,6 +4,7 @@ import io
 from functools import partial
 from typing import Any
 
+import polars as pl
 from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
 from werkzeug.wrappers import Response as Answer
 
@@ -49,7 +50,9 @@ def file() -> Response:
 
 @pages.get("/journal.csv")
 def journal() -> Response:
-    entries = bench().books().journal(day("from"), day("to"))
+    entries, ledger = bench().books().journal(day("from"), day("to")), bench().ledger()
+    if ledger.is_past:
+        entries = entries.filter(pl.col("invoice").is_in([invoice.number for invoice in ledger.invoices]))
     return download(csv_text(entries.columns, entries.rows()).encode("utf-8-sig"), "journal.csv")
 
 

@@ -6,15 +6,16 @@ import polars as pl
 from flask import Blueprint, Response, render_template, request
 
 from assets.determinants.lineage import Input, Lineage, Node, Source
-from assets.determinants.wording import pretty, quantity, substituted
+from assets.determinants.wording import pretty, substituted
 from assets.errors import UsageError
 from assets.ledger import pending
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import SETTLED, Version
 from assets.programs.common.figures import figure_of
+from assets.reports.explain.precision import exact, readable, readable_working
 from assets.reports.explain.view import View
-from assets.reports.lookup import not_found, version_of
-from assets.text import file_name
+from assets.reports.lookup import latest_working, not_found, version_of
+from assets.text import file_name, words
 from capsettle.workbench.bench import bench
 from capsettle.workbench.drawing import Bar, Chart, chart
 from capsettle.workbench.links import here, link, paging
@@ -29,7 +30,6 @@ class Shown(NamedTuple):
     """A step as a row of a table."""
 
     node: Node
-    value: str
     where: str
     # Its own page if it is a rule, or else its row of a file.
     href: str | None
@@ -47,10 +47,8 @@ def _lineage(ledger: Ledger, version: Version) -> Lineage:
 
 
 def _note(ledger: Ledger, version: Version) -> str | None:
-    state = pending.month_states(ledger, None if ledger.is_past else bench().waiting(ledger))[
-        version.month, version.program
-    ]
-    if state.state == SETTLED:
+    states = pending.month_states(ledger, None if ledger.is_past else bench().waiting(ledger))
+    if not (state := states.get((version.month, version.program))) or state.state == SETTLED:
         return None
     return f"The month is {state.state}, and this is its last version: {'; '.join(state.reasons[:3])}."
 
@@ -59,19 +57,31 @@ def row_link(source: Source) -> str:
     return link("rows.row", file=source.file_id, part=source.part, rows="-".join(map(str, source.rows)))
 
 
+def _matching(lines: pl.DataFrame, sought: str, columns: list[str]) -> pl.DataFrame:
+    """Keep the lines that have this text as the page shows it, or whose amount starts with it."""
+    sought, charge = " ".join(sought.lower().split()), pl.col("charge")
+    in_words = charge.replace({name: words(name) for name in lines["charge"].unique()})
+    texts = (pl.concat_str(*columns, name, separator=" ").str.replace_all(r"\s+", " ") for name in (in_words, charge))
+    amounts = (amount.cast(pl.String) for amount in (pl.col("amount"), pl.col("amount").abs()))
+    return lines.filter(
+        pl.any_horizontal(
+            *(text.str.to_lowercase().str.contains(sought, literal=True) for text in texts),
+            *(amount.str.starts_with(sought.replace(",", "") or sought) for amount in amounts),
+        )
+    )
+
+
 @pages.get("/lines/<month>/<program>")
 def lines(month: str, program: str) -> str:
     ledger, version = _version(month, program)
-    party, sought = request.args.get("party"), request.args.get("find", "").lower()
+    party, sought = request.args.get("party"), request.args.get("find")
     found = _lineage(ledger, version).sheet.lines() if request.args.get("nil") else ledger.lines([version])
     if "cents" in found.columns:
         found = found.with_columns(amount=pl.col("cents").cast(pl.Decimal(20, 2)) / 100).sort(
             "party", "subject", "charge"
         )
     found = found.filter(party=party) if party else found
-    found = found.filter(
-        pl.concat_str("party", "subject", "charge", separator=" ").str.to_lowercase().str.contains(sought, literal=True)
-    )
+    found = _matching(found, sought, ["subject"] if party else ["party", "subject"]) if sought else found
     page = paging(found.height)
     return render_template(
         "lines.html",
@@ -102,8 +112,8 @@ def _shown(item: Input, path: str, view: View, above: Node) -> Shown:
     if item.seconds is not None and item.seconds < 3600:
         where += f", for {item.seconds / 60:g} minutes"
     if node.source:
-        return Shown(node, quantity(node), where, row_link(node.source), view.cite([node.source]))
-    return Shown(node, quantity(node), where, here(step=path, start=None) if node.kind == "rule" else None, "")
+        return Shown(node, where, row_link(node.source), view.cite([node.source]))
+    return Shown(node, where, here(step=path, start=None) if node.kind == "rule" else None, "")
 
 
 def _terms(node: Node, path: str, view: View) -> tuple[str, Chart] | None:
@@ -117,9 +127,13 @@ def _terms(node: Node, path: str, view: View) -> tuple[str, Chart] | None:
         return None
     labels, base = [view.describe(term.about, node.about) for _, term in longest], here(step=None, start=None)
     bars = [
-        Bar(slot, 0, term.value, f"{labels[slot]}: {quantity(term)}", "paid" if term.value > 0 else "charged")._replace(
-            href=f"{base}&step={f'{path}.{position}'.lstrip('.')}" if term.kind == "rule" else None
-        )
+        Bar(
+            slot,
+            0,
+            term.value,
+            f"{labels[slot]}: {readable(term.value, term.unit)}",
+            "paid" if term.value > 0 else "charged",
+        )._replace(href=f"{base}&step={f'{path}.{position}'.lstrip('.')}" if term.kind == "rule" else None)
         for slot, (position, term) in enumerate(longest)
         if term.value
     ]
@@ -133,23 +147,29 @@ def _terms(node: Node, path: str, view: View) -> tuple[str, Chart] | None:
 def line(month: str, program: str) -> str:
     ledger, version = _version(month, program)
     key: dict[str, Any] = {name: request.args[name] for name in ("party", "subject", "charge")}
-    lineage = _lineage(ledger, version)
+    every, working = Ledger.read(ledger.workspace), latest_working(ledger, version)
+    versions = [one for one in every.versions if one[:2] == version[:2]]
+    amounts = dict(every.lines(versions).filter(**key).select("version", "amount").rows())
+    heading: dict[str, Any] = {"ledger": ledger, "posted": version, "key": key, "note": _note(ledger, version)}
+    heading["versions"] = [(one, amounts.get(one.version, 0)) for one in versions]
+    lineage = _lineage(ledger, working)
     if not (root := lineage.line(*key.values())):
-        raise UsageError(
-            f"{program} {month} has no such line in version {version.version}, posted by run {version.run}."
-        )
+        if not amounts and not any(every.sheet(one).lines().filter(**key).height for one in versions):
+            raise UsageError(f"{program} {month} has no such line in any version.")
+        return render_template("line.html", **heading, root=None)
     view, trail = View(ledger.file, lineage.sheet.time_zone), _trail(root, request.args.get("step", ""))
     path, node = trail[-1]
     page = paging(len(node.inputs))
     inputs = list(enumerate(node.inputs))[page.start : page.end]
-    every = Ledger.read(ledger.workspace)
-    versions = [one for one in every.versions if one[:2] == version[:2]]
-    amounts = dict(every.lines(versions).filter(**key).select("version", "amount").rows())
+    worked = substituted(node.formula, node.inputs) if node.kind == "rule" else ""
+    is_exact = bool(request.args.get("exact"))
     return render_template(
         "line.html",
-        ledger=ledger,
-        posted=version,
-        key=key,
+        **heading,
+        is_reworked=working != version,
+        is_exact=is_exact,
+        exact=exact,
+        readable=exact if is_exact else readable,
         root=root,
         figure=figure_of(lineage, *key.values()),
         trail=[
@@ -157,10 +177,9 @@ def line(month: str, program: str) -> str:
             for (own, step), (_, above) in zip(trail, [trail[0], *trail], strict=False)
         ],
         node=node,
-        value=quantity(node),
         where=view.describe(node.about),
         formula=pretty(node.formula),
-        worked=substituted(node.formula, node.inputs) if node.kind == "rule" else "",
+        worked=worked if is_exact else readable_working(worked),
         source=node.source and (row_link(node.source), view.cite([node.source])),
         inputs=[_shown(item, f"{path}.{position}".lstrip("."), view, node) for position, item in inputs],
         page=page,
@@ -174,8 +193,6 @@ def line(month: str, program: str) -> str:
             for place in node.choices[:_CHOICES_SHOWN]
         ],
         more_choices=max(len(node.choices) - _CHOICES_SHOWN, 0),
-        versions=[(one, amounts.get(one.version, 0)) for one in versions],
-        note=_note(ledger, version),
     )
 
 

@@ -49,6 +49,6 @@ def index() -> str:
 
 @pages.get("/runs")
 def runs() -> str:
-    found = history(bench().ledger())[::-1]
+    found = history(bench().books().ledger())[::-1]
     page = paging(len(found), 25)
     return render_template("runs.html", runs=found[page.start : page.end], page=page)

@@ -109,12 +109,12 @@ def uses() -> str:
     from assets.reports.explain.uses import lines_of_each, readers_of, targets
 
     ledger, file, rows = _cited()
-    versions = readers_of(ledger, file)
+    versions, part = readers_of(ledger, file), request.args.get("part") or None
 
     def look() -> Iterator[pl.DataFrame]:
-        yield from lines_of_each(ledger, versions, targets(ledger, file, rows[0]))
+        yield from lines_of_each(ledger, versions, targets(ledger, file, rows[0], part))
 
-    key = file.file_id, rows[0], len(ledger.versions)
+    key = file.file_id, part, rows[0], *((version.version, version.sheet) for version in versions)
     found = bench().kept("uses", key, lambda: Search(look)).so_far()
     lines = pl.concat([ledger.unsorted_lines([]), *found])
     page = paging(lines.height)
