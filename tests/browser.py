@@ -19,4 +19,4 @@ def new_page(**options):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=[*_FLAGS, f"--disable-features={_UNUSED}"])
         with closing(browser):
-            yield browser.new_page(**options)
+            yield browser.new_context(**options).new_page()

@@ -54,7 +54,7 @@ class Change:
     new: Decimal
     causes: list[Cause]
     note: str
-    # The files whose arrival, withdrawal or canceled rows gave the causes, each with what happened if it did not arrive.
+    # The files whose arrival, withdrawal or canceled rows gave the causes, each as a reader is told of it.
     files: tuple[str, ...] = ()
 
     @property

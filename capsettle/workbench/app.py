@@ -19,6 +19,7 @@ from assets.version import VERSION
 from capsettle.workbench import guard, links, pages
 from capsettle.workbench.bench import Bench
 from capsettle.workbench.jobs import defect
+from capsettle.workbench.remedies import for_browser
 from orchestration.logs import libraries_logged
 from validations.programs import PROFILES
 
@@ -36,6 +37,7 @@ def create_app(bench: Bench) -> Flask:
     )
     app.jinja_options = {"undefined": jinja2.StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters.update(money=money, month=month_title, words=words, some=some, figure=figure, rows=row_ranges)
+    app.jinja_env.filters.update(for_browser=for_browser)
     app.jinja_env.globals.update(bench=bench, programs=PROFILES, version=VERSION, link=links.link, here=links.here)
     app.url_defaults(links.keep_run)
     app.before_request(guard.admit)

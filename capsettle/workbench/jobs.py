@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,6 +21,8 @@ class Job:
     # The template that shows its result, and where to go if it has none.
     template: str
     back: str
+    # What tells a second click on the same button from a request for other work.
+    key: Hashable = None
     progress: list[str] = field(default_factory=list)
     result: dict[str, Any] = field(default_factory=dict)
     problem: str | None = None
@@ -54,10 +56,15 @@ class Jobs:
         if job := self.under_way:
             raise UserError(f"Nothing was done, since other work is under way ({job.title}). Try again when it ends.")
 
-    def start(self, title: str, template: str, back: str, work: Callable[[Say], dict[str, Any]]) -> Job:
+    def start(
+        self, title: str, template: str, back: str, work: Callable[[Say], dict[str, Any]], key: Hashable = None
+    ) -> Job:
+        """Start the work, or return the job under way if it has this key, as after a double click."""
         with self._starting:
+            if key is not None and (job := self.under_way) and job.key == key:
+                return job
             self.require_idle()
-            self.all.append(job := Job(len(self.all) + 1, title, template, back))
+            self.all.append(job := Job(len(self.all) + 1, title, template, back, key))
         threading.Thread(target=self._do, args=(job, work), daemon=True).start()
         return job
 

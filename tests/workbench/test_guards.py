@@ -75,7 +75,7 @@ def test_the_cookie_is_not_the_secret_and_opens_nothing_by_itself(desk, visit):
         answer = other.get(address, base_url=HOME, headers=cookie)
         assert answer.status_code == 403 and own.root not in answer.text + str(answer.headers)
     assert other.get(f"{own.root}/invoices", base_url=HOME, headers=cookie).status_code == 200
-    saved = visitor.client.post(f"{own.root}/settings", base_url=HOME, data={"token": own.form_token, "text": ""})
+    saved = visitor.client.post(f"{own.root}/settings", base_url=HOME, data={"token": own.form_token, "expect": ""})
     assert f"Path={own.root};" in saved.headers["Set-Cookie"]
 
 

@@ -169,7 +169,7 @@ def test_only_what_was_shown_is_issued_and_a_second_click_shows_the_same_invoice
     started.run(plausibility=True)
 
     def shown():
-        page = visitor.post(address, date="2025-01-02").text
+        page = visitor.post(address, date="2025-01-02", issuer="Us").text
         return dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', page))
 
     first = shown()

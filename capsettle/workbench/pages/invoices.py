@@ -1,25 +1,28 @@
 """The invoices and their files, the journal, reversals, and the issuer's settings."""
 
 import io
-from functools import partial
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import polars as pl
 from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
 from werkzeug.wrappers import Response as Answer
 
-from assets.billing import settings
 from assets.billing.listing import invoice_table
+from assets.billing.settings_file import ChangedMeanwhile
 from assets.errors import UsageError, UserError
 from assets.ledger import invoice_files as files
-from assets.locks import Say
 from assets.text import csv_text
-from assets.toml import not_utf8
-from assets.workspace import write_atomically
+from capsettle.books import Books
+from capsettle.workbench import settings_form
 from capsettle.workbench.bench import bench
+from capsettle.workbench.confirming import confirmed
 from capsettle.workbench.links import paging
-from capsettle.workbench.pages.review import as_shown, day
+from capsettle.workbench.pages.review import day
 from capsettle.workbench.pages.work import follow
+
+if TYPE_CHECKING:
+    from assets.billing.issuing import Issued
 
 pages = Blueprint("invoices", __name__)
 
@@ -58,33 +61,45 @@ def journal() -> Response:
 
 @pages.post("/invoices/void")
 def void() -> Answer:
-    workspace, books, form = bench().workspace, bench().books, request.form
-    given = form["number"], form["reason"], day("date"), form.get("by") or None
+    """Show the reversal that the form would make, or issue the one that was shown."""
+    fields = {name: request.form.get(name, "") for name in ("number", "reason", "by")}
+    (number, reason, by), dated = fields.values(), day("date")
 
-    def work(say: Say) -> dict[str, Any]:
-        return as_shown(workspace, books(say).reverse(*given[:2], date=given[2], by=given[3]))
+    def act(books: Books, expect: str | None) -> "Issued":
+        return books.reverse(number, reason, date=dated, by=by or None, dry_run=expect is None, expect=expect)
 
-    start = partial(bench().jobs.start, f"Void {given[0]}", "job_issue.html", url_for(".index"), work)
-    return follow(bench().once(given, start))
+    return follow(confirmed(f"Reverse {number}", url_for(".index"), fields, act))
+
+
+def _settings_page(problem: str | None = None, unsaved: Sequence[str] = (), typed: Mapping[str, str] = {}) -> str:
+    """Show what is saved, or else what was `typed`, with the token that it was typed against."""
+    saved, token = bench().books().settings()
+    return render_template(
+        "settings.html",
+        sections=settings_form.sections(saved),
+        texts={name: settings_form.as_text(value) for name, value in saved.items()} | dict(typed),
+        expect=typed.get("expect", token),
+        problem=problem,
+        unsaved=unsaved,
+    )
 
 
 @pages.get("/settings")
 def issuer() -> str:
-    path = bench().workspace.settings
-    try:
-        text = path.read_text(encoding="utf-8-sig") if path.exists() else settings.TEMPLATE
-    except UnicodeDecodeError:
-        raise UserError(not_utf8(str(path))) from None
-    return render_template("settings.html", text=text, problem=None)
+    return _settings_page()
 
 
 @pages.post("/settings")
 def save_issuer() -> Answer | tuple[str, int]:
-    path, text = bench().workspace.settings, request.form["text"].replace("\r\n", "\n")
+    books, expect, changes = bench().idle_books(), request.form["expect"], {}
     try:
-        settings.parse_settings(text, path)
+        changes = settings_form.changes(request.form, books.settings()[0])
+        books.change_settings({field.name: value for field, value in changes.items()}, expect=expect)
+    except ChangedMeanwhile as error:
+        unsaved = [f"{field.label}: {settings_form.as_text(value) or 'nothing'}" for field, value in changes.items()]
+        return _settings_page(str(error), unsaved), 409
     except UserError as error:
-        return render_template("settings.html", text=text, problem=str(error)), 400
-    write_atomically(path, text.encode())
+        problem = f"Nothing was saved. {str(error).removeprefix(f'{books.workspace.settings}: ')}"
+        return _settings_page(problem, typed=request.form.to_dict()), 400
     flash("The settings are saved. Invoices that were issued before stay as they are.")
     return redirect(url_for(".issuer"), 303)

@@ -1,23 +1,28 @@
 """One program's month: its parties, its findings, and issuing it."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response as Answer
 
+from assets.billing import preview
 from assets.billing.listing import invoice_table, selected
 from assets.billing.settings import read_settings
-from assets.errors import UsageError
+from assets.errors import UsageError, UserError
 from assets.ledger import pending
+from assets.ledger.balances import balances
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import SETTLED
-from assets.locks import Say
 from assets.programs.common.periods import is_month
 from assets.reports.review import left_open, party_totals, reviewed
 from assets.reports.status import month_statuses
-from assets.workspace import Workspace
+from assets.text import money
+from assets.version import short_digest
+from capsettle.arguments import Day
+from capsettle.books import Books
 from capsettle.workbench.bench import bench
+from capsettle.workbench.confirming import confirmed
 from capsettle.workbench.links import paging
 from capsettle.workbench.pages.work import follow
 from validations.programs import PROFILES
@@ -40,8 +45,17 @@ def day(name: str) -> date | None:
         raise UsageError(f"{request.values[name]!r} is not a day; write it like 2016-08-11.") from None
 
 
-def as_shown(workspace: Workspace, issued: "Issued") -> dict[str, Any]:
-    return {"invoices": invoice_table(Ledger.read(workspace), issued.invoices).to_dicts(), "warnings": issued.warnings}
+def _to_bill(ledger: Ledger, month: str, program: str) -> str:
+    """Return a digest of what the month's page shows as left to bill."""
+    due = {account: balance for account, balance in balances(ledger, month, program).items() if balance.is_due}
+    return short_digest([[party, money(own.total), money(own.billed)] for (_, _, party), own in sorted(due.items())])
+
+
+def _require_as_seen(seen: str, month: str, program: str) -> None:
+    """Refuse the form of a page whose amounts are out of date, and say what has changed."""
+    ledger, shown = bench().books().ledger(), preview.parsed(seen)
+    if shown.digest != _to_bill(ledger, month, program):
+        raise UserError("\n".join(["Nothing was issued.", *preview.changes(shown, ledger, [], month, program, None)]))
 
 
 @pages.get("")
@@ -81,6 +95,7 @@ def month(month: str, program: str) -> str:
         invoices=invoice_table(ledger, selected(ledger, month, program, None)).to_dicts()[::-1],
         before=([None, *months])[months.index(month)],
         after=([*months, None])[months.index(month) + 1],
+        seen=f"{ledger.last_run}-{len(ledger.invoices)}-{_to_bill(ledger, month, program)}",
         today=date.today(),
         settings=read_settings(ledger.workspace),
     )
@@ -89,33 +104,48 @@ def month(month: str, program: str) -> str:
 @pages.post("/<month>/<program>/accept")
 def accept(month: str, program: str) -> Answer:
     bench().jobs.require_idle()
-    bench().books().accept(request.form["finding"], request.form["reason"], request.form.get("by") or None)
-    flash("The finding is accepted, for as long as its facts stand.")
+    books, finding, reason = bench().books(), request.form["finding"], request.form["reason"]
+    books.accept(finding, reason, request.form.get("by") or None)
+    entry = books.ledger().accepted()[finding.strip().lower()]
+    if entry.reason == reason.strip():
+        flash("The finding is accepted, for as long as its facts stand.")
+    else:
+        flash(f"{entry.accepted_by} had already accepted the finding, so your reason was not recorded.")
     return redirect(url_for(".month", month=month, program=program), 303)
 
 
 @pages.post("/<month>/<program>/issue")
-def issue(month: str, program: str) -> Answer:
-    """Show the invoices that the form would make. That page sends the form again with their token, to issue them."""
+def issue(month: str, program: str) -> Answer | tuple[str, int]:
+    """Show the invoices that the form would make, or issue those that were shown."""
     chosen(month, program)
-    workspace, expect = bench().workspace, request.form.get("expect")
-    form = {name: request.form[name] for name in ("party", "date", "due", "no_interest", "by") if name in request.form}
-    terms = form.get("party") or None, day("date"), day("due"), "no_interest" not in form, form.get("by") or None
-    books, (party, dated, due, interest, by) = bench().books, terms
-    back, action = (url_for(page, month=month, program=program) for page in (".month", ".issue"))
+    form, back = request.form, url_for(".month", month=month, program=program)
+    fields = {name: form[name] for name in ("party", "date", "due", "no_interest", "by", "seen") if name in form}
+    party, by, interest = form.get("party") or None, form.get("by") or None, "no_interest" not in form
+    dated, due, issuer = day("date"), day("due"), form.get("issuer", "").strip()
+    rates: dict[Day, str] = {name.removeprefix("rate "): form[name] for name in form if name.startswith("rate ")}
+    if "seen" in form and "expect" not in form:
+        try:
+            _require_as_seen(form["seen"], month, program)
+        except UserError as error:
+            return render_template("problem.html", text=str(error), back=back), 409
 
-    def work(say: Say) -> dict[str, Any]:
-        say("Working out the invoices" if expect is None else "Issuing")
-        issued = books(say).bill(
+    def act(books: Books, expect: str | None) -> "Issued":
+        _name_issuer(books, issuer)
+        if rates:
+            books.add_interest_rates(rates)
+        return books.bill(
             month, program, party, date=dated, due=due, interest=interest, by=by, dry_run=expect is None, expect=expect
         )
-        return as_shown(workspace, issued) | {"action": action, "fields": form | {"expect": issued.token}}
 
-    title, jobs = f"Issue {program.upper()} {month}", bench().jobs
-    if expect is None:
-        if (job := jobs.under_way) and (job.title, job.template) == (title, "job_confirm.html"):
-            job.ended.wait()  # After a double click, the second form follows the first.
-        return follow(jobs.start(title, "job_confirm.html", back, work))
-    return follow(
-        bench().once((month, program, expect, terms), lambda: jobs.start(title, "job_issue.html", back, work))
-    )
+    return follow(confirmed(f"Issue {program.upper()} {month}", back, fields, act))
+
+
+def _name_issuer(books: Books, given: str) -> None:
+    """Save the name that the form asked for. No invoice is issued from here without one."""
+    token, name = books.settings()[1], read_settings(books.workspace).name
+    if not name and not given:
+        raise UsageError("Nothing was issued. Give the issuer's name, so that the invoices say who they are from.")
+    if not name:
+        books.change_settings({"issuer.name": given}, expect=token)
+    elif given and given != name:
+        raise UserError(f"Nothing was issued, since the issuer has been named {name} in the meantime.")

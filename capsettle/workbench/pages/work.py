@@ -59,13 +59,13 @@ def _preview(books: Books) -> dict[str, Any]:
 @pages.post("/run")
 def run() -> Answer:
     books, back = bench().books, url_for("inbox.index")
-    return follow(bench().jobs.start("Run", "job_run.html", back, lambda say: _run(books(say))))
+    return follow(bench().jobs.start("Run", "job_run.html", back, lambda say: _run(books(say)), "run"))
 
 
 @pages.post("/preview")
 def preview() -> Answer:
     books, back = bench().books, url_for("inbox.index")
-    return follow(bench().jobs.start("Preview", "job_preview.html", back, lambda say: _preview(books(say))))
+    return follow(bench().jobs.start("Preview", "job_preview.html", back, lambda say: _preview(books(say)), "preview"))
 
 
 @pages.get("/<int:number>")
