@@ -6,18 +6,14 @@ _FILE = r"('.+?'(?= |$)|\S+)"
 _IN_THE_BROWSER = [
     (re.compile(pattern, re.MULTILINE), words)
     for pattern, words in (
-        (r"capsettle issue (\d{4}-\d\d) --program (\w+)", r"open \2 \1 under Review, and issue it."),
         (r" \(on the command line, --[^)]*\)", ""),
-        (r"capsettle accept ID --reason TEXT", "accept it on the month's Review page."),
-        (r"with --by NAME", "under Your name"),
-        (r"--from (\S+) is after --to (\S+)", r"The first date, \1, is after the last, \2"),
         (rf"capsettle withdraw {_FILE}", r"withdraw \1 in the Inbox."),
         (rf"capsettle cancel {_FILE} --row (\d+)(?: --part {_FILE})?", r"replace \1 with a copy that lacks row \2."),
         (rf"capsettle restore {_FILE} --as-of (\d+)", r"upload those rows of \1 as a file with another name."),
         (r" For a canceled row give --row, and for an earlier content --as-of\.", ""),
         (r"Say whose pack it is with --party", "Download the pack from that party's line"),
         (r"Give it with --month", "Choose the month"),
-        (r"add --files DIR", "check it with this workspace's files"),
+        (r"add --files DIR", "check it again with Find its values ticked"),
         (r"`capsettle diff \d+ \d+`", "The Changes page"),
         (r"`capsettle explain`", "The line's page"),
         (r"See `capsettle history`", "See the Runs page"),
@@ -25,7 +21,6 @@ _IN_THE_BROWSER = [
         (r"`capsettle review`", "the Review page"),
         (r"the next `capsettle run`", "the next run"),
         (r"`capsettle run` settles", "A run settles"),
-        (r" `capsettle estimate \S+` says what it may come to\.", ""),
     )
 ]
 

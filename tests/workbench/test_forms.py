@@ -21,15 +21,17 @@ UNKNOWN = date.today().replace(month=date.today().month - (date.today().month - 
 
 @pytest.fixture(scope="module")
 def desk(new_desk):
+    """April has a finding, since its one outage is of a resource that is not listed."""
     desk = new_desk().put("adjustments/a.csv", amounts(A=100000))
-    # An outage of a resource that is not listed gives a finding.
+    outage = "O1,MESSA,forced,2015-04-14 01:00,2015-04-14 02:00,9"
     desk.give(
         resources="resource_id,owner,pmax_mw,pmin_mw\nMESA,Mesa,100,10",
         cpm_designations="designation_id,resource_id,kind,start_date,end_date,mw\n"
         "D-1,MESA,local_deficiency,2015-04-01,2015-04-30,60",
         cpm_deficiencies="designation_id,lse_id,deficiency_mw\nD-1,Coast,60",
-        outages="outage_id,resource_id,kind,start,end,curtailed_mw\nO1,MESSA,forced,2015-04-14 01:00,2015-04-14 02:00,9",
-    ).run(plausibility=True)
+        outages=f"outage_id,resource_id,kind,start,end,curtailed_mw\n{outage}",
+    )
+    desk.run(plausibility=True)
     return desk
 
 
@@ -51,10 +53,12 @@ def tabs(desk, serving):
         yield both
 
 
+def accept_all(desk):
+    assert desk("accept", *{finding.id for finding in desk.findings()}, "--reason", "Agreed").status == 0
+
+
 def fits(page):
-    wide = (
-        "[document.documentElement, ...document.querySelectorAll('section')].some(e => e.scrollWidth > e.clientWidth)"
-    )
+    wide = "[...document.querySelectorAll('html, section')].some(e => e.scrollWidth > e.clientWidth)"
     assert not page.evaluate(wide), page.url
 
 
@@ -112,6 +116,7 @@ def test_accepting(desk, tabs):
 
 
 def test_issuing(desk, tabs):
+    accept_all(desk)
     one, other = tabs(REVIEW)
     for page in (one, other):
         twice(page, "Preview the invoices")
@@ -129,6 +134,7 @@ def test_issuing(desk, tabs):
 
 def test_entering_a_rate(desk, tabs):
     desk.put("adjustments/a.csv", amounts(A=136500)).run(plausibility=True)
+    accept_all(desk)
     one, other = tabs(REVIEW)
     for page, rate in ((one, "10"), (other, "12")):
         page.get_by_label("Due, if not").fill(str(date.fromordinal(date.today().toordinal() + 1)))

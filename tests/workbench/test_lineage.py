@@ -2,6 +2,7 @@
 
 import html
 import io
+import json
 import re
 from datetime import date
 
@@ -13,6 +14,7 @@ from assets.errors import UserError
 from assets.reports import waterfall as tracing
 from assets.reports.explain.precision import exact, readable, readable_working
 from capsettle.workbench.remedies import for_browser
+from tests.scenarios.test_pfp import five_minutes, give
 from tests.settlement.amounts import amounts
 
 HEADER = "month,program,party,subject,amount,reason"
@@ -70,6 +72,21 @@ def test_a_version_that_lacks_the_line_opens(corrected, visit):
     assert "0.00" in visitor.text("/changes/2016-01/cpm", party="P", run=1)
 
 
+def test_a_month_that_was_computed_again_shows_its_latest_working(desk, visit):
+    def files(**more):
+        return json.dumps(capsettle.open(desk.workspace.root).explain(*line, **more))
+
+    line, header = ("2024-02", "pfp", "GEN", "stop_loss_relief"), "resource_id,interval_start,provided_mw"
+    scarce = [("Z", five_minutes(f"{day} 17:00", f"{day} 17:15"), 0.8) for day in ("2024-01-16", "2024-02-16")]
+    give(desk, [(month, "GEN", "Z", 100) for month in ("2024-01", "2024-02")], scarce, {"GEN": 60}).run()
+    assert desk.put("pfp_performance/later.csv", f"{header}\nGEN,2024-01-16 17:00,72").run() == [("pfp", "2024-01")]
+    assert "later.csv" in files() and "later.csv" not in files(as_of=1) + files(as_of=2)
+    key = desk.ledger.sheet(desk.ledger.versions[1]).lines().filter(charge=line[3]).row(0, named=True)
+    asked = {name: key[name] for name in ("party", "subject", "charge")}
+    pages = [visit(desk).text("/line/2024-02/pfp", **asked, run=run) for run in ("", 1)]
+    assert ["the latest working" in page for page in pages] == [True, False]
+
+
 def test_find_matches_what_the_page_shows(settled_demo, corrected, visit):
     def charges(desk, address, **query):
         return re.findall(r'<th scope="row"><a[^>]*>([^<]*)', html.unescape(visit(desk).text(address, **query)))
@@ -125,9 +142,9 @@ def test_a_cause_is_the_file_that_changed_and_other_corrections_are_not_traced(s
 def test_no_remedy_names_a_flag(started, visit):
     visitor = visit(started)
     page = visitor.text("/review/2016-02/cpm")
-    assert "open cpm 2016-01 under Review" in page and "--" not in page
+    assert "2016-01 was never issued" in page and not re.search(" --[a-z]|capsettle [a-z]", page)
     backwards = visitor.get("/journal.csv", **{"from": "2025-02-01", "to": "2025-01-01"}).text
-    assert "The first date, 2025-02-01, is after" in backwards
+    assert "2025-02-01" in backwards and " --" not in backwards
     for remedy in ("capsettle cancel 'a b.csv' --row 3", "capsettle restore a.csv --as-of 2", "capsettle withdraw a"):
         assert not re.search("--|capsettle", for_browser(remedy))
 

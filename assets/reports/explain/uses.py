@@ -99,28 +99,31 @@ def readers_of(ledger: Ledger, file: File, month: str | None = None, program: st
     return [latest_working(ledger, v) for v in ledger.current(program, month).values() if v.program in programs]
 
 
-def _parts_cited(ledger: Ledger, file: File) -> list[str]:
-    """The sheets, or members of an archive, that the current versions cite. Most files have none."""
-    ids, parts = {other.file_id for other in _contents(ledger, file)}, set[str]()
+def _has_parts(ledger: Ledger, file: File) -> bool:
+    """Whether a month cites the file by sheet or by member. This spares reading a large, plain file again."""
+    ids = {other.file_id for other in _contents(ledger, file)}
     for sheet in map(ledger.sheet, readers_of(ledger, file)):
         for table in (name for name in sheet.frames if sheet.files_cited(name) & ids):
-            parts.update(sheet.frames[table].filter(pl.col("src_file").is_in(ids))[PART].drop_nulls().unique())
-            if not parts:
-                return []
-    return sorted(parts)
+            return sheet.frames[table].filter(pl.col("src_file").is_in(ids))[PART].count() > 0
+    return False
 
 
 def part_meant(ledger: Ledger, file: File, row: int | None, given: str | None) -> str | None:
-    """Return the part that a user names. A row's number alone is not enough in a file that has several."""
-    parts = _parts_cited(ledger, file) if row or given else []
+    """Return the part that a user names. A row's number alone is not enough if several parts have that row."""
+    if given is None and not (row and _has_parts(ledger, file)):
+        return None
+    tables = list(read_again(ledger.workspace, file).tables.values())
+    if given is None and row:
+        tables = [rows.filter(cites(rows, {row})) for rows in tables]
+    parts = sorted({part for rows in tables for part in rows[PART].drop_nulls().unique()})
     if given is None:
         if parts[1:]:
-            raise UsageError(f"{file.name} has rows in each of {some(parts, 12)}. Choose one with --part.")
-        return None
+            raise UsageError(f"{file.name} has a row {row} in each of {some(parts, 12)}. Choose one with --part.")
+        return next(iter(parts), None)
     for part in parts:
         if given in (part, part.removeprefix("sheet ")):
             return part
-    raise not_found("part", given, parts, f"of {file.name} that any month reads")
+    raise not_found("part", given, parts, f"in {file.name}")
 
 
 def lines_using(
