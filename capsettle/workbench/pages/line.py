@@ -163,6 +163,7 @@ def line(month: str, program: str) -> str:
     inputs = list(enumerate(node.inputs))[page.start : page.end]
     worked = substituted(node.formula, node.inputs) if node.kind == "rule" else ""
     is_exact = bool(request.args.get("exact"))
+    shown = worked if is_exact else readable_working(worked)
     return render_template(
         "line.html",
         **heading,
@@ -179,7 +180,7 @@ def line(month: str, program: str) -> str:
         node=node,
         where=view.describe(node.about),
         formula=pretty(node.formula),
-        worked=worked if is_exact else readable_working(worked),
+        worked=f"= {worked}" if shown == worked else f"≈ {shown}",
         source=node.source and (row_link(node.source), view.cite([node.source])),
         inputs=[_shown(item, f"{path}.{position}".lstrip("."), view, node) for position, item in inputs],
         page=page,
