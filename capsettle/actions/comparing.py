@@ -3,13 +3,14 @@
 import os
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import polars as pl
 
 from assets.database import machine_faults
 from assets.errors import UsageError
 from assets.ledger.ledger import MONEY, Ledger
+from assets.text import some
 from capsettle import results
 from capsettle.actions.base import Base, FilePath
 from capsettle.arguments import Day, checked_day, chosen
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from assets.reports.counterparty.mapping import Mapping
     from assets.reports.differences import Change
     from assets.reports.interest import Quarter
+    from capsettle.books import Books
 
 
 class Comparing(Base):
@@ -66,7 +68,7 @@ class Comparing(Base):
 
     def comparison(
         self,
-        file: FilePath,
+        file: FilePath | None = None,
         *,
         mapping: "FilePath | Mapping | None" = None,
         party: str | None = None,
@@ -75,14 +77,32 @@ class Comparing(Base):
         month: str | None = None,
         program: str | None = None,
     ) -> "Comparison":
-        """Every line of a counterparty's statement beside ours. `reconcile` gives those that disagree."""
+        """Every line of a counterparty's statement beside ours. With no file, those of the latest received."""
         from assets.reports.reconcile import reconciled
 
         ledger = self.ledger(as_of)
+        if file is None:
+            if mapping:
+                raise UsageError("A mapping goes with a file. Statements that were received are in our names already.")
+            return self._received_comparison(ledger, month, program, party, all_parties)
         with machine_faults():
             chosen_mapping = self._mapping(file, mapping, month, program)
             comparison, warnings = reconciled(ledger, Path(file), chosen_mapping, party, all_parties)
         self._remark_on(comparison, ledger, warnings)
+        return comparison
+
+    def _received_comparison(
+        self, ledger: Ledger, month: str | None, program: str | None, party: str | None, all_parties: bool
+    ) -> "Comparison":
+        from assets.reports.counterparty.comparison import compare_each
+
+        lines = cast("Books", self).latest_statement_lines(month, program)
+        lines = lines.filter(pl.col("party") == party) if party else lines
+        if lines.is_empty():
+            raise UsageError("No such statement has been received. Receive one first, or give the file to compare.")
+        with machine_faults():
+            comparison = compare_each(ledger, lines, all_parties and not party)
+        self._remark_on(comparison, ledger, [f"Compared with {some(lines['statement'].sort())}."])
         return comparison
 
     def _remark_on(self, comparison: "Comparison", ledger: Ledger, warnings: list[str]) -> None:
@@ -103,7 +123,7 @@ class Comparing(Base):
 
     def reconcile(
         self,
-        file: FilePath,
+        file: FilePath | None = None,
         *,
         tolerance: Decimal | str = "0.00",
         layout: FilePath | None = None,

@@ -154,7 +154,7 @@ def _amount(_: click.Context, __: click.Parameter, text: str) -> Decimal:
 
 
 @click.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option(
     "--tolerance",
     default="0.00",
@@ -182,7 +182,7 @@ def _amount(_: click.Context, __: click.Parameter, text: str) -> Decimal:
 @options.workspace()
 def reconcile(
     workspace: Workspace,
-    file: Path,
+    file: Path | None,
     tolerance: Decimal,
     layout: Path | None,
     party: str | None,
@@ -197,7 +197,7 @@ def reconcile(
     month: str | None = None,
     program: str | None = None,
 ) -> int:
-    """Compare a counterparty's statement with ours, for the months and programs in it. Exits 1 if they differ."""
+    """Compare a counterparty's statement with ours, or with no FILE the latest received. Exits 1 if they differ."""
     if layout and mapping:
         raise UsageError("Give --mapping or --layout, not both. A mapping may have a layout's sections in it.")
     if confirm and (not mapping or propose or save):
@@ -205,7 +205,9 @@ def reconcile(
     books, given = options.books(workspace), mapping or layout
     chosen: dict[str, Any] = {"as_of": as_of, "month": month, "program": program}
     compare = partial(books.comparison, file, party=party, all_parties=all_parties, **chosen)
-    if propose or save:
+    if file is None and (propose or save or given):
+        raise UsageError("Give the statement's file. Without one, the statements that were received are compared.")
+    if file and (propose or save):
         proposed = books.proposal(file, mapping=given, **chosen)
         if save:
             _save(books, save, proposed, overwrite)
@@ -216,7 +218,7 @@ def reconcile(
     comparison = compare(mapping=given)
     status = _print_differences(comparison, tolerance, form)
     _print_suggestions(comparison.suggestions, mapping)
-    if not given and {"extra", "missing"} <= set(comparison.differences(tolerance)["finding"]):
+    if file and not given and {"extra", "missing"} <= set(comparison.differences(tolerance)["finding"]):
         say("If they have other names for things, --propose works out a mapping.")
     return status
 

@@ -68,7 +68,9 @@ def test_both_stop_losses_and_a_year_that_runs_from_june(settled):
         month: settled.lines(month, "OUT")["stop_loss_relief"] for month in ("2023-09", "2023-10", "2024-05", "2024-06")
     }
     assert reliefs == {"2023-09": "44010.00", "2023-10": "125990.00", "2024-05": "175000.00", "2024-06": "133430.00"}
-    assert "no rows for 2023-11 to 2024-04" in settled.warnings("2024-05") and not settled.warnings("2023-10")
+    assert "no rows for 2023-11 to 2024-04" in settled.warnings("2024-05") and "no rows for" not in settled.warnings(
+        "2023-10"
+    )
 
 
 def test_every_tree_recomputes_and_a_statement_charts_each_event(settled):
@@ -155,6 +157,27 @@ def test_a_ratio_above_one_is_capped_from_the_day_of_fercs_order_unless_the_user
     give(desk, [(month, "U", "Z", 10) for month in months], events, {"U": 10}, parameters=cap).run()
     # An hour at $9,337: 1 MW short on 21 January alone, and 0.5 MW short in March.
     assert [desk.lines(month, "U").get("performance_payment") for month in months] == ["-9337.00", None, "-4668.50"]
+
+
+def test_the_pools_surplus_and_deficiency_are_shared_within_the_stop_losses(desk):
+    months = ("2023-06", "2023-07", "2023-08", "2023-09", "2023-10", "2023-11")
+    ends = dict(zip(months, ("17:00", "15:00", "17:00", "17:00", "17:00", "13:00"), strict=True))
+    events = [("Z", five_minutes(f"{month}-10 12:00", f"{month}-10 {end}"), 1) for month, end in ends.items()]
+    amounts = {"2023-06": 5_000_000, "2023-07": -4_000_000, "2023-08": 1_000_000}
+    pools = table(
+        "month,capacity_zone,amount,cso_mw", [(month, "Z", amount, 1000) for month, amount in amounts.items()]
+    )
+    obligations = [(month, name, "Z", 10) for month in months for name in ("OUT", "FULL")]
+    give(desk, obligations, events, {"OUT": 0, "FULL": 10}, pfp_pool=pools).run()
+    # Each has a hundredth. OUT's relief is 44,010 in June and August. In July it bears 105,000 of its 130,990.
+    assert [desk.lines(m, "FULL").get("reallocation") for m in amounts] == ["50000.00", "-40000.00", "10000.00"]
+    assert [desk.lines(m, "OUT").get("reallocation") for m in amounts] == ["5990.00", "-25990.00", None]
+    # With July's 25,990, four months have borne 523,960 of 572,970. That leaves 49,010 of October's 175,000.
+    assert desk.lines("2023-10", "OUT")["stop_loss_relief"] == "125990.00"
+    assert desk.recompute_every_line() and desk("report").status == 0
+    pages = {m: next((desk.workspace.out / m / "pfp").glob("*.html")).read_text() for m in ("2023-07", "2023-09")}
+    assert "deficiency is left out" in pages["2023-09"] and "deficiency is left out" not in pages["2023-07"]
+    assert desk("verify", desk("dispute", "2023-07", "pfp", "OUT").out.strip()).status == 0
 
 
 def test_slips_of_its_own(desk):

@@ -57,4 +57,18 @@ DATASETS = (
         series=True,
         interval_minutes=5,
     ),
+    Dataset(
+        "pfp_pool",
+        "The surplus or deficiency of performance payments that the ISO shares out in a zone. It may be left out.",
+        _PFP,
+        (
+            MONTH,
+            _ZONE,
+            amount("amount", "$", "What is shared out; negative for a deficiency", "-250000", varies=True),
+            quantity("cso_mw", "MW", "All the obligations that share it", "30000"),
+        ),
+        (RowRule("cso_mw", pl.col("cso_mw") > 0, "must be more than 0"),),
+        sparse=True,
+        used_if="false",
+    ),
 )

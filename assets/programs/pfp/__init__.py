@@ -6,7 +6,7 @@ from assets.programs.pfp.rules import RULES
 
 PROGRAM = Program(
     RULES,
-    ("stg_pfp_obligations", "stg_pfp_scarcity", "stg_pfp_performance"),
+    ("stg_pfp_obligations", "stg_pfp_scarcity", "stg_pfp_performance", "stg_pfp_pool"),
     settlement.months,
     settlement.calculate,
     cumulative=True,

@@ -24,4 +24,15 @@ def _relief(line: Line) -> Figure:
     )
 
 
-FIGURES: Figures = {"base_payment": _base, "performance_payment": _performance, "stop_loss_relief": _relief}
+def _reallocation(line: Line) -> Figure:
+    amount = line["pro_rata"]
+    rule = "a deficiency, as far as the stop-losses allow" if amount < 0 else "a surplus, less any stop-loss relief"
+    return Figure(basis=f"A share of {abs(amount):,.2f} $ of {rule}")
+
+
+FIGURES: Figures = {
+    "reallocation": _reallocation,
+    "base_payment": _base,
+    "performance_payment": _performance,
+    "stop_loss_relief": _relief,
+}

@@ -1,11 +1,11 @@
-"""The base payment, the performance payment, and the monthly and annual stop-losses."""
+"""The base payment, the performance payment, the stop-losses, and the share of the pool's surplus or deficiency."""
 
 from assets.determinants.rulebook import RuleBook, Table
 from assets.programs.common.adjustments import declare_adjustments
 from validations.programs import PROFILES
 
 RULES = RuleBook("pfp", PROFILES["pfp"].time_zone)
-_BASE, _PERFORMANCE, _STOP_LOSS = (f"ISO-NE Market Rule 1, III.13.7.{section}" for section in (1, 2, 3))
+_BASE, _PERFORMANCE, _STOP_LOSS, _POOL = (f"ISO-NE Market Rule 1, III.13.7.{section}" for section in (1, 2, 3, 4))
 _NOT_IN_HAND = "the tariff is not in hand, so Pay-for-Performance follows quotations, notices and others' code"
 _FLOORS = "the formulas of the monthly and the annual stop-loss"
 
@@ -23,6 +23,10 @@ interval = RULES.add(Table("interval", ("resource_id", "interval_start")))
 scarcity = RULES.add(Table("scarcity", ("capacity_zone", "interval_start"), dataset="pfp_scarcity"))
 performance = RULES.add(Table("performance", ("resource_id", "interval_start"), dataset="pfp_performance"))
 earlier = RULES.add(Table("earlier", ("resource_id", "month"), carries=obligation.name))
+pool = RULES.add(Table("pool", ("capacity_zone",), dataset="pfp_pool"))
+# One row for each resource whose zone has a surplus or a deficiency.
+share = RULES.add(Table("share", ("resource_id",), subject="resource_id"))
+earlier_share = RULES.add(Table("earlier_share", ("resource_id", "month"), carries=share.name))
 declare_adjustments(RULES)
 
 interval.rule(
@@ -88,6 +92,30 @@ obligation.rule(
     "$",
     _STOP_LOSS,
     "What the resource bears of it, within both stop-losses",
-    "max(limited, monthly_floor, min(0, annual_floor - sum(earlier.borne))) if count(interval.score_mwh) > 0 else 0",
+    "max(limited, monthly_floor, min(0, annual_floor - sum(earlier.borne) - sum(earlier_share.deficiency_borne)))"
+    " if count(interval.score_mwh) > 0 else 0",
 )
 obligation.charge("stop_loss_relief", _STOP_LOSS, "The charges beyond the stop-losses, given back", "borne - limited")
+obligation.rule(
+    "room",
+    "$",
+    _POOL,
+    "What more it can lose this month, within both stop-losses",
+    "max(monthly_floor, min(0, annual_floor - sum(earlier.borne) - sum(earlier_share.deficiency_borne))) - borne",
+)
+
+share.rule("pro_rata", "$", _POOL, "Its share, by obligation", "pool.amount * obligation.cso_mw / pool.cso_mw")
+share.rule(
+    "deficiency_borne",
+    "$",
+    _POOL,
+    "What it bears of a deficiency, which counts toward its annual stop-loss",
+    "max(pro_rata, obligation.room) if pro_rata < 0 else 0",
+)
+share.charge(
+    "reallocation",
+    _POOL,
+    "Its share of the pool's surplus or deficiency",
+    "deficiency_borne if pro_rata < 0 else max(0, pro_rata - obligation.stop_loss_relief)",
+    unconfirmed="a surplus is shared by obligation, less stop-loss relief, and a deficiency within the stop-losses",
+)

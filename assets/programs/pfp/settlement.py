@@ -7,11 +7,12 @@ from assets.determinants.rulebook import SHEET
 from assets.determinants.wording import show
 from assets.programs.common.periods import month_ranges, months_between, shift
 from assets.programs.common.program import Held, Inputs, Month
-from assets.programs.pfp.rules import earlier, interval, obligation, performance, scarcity
+from assets.programs.pfp.rules import earlier, earlier_share, interval, obligation, performance, pool, scarcity, share
 from validations.declare import EASTERN
 from validations.programs import PROFILES
 
 _CARRIED = ("cso_mw", "borne")
+_CARRIED_SHARE = ("deficiency_borne",)
 
 
 def months(inputs: Inputs) -> list[str]:
@@ -41,6 +42,7 @@ def calculate(calculation: Calculation, month: Month) -> None:
     _put_earlier(calculation, month, obligations)
     # Later months carry these, though no charge of this one may read them.
     calculation.get(obligation, *_CARRIED)
+    _put_pool(calculation, month, obligations, scarce)
     _warn_of_unknown_months(calculation, month)
 
 
@@ -57,15 +59,41 @@ def _require_performance(calculation: Calculation, lacking: pl.DataFrame) -> Non
 
 
 def _put_earlier(calculation: Calculation, month: Month, obligations: pl.DataFrame) -> None:
-    rows = [
-        sheet.frames[obligation.name].select(
-            "resource_id", *_CARRIED, pl.lit(sheet.digest).alias(SHEET), month=pl.lit(name)
+    for table, carried in ((earlier, _CARRIED), (earlier_share, _CARRIED_SHARE)):
+        rows = [
+            sheet.frames[table.carries].select(
+                "resource_id", *carried, pl.lit(sheet.digest).alias(SHEET), month=pl.lit(name)
+            )
+            for name, sheet in month.earlier.items()
+            if table.carries in sheet.frames
+        ]
+        if rows:
+            calculation.put(table, pl.concat(rows).join(obligations, on="resource_id", how="semi"))
+
+
+def _put_pool(calculation: Calculation, month: Month, obligations: pl.DataFrame, scarce: pl.DataFrame) -> None:
+    pools = month.rows("stg_pfp_pool").join(obligations, on="capacity_zone", how="semi")
+    zones = obligations.group_by("capacity_zone").agg(own=pl.col("cso_mw").sum()).join(pools, on="capacity_zone")
+    too_small = zones.filter(pl.col("own") > pl.col("cso_mw") + 1e-6).sort("capacity_zone")
+    calculation.hold(
+        [
+            f"pfp_pool shares the amount of {zone} among {whole:,.3f} MW, but yours there are {own:,.3f} MW; "
+            "correct its cso_mw to all the obligations that share it"
+            for zone, whole, own in too_small.select("capacity_zone", "cso_mw", "own").rows()
+        ],
+        "pfp_pool",
+    )
+    lacking = obligations.join(scarce, on="capacity_zone", how="semi").join(pools, on="capacity_zone", how="anti")
+    for (zone,), rows in lacking.sort("capacity_zone", "party").group_by("capacity_zone", maintain_order=True):
+        calculation.warn(
+            f"pfp_pool has no row for {zone}, so the reallocation of the pool's surplus or deficiency is left out",
+            rows["party"].unique(maintain_order=True),
         )
-        for name, sheet in month.earlier.items()
-        if obligation.name in sheet.frames
-    ]
-    if rows:
-        calculation.put(earlier, pl.concat(rows).join(obligations, on="resource_id", how="semi"))
+    if pools.height:
+        calculation.put(pool, pools)
+        sharing = obligations.join(pools, on="capacity_zone", how="semi")
+        calculation.put(share, sharing.select("resource_id", "capacity_zone", "party"))
+        calculation.get(share, *_CARRIED_SHARE)
 
 
 def _warn_of_unknown_months(calculation: Calculation, month: Month) -> None:

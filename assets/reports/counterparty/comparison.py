@@ -146,6 +146,14 @@ def compare(ledger: Ledger, lines: pl.DataFrame, party: str | None = None, all_p
     return Comparison(_side_by_side(ours, theirs), party, notes, theirs["program"].has_nulls())
 
 
+def compare_each(ledger: Ledger, lines: pl.DataFrame, all_parties: bool = False) -> Comparison:
+    """Compare the lines of several statements, each on its own terms: one may give totals where another itemises."""
+    parts = lines.sort(LINE_KEY).partition_by(LINE_KEY[: 2 if all_parties else 3])
+    found = [compare(ledger, part, all_parties=all_parties) for part in parts]
+    parties, notes = {one.party for one in found}, dict.fromkeys(note for one in found for note in one.notes)
+    return Comparison(pl.concat(one.lines for one in found), parties.pop() if len(parties) == 1 else None, [*notes])
+
+
 def _other_parties(theirs: pl.DataFrame, ours: pl.DataFrame) -> list[str]:
     others = theirs.drop_nulls("party").join(ours, on="party", how="anti")
     if others.is_empty() or ours.is_empty():

@@ -1,6 +1,7 @@
 """The other side's statement: matching its names to ours, and what differs. Also checking a pack of theirs."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -10,15 +11,14 @@ from werkzeug.wrappers import Response as Answer
 
 from assets.errors import UsageError, UserError
 from assets.ingest.inbox import sha256_of
-from assets.ledger.ledger import Ledger
 from assets.ledger.session import scratch_folder
 from assets.locks import Say
 from assets.reports.counterparty import mapping as mappings
-from assets.reports.counterparty.mapping import NAMED, Mapping, folded
-from assets.reports.lookup import standing_note
+from assets.reports.counterparty.comparison import differences
+from assets.reports.counterparty.mapping import NAMED, Mapping, NameTaken, Suggestion
 from assets.workspace import replacing
 from capsettle.workbench import uploads
-from capsettle.workbench.bench import bench
+from capsettle.workbench.bench import bench, number
 from capsettle.workbench.links import paging
 from capsettle.workbench.pages.work import follow
 
@@ -53,7 +53,7 @@ def _stored() -> Path:
 @pages.get("")
 def index() -> str:
     found = sorted((p for p in _folder().glob("*/[!.]*") if p.suffix != ".zip"), key=lambda path: -path.stat().st_mtime)
-    return render_template("disputes.html", statements=found[:50], mappings=mappings.saved_names(bench().workspace))
+    return render_template("disputes.html", statements=found[:50], mappings=bench().books().mappings())
 
 
 @pages.post("/upload")
@@ -74,84 +74,58 @@ def verify() -> Answer:
     return follow(bench().jobs.start(f"Check {path.name}", "job_verify.html", url_for(".index"), work))
 
 
-def _choices(ledger: Ledger, path: Path, mapping: Mapping) -> dict[str, Any]:
-    """Each name of theirs with what it is taken for, and the names of ours that it could be."""
-    from assets.reports.counterparty.comparison import in_our_names, known_names, our_lines
-    from assets.reports.counterparty.statement import read_statement
+def _page(path: Path, mapping: Mapping, saved_as: str | None, problem: str | None = None, **more: Any) -> str:
+    from assets.reports.counterparty.received import MonthNeeded
 
-    theirs = read_statement(path, mapping).rows
-    ours = our_lines(ledger, theirs["month"])
-    names = {}
-    for column in NAMED:
-        known = known_names(column, ours)
-        given = {folded(name): meant for name, meant in mapping.names[column].items()}
-        unknown = [
-            n
-            for n in theirs[column].drop_nulls().unique(maintain_order=True)
-            if folded(n) in given or folded(n) not in known
-        ]
-        names[column] = [(name, given.get(folded(name), "")) for name in unknown], sorted(set(known.values()))
-        # Once their parties are known, only those parties' subjects and charges are offered.
-        meant = in_our_names(theirs, ours, mapping)[column]
-        if column != "subject" and not meant.has_nulls() and set(meant) <= set(ours[column]):
-            ours = ours.filter(ours[column].is_in(meant.implode()))
-    folds, known = {folded(name): own for name, own in mapping.charges.items()}, known_names("charge", ours)
-    charges = [
-        (
-            name,
-            folds.get(folded(name), [known[folded(name)]] if folded(name) in known else None),
-            mapping.sign(name) < 0,
-        )
-        for name in theirs["charge"].drop_nulls().unique(maintain_order=True)
-    ]
-    offered = sorted({*ours["charge"], *(charge for own in mapping.charges.values() for charge in own)})
-    return {"names": names, "charges": charges, "our_charges": offered}
-
-
-def _page(path: Path, mapping: Mapping, saved_as: str | None, problem: str | None = None) -> str:
-    from assets.reports.reconcile import reconciled
-
-    ledger, shown = bench().ledger(), dict[str, Any](comparison=None, names={}, charges=[], our_charges=[])
+    notes: list[str] = []
+    books, month = bench().books(say=notes.append), request.values.get("month") or None
+    shown = dict[str, Any](comparison=None, names={}, charges=[], our_charges=[], needs_month=bool(month))
     try:
-        shown |= _choices(ledger, path, mapping)
-        comparison, warnings = reconciled(ledger, path, mapping)
-        found = comparison.differences(Decimal(0))
-        page, periods = paging(found.height), sorted(set(comparison.lines.select("month", "program").rows()))
-        notes = [*warnings, *comparison.notes, *filter(None, (standing_note(ledger, *period) for period in periods))]
-        shown |= {"comparison": comparison, "page": page, "notes": notes, "net": found["difference"].sum()}
-        shown["differences"] = found[page.start : page.end].to_dicts()
+        shown |= books.statement_names(path, mapping, number("run"))._asdict()
+        comparison = books.comparison(path, mapping=mapping, as_of=number("run"), month=month)
+        found = differences(comparison.lines, Decimal(0))
+        page, wrong = paging(found.height), list(map(str, comparison.wrong_totals))
+        shown |= {"comparison": comparison, "page": page, "net": found["difference"].sum(), "wrong_totals": wrong}
+        shown |= {"differences": found[page.start : page.end].to_dicts(), "notes": [n for n in notes if n not in wrong]}
+    except MonthNeeded as needed:
+        problem, shown["needs_month"] = problem or f"{needed.problem} Enter the month below.", True
     except UserError as error:
         problem = problem or str(error)
     return render_template(
         "dispute.html",
-        ledger=ledger,
+        ledger=bench().ledger(),
         path=path,
-        mapping=mapping,
-        layout=mappings.as_toml(mapping.layout),
+        mapping=mapping.applied(),
+        base=mapping.with_values(month=None).toml(),
+        state=mapping.state,
+        layout=mappings.as_toml(mapping.applied().with_values(month=None).layout_sections()),
         saved_as=saved_as,
+        statement_month=month,
         problem=problem,
         sections=NAMED,
         **shown,
+        **more,
     )
 
 
 @pages.get("/<name>")
 def statement(name: str) -> str:
-    from assets.reports.counterparty.matching import propose_mapping
-
-    path, ledger = _statement(name), bench().ledger()
+    path, books = _statement(name), bench().books()
     if saved := request.args.get("mapping"):
-        return _page(path, mappings.saved_mapping(ledger.workspace, saved), saved)
+        return _page(path, books.saved_mapping(saved), saved)
+    month, run = request.args.get("month") or None, number("run")
     try:
-        proposal = bench().kept("proposals", (name, len(ledger.versions)), lambda: propose_mapping(ledger, path))
+        key = (name, month, len(bench().ledger().versions))
+        proposal = bench().kept("proposals", key, lambda: books.proposal(path, as_of=run, month=month))
     except UserError as error:
         return _page(path, Mapping(), None, str(error))
     return _page(path, proposal, None)
 
 
-def _from_form(before: Mapping) -> Mapping:
-    """Entries of a saved mapping that this statement does not use are kept for the next."""
-    form, layout = request.form, mappings.parse_mapping(request.form["layout"], "The layout").layout
+def _from_form() -> Mapping:
+    """The mapping that the page showed, with the person's changes. Entries that this statement does not use stay."""
+    form, shown = request.form, mappings.parse_mapping(request.form["base"])
+    before, read = shown.applied(), mappings.parse_mapping(form["layout"], "The layout")
     names = {column: dict(before.names[column]) for column in NAMED}
     for column in NAMED:
         names[column] |= dict(zip(form.getlist(f"their_{column}"), form.getlist(f"our_{column}"), strict=False))
@@ -163,20 +137,38 @@ def _from_form(before: Mapping) -> Mapping:
         if f"ignore_{position}" in form or ours:
             charges[name] = [] if f"ignore_{position}" in form else ours
     flipped = {name: f"flip_{position}" in form for position, name in enumerate(theirs)}
-    flip = 2 * sum(flipped.values()) > len(flipped) if flipped else "flip" in form
-    unseen = {name: before.sign(name) < 0 for name in (*before.charges, *before.but) if name not in flipped}
-    but = [name for name, is_flipped in (unseen | flipped).items() if is_flipped != flip]
-    return Mapping(layout, names, charges, flip, but)
+    flip = (all(flipped.values()) or (before.flip and any(flipped.values()))) if flipped else "flip" in form
+    but = [name for name in before.but if name not in flipped and flip == before.flip]
+    but += [name for name, is_flipped in flipped.items() if is_flipped != flip]
+    edited = Mapping(read.layout, names, charges, flip, but, read.section, shown.suggestions)
+    ticked = form.getlist("confirm", type=int)
+    waiting = [replace(one, confirmed=n in ticked) for n, one in enumerate(shown.suggestions, 1) if not one.confirmed]
+    mapping = replace(edited, suggestions=waiting).applied()
+    # A name that the person has matched by hand needs no suggestion.
+    return replace(mapping, suggestions=[one for one in mapping.suggestions if not _is_answered(one, before, mapping)])
+
+
+def _is_answered(one: Suggestion, before: Mapping, after: Mapping) -> bool:
+    if one.section == "signs":
+        return (
+            after.sign(one.theirs or None) != before.sign(one.theirs or None)
+            and (after.sign(one.theirs or None) < 0) == one.ours
+        )
+    if one.section == "charges":
+        return after.charges.get(one.theirs) != before.charges.get(one.theirs)
+    return one.section != "values" and one.theirs in after.names[mappings.COLUMN_OF[one.section]]
 
 
 @pages.post("/<name>")
 def save(name: str) -> Answer | tuple[str, int]:
-    path, workspace, title = _statement(name), bench().workspace, request.form["save"].strip()
-    before = mappings.saved_mapping(workspace, title) if title in mappings.saved_names(workspace) else Mapping()
-    mapping = _from_form(before)
+    path, title, form = _statement(name), request.form["save"].strip(), request.form
+    mapping = _from_form()
     try:
-        mappings.save_mapping(workspace, title, mapping)
+        bench().books().save_mapping(title, mapping, overwrite=form.get("overwrite") or form.get("state", ""))
+    except NameTaken as taken:
+        return _page(path, mapping, None, str(taken), title=title, taken=taken.state), 409
     except UsageError as error:
-        return _page(path, mapping, None, str(error)), 400
+        return _page(path, mapping, None, str(error), title=title), 400
     flash(f"The mapping is saved as {title}, for this counterparty's next statement too.")
-    return redirect(url_for(".statement", name=name, mapping=title), 303)
+    title = next(saved for saved in bench().books().mappings() if saved.casefold() == title.casefold())
+    return redirect(url_for(".statement", name=name, mapping=title, month=form.get("month") or None), 303)

@@ -155,6 +155,8 @@ sources:
     description: The five-minute intervals of a Capacity Scarcity Condition. One in the whole pool has a row for each zone.
   - name: pfp_performance
     description: What each resource provided in its zone's scarcity intervals. Other intervals are not read.
+  - name: pfp_pool
+    description: The surplus or deficiency of performance payments that the ISO shares out in a zone. It may be left out.
 models:
 - name: stg_resources
   description: The rows of `resources` in force. Generating resources in the CAISO market.
@@ -327,3 +329,6 @@ models:
 - name: stg_pfp_performance
   description: The rows of `pfp_performance` in force. What each resource provided in its zone's scarcity intervals. Other
     intervals are not read.
+- name: stg_pfp_pool
+  description: The rows of `pfp_pool` in force. The surplus or deficiency of performance payments that the ISO shares out
+    in a zone. It may be left out.
