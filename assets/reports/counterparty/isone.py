@@ -13,7 +13,8 @@ from assets.determinants.money import cents, decimal
 from assets.ingest.cells.numbers import parse_numbers
 from assets.ingest.files.containers import members
 from assets.ingest.files.grid import Grid, numbered, plain
-from assets.ingest.files.text import as_utf8, cells_of, check_size
+from assets.ingest.files.limits import check_size
+from assets.ingest.files.text import as_utf8, cells_of
 from assets.ingest.layout import Layout
 from assets.ingest.problems import ROW, Refusal, quoted
 from assets.ingest.problems import Report as Problems
@@ -66,7 +67,7 @@ def _every_column(path: Path, grid: Grid, layout: Layout) -> Grid:
     lines = data.splitlines()
     width = max(line.count(grid.delimiter.encode()) for line in lines) + 1
     check_size(width, len(lines))
-    return replace(grid, rows=numbered(*cells_of(data, grid.delimiter, width)))
+    return replace(grid, rows=numbered(cells_of(data, grid.delimiter, width)))
 
 
 def read_report(path: Path, grids: list[Grid], layout: Layout) -> Report:
