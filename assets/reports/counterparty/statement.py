@@ -12,7 +12,7 @@ import polars as pl
 
 from assets.determinants import money
 from assets.errors import UserError
-from assets.ingest import own_tables
+from assets.ingest import headers, own_tables
 from assets.ingest.files.grid import Grid, Table, plain
 from assets.ingest.layout import Layout, layout_from
 from assets.ingest.problems import PART, ROW, Doubt, Refusal
@@ -118,7 +118,7 @@ def read_statement(path: Path, mapping: Mapping) -> Statement:
 
 def _read_tables(grids: list[Grid], layout: Layout) -> tuple[pl.DataFrame, list[str], bool]:
     """Every row in the file's order, totals included, with the `label` of a row that is called a total."""
-    own_tables.check_layout(STATEMENT, layout)
+    headers.check_layout(STATEMENT, layout)
     frames, warnings, credits_are_negative = [], list[str](), False
     for grid in grids:
         check_grid(grid, Reading(layout, warnings=warnings))
@@ -141,19 +141,19 @@ def _read_tables(grids: list[Grid], layout: Layout) -> tuple[pl.DataFrame, list[
     if not frames:
         if not grids:
             raise Refusal(f"it has no table with the columns {', '.join(STATEMENT.names)}")
-        raise own_tables.header_refusal(grids, STATEMENT, layout)
+        raise headers.header_refusal(grids, STATEMENT, layout)
     return pl.concat(frames), warnings, credits_are_negative
 
 
 def _find(grid: Grid, layout: Layout) -> tuple[Table, Layout] | None:
     """Find the table, and the layout that reads it. With no amount column, the amount is Credit less Debit."""
-    if table := own_tables.find_table(grid, STATEMENT, layout):
+    if table := headers.find_table(grid, STATEMENT, layout):
         return table, layout
     sides = next(filter(None, (debit_and_credit(row) for _, row in grid.head)), None)
     if not sides or layout.wide:
         return None
     layout = replace(layout, columns=layout.columns | {"amount": sides[1]}, subtract={"amount": sides[0]})
-    return (table, layout) if (table := own_tables.find_table(grid, STATEMENT, layout)) else None
+    return (table, layout) if (table := headers.find_table(grid, STATEMENT, layout)) else None
 
 
 def _with_total_column(table: Table, layout: Layout) -> tuple[Table, Layout, str | None]:
