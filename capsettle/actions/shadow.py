@@ -139,7 +139,7 @@ class Shadow(Running):
 
     def latest_statement_lines(self, month: str | None = None, program: str | None = None) -> pl.DataFrame:
         """The lines of the latest statements, in our names and signs, each with its `statement`."""
-        from assets.billing.participant.statements import statement_lines
+        from assets.billing.participant.differences import statement_lines
 
         return statement_lines(s[-1] for s in standing_statements(self.ledger(), *chosen(month, program)).values())
 

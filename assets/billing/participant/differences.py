@@ -1,12 +1,13 @@
 """Our lines beside the counterparty's statements: each month's position, and the differences left to dispute."""
 
+import json
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import polars as pl
 
-from assets.billing.participant.statements import statement_lines
 from assets.ledger.balances import ZERO, account_of, last_accruals, standing_invoices, standing_statements
 from assets.ledger.ledger import LINE_KEY, MONEY, Ledger
 from assets.ledger.records import GRANTED, NOTE, OPEN, WITHDRAWN, Claim, Statement
@@ -35,6 +36,12 @@ DIFFERENCES: dict[str, Any] = {
     "days_left": pl.Int32,
     "claim": pl.String,
 }
+_STATED: dict[str, Any] = {**dict.fromkeys(LINE_KEY, pl.String), "amount": MONEY, "statement": pl.String}
+
+
+def statement_lines(statements: Iterable[Statement]) -> pl.DataFrame:
+    rows = [(*account_of(one), *line, one.number) for one in statements for line in json.loads(one.lines)]
+    return pl.DataFrame(rows, schema=dict.fromkeys(_STATED, pl.String), orient="row").cast(pl.Schema(_STATED))
 
 
 def beside(ledger: Ledger, statement: Statement) -> pl.DataFrame:

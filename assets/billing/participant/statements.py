@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -13,6 +12,7 @@ import polars as pl
 from assets.billing.dating import require_possible, require_unlocked, signed
 from assets.billing.entries import by_charge, charge_sums, charges_text, less
 from assets.billing.participant.accruals import participant_settings
+from assets.billing.participant.differences import statement_lines
 from assets.errors import UsageError, UserError
 from assets.ledger.acceptance import why, without_direction_controls
 from assets.ledger.balances import ZERO, account_of, last_accruals, lines_of, standing_invoices, standing_statements
@@ -36,12 +36,6 @@ COLUMNS: dict[str, Any] = {
     "file": pl.String,
 }
 DETAILS: dict[str, Any] = {"is_booked": pl.Boolean, "entered_by": pl.String, "reason": pl.String}
-LINES: dict[str, Any] = {**dict.fromkeys(LINE_KEY, pl.String), "amount": MONEY, "statement": pl.String}
-
-
-def statement_lines(statements: Iterable[Statement]) -> pl.DataFrame:
-    rows = [(*account_of(one), *line, one.number) for one in statements for line in json.loads(one.lines)]
-    return pl.DataFrame(rows, schema=dict.fromkeys(LINES, pl.String), orient="row").cast(pl.Schema(LINES))
 
 
 def _own_lines(ledger: Ledger, sides: Sides, lines: pl.DataFrame, name: str) -> tuple[pl.DataFrame, list[str]]:
