@@ -49,13 +49,17 @@ class Sides:
         return self.counterparties.get(program, Counterparty())
 
     def invoiced(self, lines: pl.DataFrame) -> pl.DataFrame:
-        """Keep the lines of each month's parties that get an invoice from these books."""
+        """Keep the lines of each month's parties that get an invoice from these books. `old` is what was billed."""
         if not self.ours:
             return lines
         is_ours = pl.col("party").is_in([party for party in lines["party"].unique() if self.is_ours(party)])
-        is_share, subject = pl.col("charge") == CUSTOMER_SHARE, ("month", "program", "subject")
-        is_others = (~is_ours & ~is_share).any().over(subject) & ~is_ours.any().over(subject)
-        lines = lines.with_columns(is_customer=is_share & ~is_others)
+        is_share, month = pl.col("charge") == CUSTOMER_SHARE, ["month", "program"]
+        # A share is another aggregator's if its load, or the whole month, has lines of others and none of ours.
+        is_others = pl.any_horizontal(
+            (~is_ours & ~is_share).any().over(group) & ~is_ours.any().over(group)
+            for group in (month, [*month, "subject"])
+        )
+        lines = lines.with_columns(is_customer=is_share & (~is_others | (pl.col("old") != 0)))
         invoicing = [program for program, other in self.counterparties.items() if other.we_invoice]
         is_customer = pl.col("is_customer").any().over("month", "program", "party")
         return lines.filter(pl.when(is_ours).then(pl.col("program").is_in(invoicing)).otherwise(is_customer)).drop(

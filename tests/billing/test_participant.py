@@ -78,8 +78,9 @@ def test_only_our_own_aggregators_customers_are_invoiced():
     given = [("Us", "A", "energy"), ("Cy", "A", "customer_share"), ("Rival", "B", "energy")]
     given += [("Di", "B", "customer_share"), ("Utility", "A", "cost_allocation")]
     lines = pl.DataFrame(given, ["party", "subject", "charge"], orient="row")
-    lines = lines.with_columns(month=pl.lit("2016-01"), program=pl.lit("drp"))
+    lines = lines.with_columns(month=pl.lit("2016-01"), program=pl.lit("drp"), old=0)
     assert Sides(("us",)).invoiced(lines)["party"].to_list() == ["Cy"]
+    assert Sides(("A generator",)).invoiced(lines).is_empty()
 
 
 def test_a_claim_has_a_letter_evidence_a_deadline_and_what_was_recovered(ann):
