@@ -118,8 +118,14 @@ def test_a_refused_file_is_removed_and_the_page_says_what_is_next(at):
     at.desk.put("outages/bad.csv", "nothing,known\n1,2\n").put("outages/bad.csv.bak", "")
     at.both("inbox")
     shows(at.one, "outages/bad.csv.bak was passed over")
-    press(at.one, "Run")
-    shows(at.one, "Why nothing was settled")
+    press(at.one, "Preview the effect")
+    shows(at.one, "Nothing was taken in or posted")
+    at.one.get_by_role("button", name="Run", exact=True).dblclick()
+    press(at.two, "Run")
+    for tab in (at.one, at.two):
+        shows(tab, "Why nothing was settled")
+    at.one.go_back()
+    assert len(at.desk.ledger.runs) == 1
     at.both("inbox")
     twice_then_back(at, "Remove outages/bad.csv", "Then run, to clear the refusal")
     at.desk.put("outages/bad.csv", "saved,again\n")
