@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 
+import polars as pl
 import pytest
 
 import capsettle
@@ -80,3 +81,12 @@ def test_charge_codes_and_opposite_signs(desk, tmp_path):
     )
     books, given = capsettle.open(desk.workspace.root), '[charges]\n7891 = "adjustment"\n[signs]\nflip = true'
     assert books.reconcile(path, mapping=books.proposal(path, mapping=parse_mapping(given))).is_empty()
+
+
+def test_with_no_file_the_received_lines_are_compared_and_one_charge_may_cover_several(desk, monkeypatch):
+    books = capsettle.open(desk.workspace.root)
+    stored = books.lines(month="2016-01").with_columns(
+        charge=pl.lit("adjustment + per_adjustment"), amount=pl.col("amount") + 1, statement=pl.lit("ST-000001")
+    )
+    monkeypatch.setattr(type(books), "latest_statement_lines", lambda *_: stored)
+    assert books.reconcile().select("finding", "difference").rows() == [("differs", 1), ("differs", 1)]
