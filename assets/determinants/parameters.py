@@ -13,8 +13,9 @@ from validations.parameters import NUMERIC_KINDS, catalogue
 
 @cache
 def is_numeric(name: str) -> bool:
-    """Also for the stem of a family, such as `cpm.availability_factor`."""
-    known = catalogue().get(name) or next(p for key, p in catalogue().items() if key.startswith(f"{name}."))
+    """Also for the stem of a family, such as `cpm.availability_factor`, and for a member that the user has added."""
+    stem = ".".join(name.split(".")[:2])
+    known = catalogue().get(name) or next(p for key, p in catalogue().items() if key.startswith(f"{stem}."))
     return known.kind in NUMERIC_KINDS
 
 

@@ -24,7 +24,12 @@ _SYMBOLS = (
 )
 _TERMS_LISTED = 4
 # Dates and times that would be unclear without their names.
+# These only tell rows apart. The meters that a load's hour reads are listed with it.
+_UNSHOWN = ("meters_on",)
 _NAMED = (
+    "replaces",
+    "gap_start",
+    "gap_end",
     "start",
     "span_end",
     "wanted_date",
@@ -78,6 +83,8 @@ def describe(about: Row, zone: str, named: bool = False) -> str:
     """A row's key and notes. Ids and times speak for themselves; numbers and flags get their names."""
     parts = []
     for name, value in about.items():
+        if name in _UNSHOWN:
+            continue
         bare = isinstance(value, str | date) and not named and name not in _NAMED
         parts.append(show(value, zone) if bare else f"{name.replace('_', ' ')} {show(value, zone)}")
     return ", ".join(parts)

@@ -12,7 +12,7 @@ from assets.ledger import pending, records
 from assets.programs.common.periods import month_of, months_between, shift
 from assets.text import some
 from assets.warehouse.amendments import canceled_rows
-from validations.declare import Column, Dataset
+from validations.declare import SUBJECT, Column, Dataset
 from validations.ids import declarers, folded_sql
 
 # A row with the same values, this near in time, is the same row with its time corrected.
@@ -120,16 +120,17 @@ def _months_then(inspection: Inspection, dataset: Dataset, spans: Any, run: int,
     return lines["month"].unique().sort().to_list()
 
 
-def _decides_party(column: Column) -> bool:
+def _moves_lines(column: Column) -> bool:
+    """Say whether a new value changes whose a settled month's money is, or which subject it is under."""
     has_owner = any(other.is_party for listed, _ in declarers(column.refers) for other in listed.ids if not other.key)
-    return not column.key and (column.is_party or has_owner)
+    return not column.key and (column.is_party or has_owner or bool(column.dated_by) or SUBJECT in column.declares)
 
 
 def _replaced(inspection: Inspection, dataset: Dataset, events: list[records.FileEvent]) -> Iterator[Oddity]:
     """Replacing a row is the ordinary way to correct it. This is for a row that gives way to a different thing."""
     ledger = inspection.ledger
     files = [s.file for s in ledger.in_use() if dataset.name in s.file.datasets and s.file.own]
-    keys, movers = [c for c in dataset.columns if c.key], list(filter(_decides_party, dataset.ids))
+    keys, movers = [c for c in dataset.columns if c.key], list(filter(_moves_lines, dataset.columns))
     purposes = [column for column in dataset.columns if column.is_purpose]
     times = [] if any(column.key for column in dataset.times) else dataset.times
     if not (movers or purposes or times) or not (events or len(files) > 1):

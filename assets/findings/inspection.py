@@ -20,7 +20,7 @@ from validations.datasets import DATASETS
 from validations.declare import SUBJECT, Column, Dataset
 from validations.ids import declarers, declaring_parameters, folded
 from validations.programs import PROFILES
-from validations.suspicions import local_month
+from validations.suspicions import declared, local_month
 
 Row = Mapping[str, Any]
 # A row's first and last month. Both are None if its dataset has no dates.
@@ -236,8 +236,17 @@ class Inspection:
         return self.ledger.unsorted_lines(versions).join(about, on=["month", "version"])
 
     @cached_property
+    def _is_share(self) -> pl.Expr:
+        """Whether a line passes on a part of another party's lines, as a customer's share does."""
+        return pl.col("charge").is_in(list(declared(self.program, "SHARES", ())))
+
+    @cached_property
+    def _sharers(self) -> list[str]:
+        return self.posted.filter("is_current", self._is_share)["party"].unique().to_list()
+
+    @cached_property
     def _parties(self) -> dict[tuple[str, str], list[str]]:
-        lines = self.posted.filter("is_current")
+        lines = self.posted.filter("is_current", ~self._is_share)
         named = pl.concat([lines.select("month", "party", name=column) for column in ("subject", "party")]).unique()
         return {(month, name): parties for month, name, parties in named.group_by("month", "name").agg("party").rows()}
 
@@ -255,4 +264,7 @@ class Inspection:
 
     def bearing(self, party: str | None) -> tuple[str, ...]:
         """Whom a doubt about this party bears on: it, and any who share a subject with it. Empty for all."""
-        return tuple(sorted({party, *self._partners.get(party, ())})) if party and not self.profile.allocates else ()
+        if not party or self.profile.allocates:
+            return ()
+        # A share of a portfolio's net does not name the portfolio, so any such share may be at stake.
+        return tuple(sorted({party, *self._partners.get(party, ()), *self._sharers}))

@@ -29,7 +29,8 @@ def _print_results(calculator: "Calculator", sheet: "Sheet", form: str) -> None:
     def cell(name: str, value: Any) -> Any:
         if isinstance(value, float):
             is_money = name in declared and declared[name].formula.startswith("cents(")
-            return Decimal(f"{value:.2f}") if is_money else round(value, 6) + 0
+            decimals = calculator.decimals if form == "table" else 6
+            return Decimal(f"{value:.2f}") if is_money else round(value, decimals) + 0
         return show(value, sheet.time_zone) if isinstance(value, date) else value
 
     rows = [[cell(name, value) for name, value in row.items()] for row in table.iter_rows(named=True)]

@@ -17,6 +17,7 @@ from validations.declare import (
     amount,
     fraction,
     identifier,
+    in_order,
     on_the_hour,
     quantity,
 )
@@ -26,8 +27,8 @@ _LOAD = identifier("load_id", "The load", "LOAD_1", refers="load")
 _AGGREGATOR = identifier(
     "aggregator", "The party that is paid", "Example Aggregator", key=False, declares=("aggregator", PARTY)
 )
-_ZONE = Column("zone", "text", "Demand zone", "SCE1", choices=("PGE3", "PGE4", "SCE1", "SDG1"))
-_BLOCK = Column("block_hours", "integer", "Longest call", "3", "h", choices=(3, 5, 8))
+_ZONE = identifier("zone", "Demand zone or Sub-LAP, as in `drp_loads`", "SCE1", key=False, refers="demand zone")
+_BLOCK = Column("block_hours", "integer", "Longest call", "3", "h", minimum=1, maximum=24)
 _SUBMITTED = Column(
     "submitted_at", "instant", "When it was entered, to check against its deadline", optional=True, rare=True
 )
@@ -40,15 +41,55 @@ DATASETS = (
         (
             replace(_LOAD, refers="", declares=("load", SUBJECT)),
             replace(_AGGREGATOR, dated_by="drp_aggregators"),
-            _ZONE,
+            replace(_ZONE, doc="Demand zone or Sub-LAP", refers="", declares=("demand zone", "CAISO location")),
             _BLOCK,
-            Column("access", "text", "Direct access pays the schedule fee", "bundled", choices=("bundled", "direct")),
+            Column(
+                "access",
+                "text",
+                "Direct access pays the schedule fee; bundled if empty",
+                "bundled",
+                optional=True,
+                choices=("bundled", "direct"),
+            ),
+            Column(
+                "portfolio",
+                "text",
+                "Loads with the same portfolio are settled as one",
+                optional=True,
+                declares=(SUBJECT,),
+            ),
             Column("flat", "boolean", "True if not temperature-dependent", optional=True),
             Column("esp", "text", "A direct-access load's energy service provider", optional=True, rare=True),
             Column("utility", "text", "The utility that takes its energy in a curtailment", optional=True, rare=True),
-            Column("customer", "text", "The end-use customer", optional=True, rare=True),
-            fraction("pass_through", "The customer's share of the load's net", rare=True),
+            Column(
+                "customer",
+                "text",
+                "The end-use customer, for `drp customers` only",
+                optional=True,
+                rare=True,
+                dated_by="drp_customers",
+            ),
+            fraction("pass_through", "That customer's share of the load's net", rare=True, dated_by="drp_customers"),
         ),
+    ),
+    Dataset(
+        "drp_customers",
+        "Each load's customer, who gets a `customer_share` line. A month takes the latest row on or before it.",
+        _DRP,
+        (
+            _LOAD,
+            replace(FROM_MONTH, doc="The first month of this customer and share"),
+            identifier(
+                "customer",
+                "The party that is paid the share",
+                "Example Customer",
+                key=False,
+                declares=(PARTY,),
+                dated_by="drp_customers",
+            ),
+            quantity("share", "", "Of the load's part of the net", "0.75", maximum=1, dated_by="drp_customers"),
+        ),
+        special=True,
     ),
     Dataset(
         "drp_bands",
@@ -81,9 +122,26 @@ DATASETS = (
     ),
     Dataset(
         "drp_meters",
-        "The meters of each load.",
+        "The meters of each load. A meter may have several rows, whose days do not overlap.",
         _DRP,
-        (identifier("meter_id", "As in `meter_data`", "M-001", declares=("meter",)), replace(_LOAD, key=False)),
+        (
+            identifier("meter_id", "As in `meter_data`", "M-001", declares=("meter",)),
+            replace(_LOAD, key=False),
+            Column("start_date", "date", "Its first day in the load; always, if empty", key=True, optional=True),
+            Column("end_date", "date", "Its last day in the load, if it has left", optional=True),
+            Column(
+                "replaces", "text", "The meter whose readings it takes before its start", optional=True, refers="meter"
+            ),
+        ),
+        (
+            in_order("start_date", "end_date"),
+            RowRule(
+                "replaces",
+                pl.col("replaces").is_null() | pl.col("start_date").is_not_null(),
+                "needs a start_date, the new meter's first day",
+            ),
+            RowRule("replaces", pl.col("replaces") != pl.col("meter_id"), "must be another meter"),
+        ),
     ),
     Dataset(
         "drp_prices",
@@ -101,13 +159,16 @@ DATASETS = (
                 refers="aggregator",
             ),
             quantity("mnc_price", "$/MW-month", "For monthly nominated capacity", "8500", usual=(100, 100_000)),
-            quantity("ahc_price", "$/MW-hour", "For additional hourly capacity", "48.30", usual=(0, 2000)),
+            quantity(
+                "ahc_price", "$/MW-hour", "For additional hourly capacity", "48.30", optional=True, usual=(0, 2000)
+            ),
             quantity("energy_price", "$/MWh", "For curtailed energy", "80", usual=(1, 2000)),
             quantity(
                 "schedule_fee",
                 "$/hour",
                 "For each curtailment hour of a direct-access load",
                 "12.50",
+                optional=True,
                 maximum=10_000,
                 usual=(0, 500),
             ),
@@ -117,7 +178,20 @@ DATASETS = (
         "drp_nominations",
         "Monthly nominated capacity (MNC).",
         _DRP,
-        (MONTH, _LOAD, quantity("mnc_mw", "MW", "Nominated capacity", "2.4", usual=(0, 500)), _SUBMITTED),
+        (
+            MONTH,
+            _LOAD,
+            quantity("mnc_mw", "MW", "Nominated capacity. Give this or `mnc_kw`", "2.4", optional=True, usual=(0, 500)),
+            quantity("mnc_kw", "kW", "Nominated capacity", optional=True, maximum=1e8, usual=(1, 500_000)),
+            _SUBMITTED,
+        ),
+        (
+            RowRule(
+                "mnc_mw",
+                pl.col("mnc_mw").is_null() != pl.col("mnc_kw").is_null(),
+                "needs a value in exactly one of mnc_mw and mnc_kw",
+            ),
+        ),
     ),
     Dataset(
         "drp_hourly_nominations",
@@ -156,7 +230,13 @@ DATASETS = (
         "Hourly zonal energy prices. DRP uses the real-time ones, unless `drp.price_market` says otherwise.",
         _DRP,
         (
-            identifier("location", "NP15, ZP26 or SP15", "SP15", refers="CAISO location", must_match="false"),
+            identifier(
+                "location",
+                "NP15, ZP26, SP15, or a zone's own name",
+                "SP15",
+                refers="CAISO location",
+                must_match="false",
+            ),
             HOUR,
             amount("price", "$/MWh", "Price", "112.40"),
             Column("market", "text", "Empty for real time", key=True, optional=True, choices=("day_ahead",), rare=True),

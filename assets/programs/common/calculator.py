@@ -59,6 +59,8 @@ class Calculator:
     is_wide: bool = False
     # The function in the program's `reports.py` that gives the text of each file to write, by its path under `out/`.
     writes: str = ""
+    # The decimals to which a table prints its quantities.
+    decimals: int = 6
 
 
 def calculators_of(program: str) -> Sequence[Calculator]:

@@ -55,6 +55,8 @@ class Evidence:
     borrows: tuple[str, ...] = ()
     # For a table with charges, the column of its key that is the party.
     parties: Mapping[str, str] = field(default_factory=dict)
+    # The tables whose rows are totals of another party's, and so may be given without their working.
+    totals: tuple[str, ...] = ()
     # For a table whose rows may keep the parameters of a day that has passed: the parameter whose last day that is.
     keeps: Mapping[str, str] = field(default_factory=dict)
 

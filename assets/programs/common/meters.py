@@ -8,9 +8,12 @@ from assets.programs.common.program import missing_hours
 from validations.declare import PACIFIC
 
 
-def declare_readings(book: RuleBook, clause: str, name: str = "reading") -> Table:
-    """Rows come from `int_rmr_readings` or `int_drp_readings`, and carry the `hour` that they fall in."""
-    reading = book.add(Table(name, ("meter_id", "interval_start"), dataset="meter_data"))
+def declare_readings(book: RuleBook, clause: str, name: str = "reading", uses: tuple[str, ...] = ()) -> Table:
+    """Rows come from `int_rmr_readings` or `int_drp_readings`, and carry the `hour` that they fall in.
+
+    Where one reading may count in several sums, the columns in `uses` tell its rows apart.
+    """
+    reading = book.add(Table(name, ("meter_id", *uses, "interval_start"), dataset="meter_data"))
     reading.input("quantity", "", "The reading, as the file gives it")
     reading.input("per_mwh", "", "Readings of this unit and interval length that make one MWh")
     reading.rule("energy_mwh", "MWh", clause, "Energy in the interval", "quantity / per_mwh")

@@ -4,8 +4,19 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.programs.common.program import Inputs, Month, Program, Split
-from assets.programs.drp import bands, baseline, charges, events, metering, program_rules, timelines, unsettled_hours
-from assets.programs.drp.tables import OWNERSHIP, RULES, load
+from assets.programs.drp import (
+    bands,
+    baseline,
+    customers,
+    events,
+    metering,
+    program_rules,
+    subjects,
+    timelines,
+    unsettled_hours,
+)
+from assets.programs.drp.meter_sets import MeterSets
+from assets.programs.drp.tables import RULES
 from validations.declare import PACIFIC
 
 
@@ -18,20 +29,26 @@ def months(inputs: Inputs) -> list[str]:
 
 
 def calculate(calculation: Calculation, month: Month) -> None:
-    if not charges.put_loads(calculation, month):
-        return
+    if settle_subjects(calculation, month):
+        customers.put_customers(calculation, month)
+
+
+def settle_subjects(calculation: Calculation, month: Month) -> bool:
+    """Put all that the aggregators' lines rest on. Return False if no load is nominated."""
+    if not subjects.put_subjects(calculation, month):
+        return False
     history = events.history(calculation, month)
-    event_hours = events.put_event_hours(calculation, month, history)
+    hours = history.applied.filter(pl.col("month") == month.period.month)
+    events.put_prices(calculation, month, hours)
     unsettled_hours.check(calculation, month, history)
-    sampled = baseline.put_baselines(calculation, month, history)
-    metering.put_readings(calculation, month, pl.concat([event_hours.select("load_id", "hour"), sampled]))
-    baseline.mark_dropped(calculation)
+    meters = MeterSets(calculation, month, history, hours)
+    baseline.measure(calculation, meters, metering.put_unread(calculation, meters, meters.named(hours)))
     bands.put_bands(calculation, month)
     program_rules.warn_of_breaches(calculation, month, history)
     timelines.warn_of_late_rows(calculation, month)
+    return True
 
 
-OWNERSHIP.explains(load)
 PROGRAM = Program(
     RULES,
     (
@@ -39,6 +56,7 @@ PROGRAM = Program(
         "stg_drp_aggregators",
         "stg_drp_bands",
         "stg_drp_buyers",
+        "stg_drp_customers",
         "stg_drp_meters",
         "stg_drp_prices",
         "stg_drp_nominations",
@@ -53,5 +71,5 @@ PROGRAM = Program(
     ),
     months,
     calculate,
-    split=Split("load_id", charges.cuts),
+    split=Split("load_id", subjects.cuts),
 )

@@ -8,9 +8,10 @@ from assets.determinants.rulebook import Table
 from assets.programs.common.program import SOURCE, Held, Month, hold
 from assets.programs.drp import ten_in_ten
 from assets.programs.drp.eligible_days import EARLIEST_HOUR, NO_DATA, USED, Eligibility, at_hour, hour_bit
-from assets.programs.drp.events import IS_CURTAILMENT, History
-from assets.programs.drp.metering import with_meters
-from assets.programs.drp.tables import PAPER, RULES, event_hour, load
+from assets.programs.drp.events import IS_CURTAILMENT, History, put_event_hours
+from assets.programs.drp.meter_sets import SET, MeterSets
+from assets.programs.drp.metering import put_readings, with_meters
+from assets.programs.drp.tables import PAPER, RULES, event_hour, load_hour, site
 from validations.declare import PACIFIC
 
 _CURTAILMENT = ["load_id", "event_id"]
@@ -62,7 +63,8 @@ event_hour.rule(
     "MW",
     f"{PAPER} [3]",
     "What the load would have been",
-    """like_hour.raw_baseline_mw * day_of.adjustment_factor if exists(day_of)
+    """unread.unmeasured_mw if exists(unread)
+       else like_hour.raw_baseline_mw * day_of.adjustment_factor if exists(day_of)
        else raw.raw_baseline_mw * calibration.calibration_factor if exists(calibration) else raw.raw_baseline_mw""",
 )
 
@@ -76,7 +78,7 @@ def _shaped(rows: pl.DataFrame, parameters: Parameters, **names: str) -> pl.Data
 
 def _searches(hours: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     """For each day that needs a raw baseline, the hours that its eligible days must have."""
-    read = hours.group_by(*_SEARCH, "event_day").agg(needed=hour_bit(pl.col("hour_of_day")).bitwise_or())
+    read = hours.group_by(*_SEARCH, "event_day", "meters_on").agg(needed=hour_bit(pl.col("hour_of_day")).bitwise_or())
     read = _shaped(
         read, parameters, count="baseline_days", lookback="lookback_days", start="peak_start_hour", end="peak_end_hour"
     )
@@ -84,16 +86,28 @@ def _searches(hours: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     return read.with_columns(pl.col("needed") | peak).drop("start", "end")
 
 
+def measure(calculation: Calculation, meters: MeterSets, hours: pl.DataFrame, is_early: bool = False) -> None:
+    """Put the event hours, with their baselines and readings. `hours` is as for `put_baselines`.
+
+    It `is_early` if readings may be still to come, so that a day-of adjustment that lacks one is left out.
+    """
+    put_event_hours(calculation, meters.past, hours)
+    sampled = put_baselines(calculation, meters, hours, hours.clear() if is_early else None)
+    put_readings(calculation, meters, pl.concat([hours.filter(~pl.col("is_unread")).select(load_hour.key), sampled]))
+    mark_dropped(calculation)
+
+
 def put_baselines(
-    calculation: Calculation, month: Month, past: History, shown: pl.DataFrame | None = None
+    calculation: Calculation, meters: MeterSets, hours: pl.DataFrame, shown: pl.DataFrame | None = None
 ) -> pl.DataFrame:
     """Give each curtailment its baseline, by the method in force on its day. Returns each load and hour that they read.
 
+    `hours` are the event hours, each with its `meters_on` and whether it `is_unread`. A day with none read needs none.
     `shown` is given ahead of settlement, when the day's readings may be still to come. It has more hours to give a
-    baseline for, in the columns of `past.applied`. They change nothing for the curtailed hours.
+    baseline for, in the same columns. They change nothing for the curtailed hours.
     """
-    curtailed = past.applied.filter(IS_CURTAILMENT, pl.col("day") >= month.period.first_day)
-    none = curtailed.select("load_id", "hour").clear()
+    curtailed = hours.filter(IS_CURTAILMENT).filter(~pl.col("is_unread").all().over("load_id", "day"))
+    none = curtailed.select(load_hour.key).clear()
     if curtailed.is_empty():
         return none
     methods = calculation.parameters.on("drp.baseline_method", curtailed["day"])
@@ -105,40 +119,40 @@ def put_baselines(
                 "that sets it to ten_in_ten, as in today's programs, or to paper, as in the 2006 white paper"
             ]
         )
-    curtailed = with_meters(calculation, month, curtailed.with_columns(method=methods))
+    curtailed = with_meters(calculation, meters, curtailed.with_columns(method=methods))
     on_paper, on_like_days = (curtailed.filter(method=name).drop("method") for name in ("paper", "ten_in_ten"))
-    shown = None if shown is None else shown.join(curtailed, on="load_id", how="semi")
+    shown = None if shown is None else shown.join(curtailed, on=SET, how="semi")
     found = []
     if on_paper.height:
         try:
-            found.append(_put_papers(calculation, month, past, on_paper if shown is None else on_paper.vstack(shown)))
+            found.append(_put_papers(calculation, meters, on_paper if shown is None else on_paper.vstack(shown)))
         except Held as held:
             calculation.hold(held.reasons)
     if on_like_days.height:
-        found.append(ten_in_ten.put_baselines(calculation, month, past, on_like_days, shown))
+        found.append(ten_in_ten.put_baselines(calculation, meters, on_like_days, shown))
     if not found:
         return none
     passed = pl.concat(days.select("load_id", "candidate_day", "status") for _, days in found)
     _warn_of_skipped(calculation, passed)
-    _warn_of_unknown_past(calculation, month, past, passed)
+    _warn_of_unknown_past(calculation, meters.month, meters.past, passed)
     return pl.concat(hours for hours, _ in found)
 
 
 def _put_papers(
-    calculation: Calculation, month: Month, past: History, curtailed: pl.DataFrame
+    calculation: Calculation, meters: MeterSets, curtailed: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Returns each load and hour whose meters they read, and the days passed on the way."""
-    eligibility = Eligibility(month, past)
-    event_hours = curtailed.select(*raw.key, event_day="day").unique()
+    eligibility, past = Eligibility(meters), meters.past
+    event_hours = curtailed.select(*raw.key, "meters_on", event_day="day").unique()
     calibration_hours, searched = _put_calibrations(calculation, past, curtailed, eligibility)
     hours = pl.concat([event_hours, calibration_hours.select(event_hours.columns)]).unique(raw.key)
     candidates = eligibility.choose(_searches(hours, calculation.parameters), first_offset=1)
     used = candidates.filter(pl.col("status") == USED).select(*_SEARCH, sample_day="candidate_day")
-    samples = at_hour(hours.select(raw.key).join(used, on=_SEARCH), "sample_day", past)
+    samples = at_hour(hours.select(*raw.key, "meters_on").join(used, on=_SEARCH), "sample_day", past)
     calculation.put(raw, hours)
     calculation.put(candidate, candidates)
     calculation.put(sample, samples)
-    read = pl.concat([samples.select("load_id", "hour"), calibration_hours.select("load_id", "hour")])
+    read = pl.concat([samples.select(load_hour.key), calibration_hours.select(load_hour.key)])
     return read, pl.concat([candidates, searched])
 
 
@@ -190,7 +204,7 @@ def _put_calibrations(
     )
     if windows.filter(pl.col("hour_of_day") < EARLIEST_HOUR).height:
         hold(["drp.calibration_hours and drp.calibration_gap_hours reach back past the day before; lower one"])
-    hours = curtailed.select(_CURTAILMENT).unique().join(windows, on="event_id")
+    hours = curtailed.group_by(_CURTAILMENT).agg(pl.col("meters_on").min()).join(windows, on="event_id")
     searched = eligibility.choose(_searches(hours, parameters).with_columns(count=1), first_offset=0)
     chosen = searched.filter(pl.col("status") == USED).select(*_CURTAILMENT, day="candidate_day")
     hours = at_hour(hours.drop("day").join(chosen, on=_CURTAILMENT), "day", past)
@@ -204,7 +218,7 @@ def _put_calibrations(
 def _warn_of_skipped(calculation: Calculation, candidates: pl.DataFrame) -> None:
     days = pl.col("candidate_day").unique().sort().cast(pl.String).str.join(", ")
     skipped = candidates.filter(pl.col("status") == NO_DATA).group_by("load_id").agg(days=days)
-    warnings = skipped.join(calculation.get(load), on="load_id").select(
+    warnings = skipped.join(calculation.get(site), on="load_id").select(
         pl.format("the baselines of {} skipped days with missing meter data: {}", "load_id", "days"), "party"
     )
     for text, party in warnings.iter_rows():
@@ -224,7 +238,7 @@ def _warn_of_unknown_past(calculation: Calculation, month: Month, past: History,
         ~pl.col("month").is_in(nominated.implode())
     )
     used = candidates.filter(status=USED).join(
-        calculation.get(load).select("load_id", "zone", "block_hours", "party"), on="load_id"
+        calculation.get(site).select("load_id", "zone", "block_hours", "party"), on="load_id"
     )
     for name, when, party in (
         used.join(unknown, on=["zone", "block_hours", "candidate_day"])

@@ -13,7 +13,8 @@ from assets.programs.common.periods import Period
 from assets.programs.common.program import Held, Inputs, Month, completed, named, new_calculation
 from assets.programs.drp import baseline, events, metering, tables
 from assets.programs.drp.events import IS_CURTAILMENT, History
-from assets.programs.drp.tables import OWNERSHIP, PAPER, event_hour, load
+from assets.programs.drp.meter_sets import MeterSets
+from assets.programs.drp.tables import OWNERSHIP, PAPER, event_hour, site
 from validations.declare import INSTANT, PACIFIC
 
 RULES = tables.RULES.extended("drp_baseline", "A baseline ahead of an event")
@@ -52,7 +53,7 @@ def baselines(
     if loads.is_empty():
         raise Held("drp_loads has no rows; add them under inbox/drp_loads/")
     calculation = new_calculation(RULES, inputs, month.period)
-    calculation.put(load, loads.with_columns(pl.col("flat").fill_null(False)))
+    calculation.put(site, loads.with_columns(pl.col("flat").fill_null(False)))
     past = events.history(calculation, month)
     start, end = (calculation.parameters.value(f"drp.peak_{side}_hour", day) for side in ("start", "end"))
     clock, of_day = past.hours.filter(day=day), pl.col("hour_of_day")
@@ -61,7 +62,7 @@ def baselines(
         raise Held("drp.peak_start_hour and drp.peak_end_hour leave no peak hour")
     if hour is not None and not start <= hour < end:
         raise UsageError(f"--hour must be a peak hour, from {start:.0f} to {end - 1:.0f}.")
-    loads = loads.select("load_id", *_GROUP)
+    loads = loads.select("load_id", "portfolio", *_GROUP)
     curtailed = _curtailed_hours(past, loads, clock if hour is None else clock.clear())
     others, span = loads.join(curtailed, on="load_id", how="anti"), peak.filter(of_day >= (hour or 0))
     supposed = (
@@ -82,7 +83,9 @@ def baselines(
         applied=pl.concat([past.applied.filter(pl.col("day") < day), curtailed]),
     )
     calculation.put(event_hour, curtailed.vstack(shown))
-    metering.put_readings(calculation, month, baseline.put_baselines(calculation, month, past, shown))
+    meters = MeterSets(calculation, month, past, curtailed)
+    hours, more = (meters.named(rows).with_columns(is_unread=False) for rows in (curtailed, shown))
+    metering.put_readings(calculation, meters, baseline.put_baselines(calculation, meters, hours, more))
     baseline.mark_dropped(calculation)
     calculation.put(result, curtailed.vstack(shown))
     return completed(calculation, {result: RESULTS})

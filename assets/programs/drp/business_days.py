@@ -1,4 +1,4 @@
-"""Business days, and the peak and shoulder hours in them."""
+"""Business days, and the peak and shoulder hours of the program's days."""
 
 import polars as pl
 
@@ -22,18 +22,22 @@ def calendar(month: Month, window: Period) -> pl.DataFrame:
 
 def hours(month: Month, window: Period, days: pl.DataFrame, parameters: Parameters) -> pl.DataFrame:
     """The hour spine, with each hour's `period`: peak, shoulder or other."""
+    program_days = pl.lit(parameters.on("drp.program_days", days["day"]))
+    is_plain_saturday = (pl.col("day").dt.weekday() == 6) & (pl.col("closed") == "weekend")
     days = days.select(
         "day",
-        business=pl.col("closed").is_null(),
+        is_open=pl.col("closed").is_null()
+        | (program_days == "all")
+        | ((program_days == "business_and_saturday") & is_plain_saturday),
         start=parameters.on("drp.peak_start_hour", days["day"]),
         end=parameters.on("drp.peak_end_hour", days["day"]),
         shoulder=parameters.on("drp.shoulder_hours", days["day"]).str.extract_all(r"\d+").cast(pl.List(pl.Int32)),
     )
     of_day = pl.col("hour_of_day")
     period = (
-        pl.when(pl.col("business") & of_day.is_between("start", "end", closed="left"))
+        pl.when(pl.col("is_open") & of_day.is_between("start", "end", closed="left"))
         .then(pl.lit("peak"))
-        .when(pl.col("business") & pl.col("shoulder").list.contains(of_day))
+        .when(pl.col("is_open") & pl.col("shoulder").list.contains(of_day))
         .then(pl.lit("shoulder"))
         .otherwise(pl.lit("other"))
     )

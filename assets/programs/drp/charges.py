@@ -1,158 +1,210 @@
-"""The nine charges of equation [12], and the one that performance bands put in place of three of them."""
+"""The tests of each event hour, the nine charges of equation [12], and the one that performance bands bring."""
 
-import polars as pl
-
-from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month, absent
 from assets.programs.drp import bands
-from assets.programs.drp.tables import OWNERSHIP, PAPER, RULES, ahc, curtailment, event_hour, load, nomination
+from assets.programs.drp.tables import (
+    ALONE,
+    OWNERSHIP,
+    PAPER,
+    POOLED,
+    RULES,
+    TODAY,
+    Grain,
+    event,
+    event_hour,
+    load,
+    portfolio,
+    portfolio_hour,
+    site,
+)
 
-_NOMINATIONS = ("stg_drp_nominations", "stg_drp_hourly_nominations")
-# A part of this size takes about a second and a few hundred MB.
+_PERFORMANCE = f"{PAPER} [8] to [11]"
+# A large month is charged in parts of this size, each of which takes about a second and a few hundred MB.
 METERS_IN_PART = 1000
 
-contract = RULES.add(Table("contract", ("load_id",), dataset="drp_prices"))
+buyer = RULES.add(Table("buyer", ("zone",), dataset="drp_buyers", notes=("buyer",)))
 
-event_hour.rule(
-    "overperformance_mw",
-    "MW",
-    f"{PAPER} [7]",
-    "Curtailed beyond the nominations",
-    "max(0, curtailed_mw - hourly_mnc_mw - hourly_ahc_mw)",
-)
-event_hour.rule("counts_for_mnc", "", f"{PAPER} [9]", "Whether MNC was called on", "hourly_mnc_mw > 0")
-event_hour.rule(
-    "replacement_cost",
-    "$",
-    f"{PAPER} [11]",
-    "Energy not delivered, at the zone's price above the contract's",
-    """max(0, hourly_mnc_mw + hourly_ahc_mw - curtailed_mw) * max(0, zone_price.price - contract.energy_price)
-       if exists(curtailment) else 0""",
-    reading="the penalty price is the zone's price less the contract's; the paper may mean the greater of the two",
-)
+
+def _priced(quantity: str, price: str) -> str:
+    """Return the formula of a charge whose price is needed only if there is a quantity."""
+    return f"({quantity} * {price} if {quantity} != 0 else 0)"
+
+
+def _declare_tests(grain: Grain) -> None:
+    hour, is_curtailed = grain.hour, f"exists({grain.curtailment.name})"
+    hour.rule(
+        "curtailed_mw",
+        "MW",
+        f"{PAPER} [6]",
+        "Load given up. A meter test curtails nothing",
+        f"max(0, baseline_mw - metered_mw) if {is_curtailed} else 0",
+        reading="the paper's Min(0, …) means Max, so curtailed load is never negative; "
+        "an hour that is both a test and a curtailment is a curtailment hour",
+        because={event: ("event_id",)},
+    )
+    hour.rule(
+        "mnc_failed",
+        "",
+        _PERFORMANCE,
+        "Whether MNC fell short. A curtailment serves AHC first, and a test serves MNC first",
+        f"""hourly_mnc_mw > 0 and (curtailed_mw - hourly_ahc_mw if {is_curtailed} else metered_mw)
+            < drp.pass_threshold * hourly_mnc_mw""",
+        because={event: ("event_id",)},
+    )
+    hour.rule(
+        "ahc_delivered_mw",
+        "MW",
+        _PERFORMANCE,
+        "Capacity delivered against AHC",
+        f"curtailed_mw if {is_curtailed} else max(0, metered_mw - hourly_mnc_mw)",
+        reading="in a curtailment, all the curtailed load counts toward AHC",
+    )
+    hour.rule(
+        "ahc_shortfall_mw",
+        "MW",
+        f"{PAPER} [10]",
+        "AHC not delivered",
+        """0 if hourly_ahc_mw == 0 or ahc_delivered_mw >= drp.pass_threshold * hourly_ahc_mw
+           else hourly_ahc_mw - ahc_delivered_mw""",
+    )
+    hour.rule(
+        "overperformance_mw",
+        "MW",
+        f"{PAPER} [7]",
+        "Curtailed beyond the nominations",
+        "max(0, curtailed_mw - hourly_mnc_mw - hourly_ahc_mw)",
+    )
+    hour.rule("counts_for_mnc", "", f"{PAPER} [9]", "Whether MNC was called on", "hourly_mnc_mw > 0")
+    hour.rule(
+        "replacement_cost",
+        "$",
+        f"{PAPER} [11]",
+        "Energy not delivered, at the zone's price above the contract's",
+        f"""max(0, hourly_mnc_mw + hourly_ahc_mw - curtailed_mw)
+            * max(0, zone_price.price - {grain.contract.name}.energy_price) if {is_curtailed} else 0""",
+        reading="the penalty price is the zone's price less the contract's; the paper may mean the greater of the two",
+    )
+    grain.curtailment.rule(
+        "failed", "", f"{PAPER} [12]", "Whether MNC failed in any of its hours", f"sum({hour.name}.mnc_failed) > 0"
+    )
+
+
+def _declare_charges(grain: Grain, members: dict[Table, tuple[str, ...]]) -> None:
+    """`members` has the rows that say which loads make up the subject."""
+    subject, hour, contract, scored = grain.subject, grain.hour.name, grain.contract.name, grain.scored.name
+    is_banded, ahc_price = f"exists({grain.banded.name})", f"{contract}.ahc_price"
+    subject.rule(
+        "mnc_value",
+        "$",
+        f"{PAPER} [4]",
+        "The nomination at its price",
+        f"sum(nomination.nominated_mw) * {contract}.mnc_price",
+        because=members,
+    )
+    subject.rule("failed_hours", "h", f"{PAPER} [8]", "Event hours in which MNC failed", f"sum({hour}.mnc_failed)")
+    subject.charge("mnc_payment", f"{PAPER} [4]", "Monthly nominated capacity", "mnc_value")
+    subject.charge("ahc_payment", f"{PAPER} [5]", "Additional hourly capacity", _priced("sum(ahc.ahc_mw)", ahc_price))
+    subject.charge(
+        "energy_payment", f"{PAPER} [6]", "Energy curtailed", f"sum({hour}.curtailed_mw) * {contract}.energy_price"
+    )
+    subject.charge(
+        "overperformance_payment",
+        f"{PAPER} [7]",
+        "Curtailment beyond the nominations",
+        f"0 if {is_banded} else {_priced(f'sum({hour}.overperformance_mw)', ahc_price)}",
+    )
+    subject.charge(
+        "mnc_penalty",
+        f"{PAPER} [8, 9]",
+        "The MNC payment, for the share of event hours that failed",
+        f"0 if {is_banded} else -mnc_value * failed_hours / sum({hour}.counts_for_mnc) if failed_hours > 0 else 0",
+        reading="the MNC penalty's divisor is the month's event hours with MNC above 0",
+    )
+    subject.charge(
+        "repeat_failure_penalty",
+        f"{PAPER} [12]",
+        "For failing in several curtailments of the month",
+        f"""0 if {is_banded} else -drp.repeat_failure_share * mnc_value
+            if sum({grain.curtailment.name}.failed) >= drp.repeat_failure_count else 0""",
+        reading="the repeat-failure penalty is a share of the gross MNC payment",
+    )
+    subject.charge(
+        "ahc_penalty", f"{PAPER} [10]", "AHC not delivered", "-" + _priced(f"sum({hour}.ahc_shortfall_mw)", ahc_price)
+    )
+    subject.charge("energy_penalty", f"{PAPER} [11]", "Energy not delivered", f"-sum({hour}.replacement_cost)")
+    subject.charge(
+        "schedule_fee",
+        f"{PAPER} [12]",
+        "Scheduling a direct-access load's curtailments",
+        "-" + _priced("scheduled_hours", f"{contract}.schedule_fee"),
+    )
+    subject.charge(
+        "performance_adjustment",
+        TODAY,
+        "Under performance bands, in place of the MNC penalties and the payment for overperformance",
+        f"""(mnc_value * (mean({scored}.band_factor) - 1) if count({scored}.band_factor) > 0 else 0)
+            if {is_banded} else 0""",
+        unconfirmed=bands.UNCONFIRMED,
+    )
+    charges = " + ".join(name for name, determinant in subject.determinants.items() if determinant.charge)
+    subject.rule(
+        "net_payment",
+        "$",
+        f"{PAPER} [12]",
+        f"The {subject.name}'s lines together",
+        f"cents({charges} + (adjusted.adjustment if exists(adjusted) else 0))",
+        reading=f"a {subject.name}'s net includes the adjustments of its aggregator that name it",
+    )
+    grain.purchase.charge(
+        "program_cost",
+        f"{PAPER} (settlement)",
+        f"The {subject.name}'s net, borne by its zone's buyer",
+        f"-{subject.name}.net_payment",
+        because={buyer: ("zone",)},
+    )
+
+
+for _name, _doc in (
+    ("hourly_mnc_mw", "The MNC of its loads"),
+    ("hourly_ahc_mw", "The AHC of its loads"),
+    ("baseline_mw", "The baselines of its loads, each from its own days"),
+    ("metered_mw", "The metered load of its loads"),
+):
+    portfolio_hour.rule(
+        _name,
+        "MW",
+        TODAY,
+        _doc,
+        f"sum(event_hour.{_name})",
+        unconfirmed="the program's tariff is not in hand; a portfolio is tested on the sums of its loads",
+    )
 event_hour.rule(
     "is_curtailment", "", f"{PAPER} [12]", "Whether the hour is a curtailment's", "event.kind == 'curtailment'"
 )
-curtailment.rule(
-    "failed", "", f"{PAPER} [12]", "Whether MNC failed in any of its hours", "sum(event_hour.mnc_failed) > 0"
+event_hour.rule(
+    "is_scheduled",
+    "",
+    f"{PAPER} [12]",
+    "Whether a direct-access load was curtailed",
+    "is_curtailment if coalesce(site.access, 'bundled') == 'direct' else False",
 )
-
 load.rule(
-    "mnc_value", "$", f"{PAPER} [4]", "The nomination at its price", "sum(nomination.mnc_mw) * contract.mnc_price"
-)
-load.rule("failed_hours", "h", f"{PAPER} [8]", "Event hours in which MNC failed", "sum(event_hour.mnc_failed)")
-load.charge("mnc_payment", f"{PAPER} [4]", "Monthly nominated capacity", "mnc_value")
-load.charge("ahc_payment", f"{PAPER} [5]", "Additional hourly capacity", "sum(ahc.ahc_mw) * contract.ahc_price")
-load.charge(
-    "energy_payment", f"{PAPER} [6]", "Energy curtailed", "sum(event_hour.curtailed_mw) * contract.energy_price"
-)
-load.charge(
-    "overperformance_payment",
-    f"{PAPER} [7]",
-    "Curtailment beyond the nominations",
-    "0 if exists(banded) else sum(event_hour.overperformance_mw) * contract.ahc_price",
-)
-load.charge(
-    "mnc_penalty",
-    f"{PAPER} [8, 9]",
-    "The MNC payment, for the share of event hours that failed",
-    "0 if exists(banded) else -mnc_value * failed_hours / sum(event_hour.counts_for_mnc) if failed_hours > 0 else 0",
-    reading="the MNC penalty's divisor is the month's event hours with MNC above 0",
-)
-load.charge(
-    "repeat_failure_penalty",
+    "scheduled_hours",
+    "h",
     f"{PAPER} [12]",
-    "For failing in several curtailments of the month",
-    """0 if exists(banded)
-       else -drp.repeat_failure_share * mnc_value if sum(curtailment.failed) >= drp.repeat_failure_count else 0""",
-    reading="the repeat-failure penalty is a share of the gross MNC payment",
+    "Curtailment hours, for a direct-access load",
+    "sum(event_hour.is_curtailment) if coalesce(access, 'bundled') == 'direct' else 0",
 )
-load.charge(
-    "ahc_penalty", f"{PAPER} [10]", "AHC not delivered", "-sum(event_hour.ahc_shortfall_mw) * contract.ahc_price"
-)
-load.charge("energy_penalty", f"{PAPER} [11]", "Energy not delivered", "-sum(event_hour.replacement_cost)")
-load.charge(
-    "schedule_fee",
+portfolio.rule(
+    "scheduled_hours",
+    "h",
     f"{PAPER} [12]",
-    "Scheduling a direct-access load's curtailments",
-    "-contract.schedule_fee * sum(event_hour.is_curtailment) if access == 'direct' else 0",
+    "The curtailment hours of each of its direct-access loads",
+    "sum(event_hour.is_scheduled)",
 )
-load.charge(
-    "performance_adjustment",
-    bands.CLAUSE,
-    "Under performance bands, in place of the MNC penalties and the payment for overperformance",
-    "(mnc_value * (mean(scored.band_factor) - 1) if count(scored.band_factor) > 0 else 0) if exists(banded) else 0",
-    unconfirmed=bands.UNCONFIRMED,
-)
+for _grain, _members in ((ALONE, {}), (POOLED, dict.fromkeys((site, OWNERSHIP.changes), portfolio.key))):
+    _declare_tests(_grain)
+    _declare_charges(_grain, _members)
+OWNERSHIP.explains(load)
 
 CHARGES = [name for name, determinant in load.determinants.items() if determinant.charge]
-load.rule(
-    "net_payment",
-    "$",
-    f"{PAPER} [12]",
-    "The load's lines together",
-    f"cents({' + '.join(CHARGES)} + (adjusted.adjustment if exists(adjusted) else 0))",
-    reading="a load's net includes the adjustments of its aggregator that name it",
-)
-buyer = RULES.add(Table("buyer", ("zone",), dataset="drp_buyers", notes=("buyer",)))
-purchase = RULES.add(Table("purchase", ("load_id",), subject="load_id"))
-purchase.charge(
-    "program_cost",
-    f"{PAPER} (settlement)",
-    "The load's net, borne by its zone's buyer",
-    "-load.net_payment",
-    because={buyer: ("zone",)},
-)
-
-
-def cuts(month: Month) -> list[str]:
-    """The load with which each part of the month but the first begins."""
-    named = pl.concat(month.rows(model).select("load_id") for model in _NOMINATIONS).unique()
-    meters = named.join(month.inputs.rows("stg_drp_meters", matching=named), on="load_id", how="left")
-    part = (pl.col("len").cum_sum() - pl.col("len")) // METERS_IN_PART
-    return meters.group_by("load_id").len().sort("load_id").filter(part.diff() > 0)["load_id"].to_list()
-
-
-def put_loads(calculation: Calculation, month: Month) -> bool:
-    """The loads nominated for the month, with their prices. False if there are none."""
-    nominations, hourly = (month.part.of(month.rows(model), "load_id") for model in _NOMINATIONS)
-    named = pl.concat([nominations.select("load_id"), hourly.select("load_id")]).unique()
-    if named.is_empty():
-        return False
-    loads = OWNERSHIP.with_party(month, month.inputs.rows("stg_drp_loads", matching=named))
-    prices = month.rows("stg_drp_prices")
-    terms = loads.select("load_id", "block_hours", aggregator="party")
-    own = terms.join(prices, on=["aggregator", "block_hours"])
-    general = terms.join(own, on="load_id", how="anti").join(
-        prices.filter(pl.col("aggregator").is_null()).drop("aggregator"), on="block_hours"
-    )
-    contracts = pl.concat([own, general], how="diagonal")
-    unpriced = terms.join(contracts, on="load_id", how="anti").select("aggregator", "block_hours").unique()
-    calculation.hold(absent(named, loads, "load_id", "drp_loads", "a nomination"))
-    calculation.hold(
-        [
-            f"drp_prices has no row for {month.period.month} and the {block}-hour block that applies to {aggregator}; "
-            "add one under inbox/drp_prices/"
-            for aggregator, block in unpriced.sort("aggregator", "block_hours").iter_rows()
-        ],
-        "drp_prices",
-    )
-    if loads.is_empty():
-        return False
-    calculation.put(load, loads.with_columns(pl.col("flat").fill_null(False), subject="load_id"))
-    OWNERSHIP.put(calculation, month, loads)
-    calculation.put(nomination, nominations)
-    calculation.put(ahc, hourly)
-    calculation.put(contract, contracts)
-    _put_buyers(calculation, month, loads)
-    return True
-
-
-def _put_buyers(calculation: Calculation, month: Month, loads: pl.DataFrame) -> None:
-    if (buyers := month.inputs.rows("stg_drp_buyers")).is_empty():
-        return
-    calculation.put(buyer, buyers)
-    calculation.put(purchase, loads.select("load_id", "zone").join(buyers.select("zone", party="buyer"), on="zone"))
-    for zone in loads.join(buyers, on="zone", how="anti")["zone"].unique():
-        calculation.note(f"drp_buyers has no row for {zone}, so the cost of its loads is charged to nobody")

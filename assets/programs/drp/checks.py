@@ -3,11 +3,23 @@
 from validations.declare import PACIFIC
 from validations.suspicions import CHECK_THE_UNIT, PLACE, Suspicion, by_meter, flat_days, hourly
 
-_METERS = "select meter_id, load_id as concerns from stg_drp_meters"
+# A meter that has been in two loads concerns no one party.
+_METERS = """
+    select meter_id, if(min(load_id) = max(load_id), min(load_id), null) as concerns from stg_drp_meters group by all"""
 _TYPICAL_DAYS = "(select *, median(nullif(max_mwh, 0)) over (partition by meter_id) as typical from int_meter_days)"
 _FROM_TYPICAL = "greatest(max_mwh / typical, typical / nullif(max_mwh, 0))"
 _MONTHLY_PEAKS = """
-    select meter_id, last_day(day) as month_end, max(max_mwh) as meter_peak from int_meter_days group by all"""
+    select meter_id, load_id, last_day(day) as month_end, max(max_mwh) as meter_peak
+    from int_meter_days join stg_drp_meters using (meter_id)
+    where day between coalesce(start_date, day) and coalesce(end_date, day) group by all"""
+_MNC = "coalesce(mnc_mw, mnc_kw / 1000)"
+# Whoever has set `drp.exports` knows that the meters export.
+_UNEXPECTED_EXPORTS = """(
+    from int_meter_days where not exists (
+        from int_parameters
+        where name = 'drp.exports' and src_file is not null and day between from_date and to_date))"""
+# The charges that pass on a part of another party's lines.
+SHARES = ("customer_share",)
 _DAILY_PEAKS = by_meter(_METERS, "median(max_mwh)", "max_mwh")
 
 SUSPICIONS = (
@@ -29,10 +41,10 @@ SUSPICIONS = (
     ),
     Suspicion(
         "negative_meter",
-        by_meter(_METERS, "min(min_mwh)", "-min_mwh"),
+        by_meter(_METERS, "min(min_mwh)", "-min_mwh", _UNEXPECTED_EXPORTS),
         "meter {subject} falls to {measure:g} MW in {month}, on {day}",
         low=0,
-        remedy="Check the reading's sign.",
+        remedy="Check the reading's sign. If the site exports, set drp.exports under inbox/parameters/.",
         dataset="meter_data",
     ),
     Suspicion(
@@ -55,12 +67,12 @@ SUSPICIONS = (
     ),
     Suspicion(
         "load_against_nomination",
-        f"""select month, load_id as subject, load_id as concerns, peak_mw / mnc_mw as measure, {PLACE} as place
+        f"""select month, load_id as subject, load_id as concerns, peak_mw / {_MNC} as measure, {PLACE} as place
             from (
                 select strftime(month_end, '%Y-%m') as month, load_id, sum(meter_peak) as peak_mw
-                from ({_MONTHLY_PEAKS}) join stg_drp_meters using (meter_id) group by all
+                from ({_MONTHLY_PEAKS}) group by all
             ) join stg_drp_nominations using (month, load_id)
-            where mnc_mw > 0""",
+            where {_MNC} > 0""",
         "the peak of {subject} in {month} is {measure:,.3f} times its nomination",
         0.5,
         300,

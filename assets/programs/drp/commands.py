@@ -2,8 +2,8 @@
 
 import click
 
-from assets.programs.common.calculator import DAY, MONTH, Calculator, MonthType
-from assets.programs.drp import baseline_ahead, operations, summaries, timelines
+from assets.programs.common.calculator import DAY, MONTH, Calculator, DayType, MonthType
+from assets.programs.drp import baseline_ahead, operations, performance, summaries, timelines
 
 _NOMINATIONS = ("drp_", "holidays")
 _ALL = (*_NOMINATIONS, "meter_data", "caiso_prices", "adjustments")
@@ -40,6 +40,19 @@ CALCULATORS = (
         baseline_ahead.baselines,
         baseline_ahead.RESULTS,
         (*_NOMINATIONS, "meter_data"),
+    ),
+    Calculator(
+        "performance",
+        "What each portfolio and site promised and delivered in some days' curtailments, worst first.",
+        (
+            click.Option(["--from", "first"], type=DayType(), required=True, metavar="DAY", help="Like 2026-07-07."),
+            click.Option(["--to", "last"], type=DayType(), metavar="DAY", help="The last day; else the same day."),
+        ),
+        performance.RULES,
+        performance.performance,
+        performance.RESULTS,
+        (*_NOMINATIONS, "meter_data"),
+        decimals=3,
     ),
     Calculator(
         "notices",

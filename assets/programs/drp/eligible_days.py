@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from assets.programs.common.program import SOURCE, Month, hold, missing_hours
+from assets.programs.common.program import SOURCE, hold, missing_hours
 from assets.programs.drp.events import IS_CURTAILMENT, History
-from assets.programs.drp.metering import meters_of
+from assets.programs.drp.meter_sets import SET, MeterSets
 from validations.declare import PACIFIC
 
 USED, NO_DATA = "used", "skipped: missing meter data"
@@ -21,20 +21,19 @@ def hour_bit(hour_of_day: pl.Expr) -> pl.Expr:
     return pl.lit(2, pl.Int64).pow((hour_of_day - EARLIEST_HOUR).cast(pl.UInt32))
 
 
-def _with_day_before(days: pl.DataFrame, owner: str) -> pl.DataFrame:
-    """From dbt's `complete_hours` of each day, the mask of the day and the day before."""
-    follows = (pl.col(owner) == pl.col(owner).shift()) & (pl.col("day").diff() == pl.duration(days=1))
+def _with_day_before(days: pl.DataFrame, owner: list[str]) -> pl.DataFrame:
+    """From the `complete_hours` of each day, the mask of the day and the day before."""
+    follows = pl.all_horizontal(pl.col(owner) == pl.col(owner).shift(), pl.col("day").diff() == pl.duration(days=1))
     hours = pl.col("complete_hours").cast(pl.Int64)
     complete = hours * 2**-EARLIEST_HOUR + pl.when(follows).then(hours.shift()).otherwise(0)
-    return days.sort(owner, "day").select(owner, candidate_day="day", complete=complete)
+    return days.sort(*owner, "day").select(*owner, candidate_day="day", complete=complete)
 
 
 class Eligibility:
-    def __init__(self, month: Month, past: History) -> None:
-        self._month, self._past = month, past
+    def __init__(self, meters: MeterSets) -> None:
+        self._meters, past = meters, meters.past
         self._closed = past.days.rename({"day": "candidate_day"})
-        loads = past.applied.select("load_id").unique()
-        self._complete = _with_day_before(month.inputs.rows("int_drp_load_days", past.window, loads), "load_id")
+        self._complete = _with_day_before(meters.complete, SET)
         self._curtailed = (
             past.applied.filter(IS_CURTAILMENT)
             .group_by("load_id", candidate_day="day")
@@ -70,7 +69,7 @@ class Eligibility:
             .with_columns(candidate_day=pl.col("day") - pl.duration(days="back"))
             .join(self._closed.lazy(), on="candidate_day", maintain_order="left")
             .join(self._curtailed.lazy(), on=by_load, how="left", suffix="_event", maintain_order="left")
-            .join(self._complete.lazy(), on=by_load, how="left", maintain_order="left")
+            .join(self._complete.lazy(), on=[*SET, "candidate_day"], how="left", maintain_order="left")
         )
 
     def _walk(self, searches: pl.DataFrame, first_offset: int) -> pl.DataFrame:
@@ -101,6 +100,7 @@ class Eligibility:
         return counted.with_columns(pl.col("found").fill_null(0)).filter(pl.col("found") < pl.col("count"))
 
     def _hold_for(self, short: pl.DataFrame, walked: pl.DataFrame) -> None:
+        self._meters.short = self._meters.short.vstack(short.select("load_id", day="event_day"))
         worst = short.sort("load_id", "day").unique("load_id", keep="first", maintain_order=True)
         reasons = []
         for search in worst.head(_LOADS_NAMED).iter_slices(1):
@@ -118,20 +118,20 @@ class Eligibility:
 
     def gaps(self, skipped: pl.DataFrame) -> list[str]:
         """In words, the readings that these days lack of their `needed` hours."""
-        inputs = self._month.inputs
-        days = skipped.join(meters_of(self._month, skipped).select("load_id", "meter_id"), on="load_id")
-        masks = _with_day_before(
-            inputs.rows("int_meter_days", self._past.window, days.select("meter_id").unique()), "meter_id"
-        )
+        days, owner = self._meters.meters_for(skipped, "candidate_day"), [*SET, "meter_id"]
+        masks = _with_day_before(self._meters.meter_days.join(days, on=owner, how="semi"), owner)
         bit = hour_bit(pl.col("hour_of_day"))
         lacking = (
-            days.join(masks, on=["meter_id", "candidate_day"], how="left")
+            days.join(masks, on=[*owner, "candidate_day"], how="left")
             .with_columns(hour_of_day=pl.int_ranges(EARLIEST_HOUR, 24))
             .explode("hour_of_day")
             .filter(pl.col("needed") & bit != 0, pl.col("complete").fill_null(0) & bit == 0)
         )
         return missing_hours(
-            at_hour(lacking, "candidate_day", self._past), ["meter_id"], PACIFIC, "meter {meter_id} lacks {hours}"
+            at_hour(lacking, "candidate_day", self._meters.past),
+            ["meter_id"],
+            PACIFIC,
+            "meter {meter_id} lacks {hours}",
         )
 
 

@@ -1,4 +1,4 @@
-"""Which events applied to which loads, and how each load performed in each event hour."""
+"""Which events applied to which loads, and what each load had nominated in each event hour."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -6,66 +6,32 @@ from datetime import timedelta
 import polars as pl
 
 from assets.determinants.calculation import Calculation
+from assets.determinants.parameters import Parameters
 from assets.determinants.rulebook import Table
 from assets.programs.common.periods import Period
 from assets.programs.common.program import Month, missing_hours, new_calculation
 from assets.programs.drp import business_days
-from assets.programs.drp.tables import PAPER, RULES, ahc, curtailment, event, event_hour, load, nomination
+from assets.programs.drp.tables import GRAINS, PAPER, RULES, ahc, event, event_hour, nomination, site
 from validations.declare import PACIFIC
 
-_PERFORMANCE = f"{PAPER} [8] to [11]"
 # No event is longer, and no run of holidays either.
 _WEEK = timedelta(days=7)
 IS_CURTAILMENT = pl.col("kind") == "curtailment"
 
 zone_price = RULES.add(Table("zone_price", ("zone", "hour"), dataset="caiso_prices", notes=("location", "market")))
 
-event_hour.calendar("period", "", "Peak or shoulder on a business day, or other")
+nomination.rule("nominated_mw", "MW", f"{PAPER} [4]", "Monthly nominated capacity", "coalesce(mnc_mw, mnc_kw / 1000)")
+event_hour.calendar("period", "", "Peak or shoulder on one of the program's days, or other")
 event_hour.rule(
     "hourly_mnc_mw",
     "MW",
     f"{PAPER} (shoulder hours)",
     "Monthly nominated capacity that stands in this hour",
-    """(nomination.mnc_mw if period == 'peak' else 0 if period == 'other'
-        else nomination.mnc_mw * (drp.shoulder_share_flat if load.flat else drp.shoulder_share))
+    """(nomination.nominated_mw if period == 'peak' else 0 if period == 'other'
+        else nomination.nominated_mw * (drp.shoulder_share_flat if site.flat else drp.shoulder_share))
        if exists(nomination) else 0""",
 )
 event_hour.rule("hourly_ahc_mw", "MW", f"{PAPER} [5]", "Additional hourly capacity", "sum(ahc.ahc_mw)")
-event_hour.rule(
-    "curtailed_mw",
-    "MW",
-    f"{PAPER} [6]",
-    "Load given up. A meter test curtails nothing",
-    "max(0, baseline_mw - load_hour.metered_mw) if exists(curtailment) else 0",
-    reading="the paper's Min(0, …) means Max, so curtailed load is never negative; "
-    "an hour that is both a test and a curtailment is a curtailment hour",
-    because={event: ("event_id",)},
-)
-event_hour.rule(
-    "mnc_failed",
-    "",
-    _PERFORMANCE,
-    "Whether MNC fell short. A curtailment serves AHC first, and a test serves MNC first",
-    """hourly_mnc_mw > 0 and (curtailed_mw - hourly_ahc_mw if exists(curtailment) else load_hour.metered_mw)
-       < drp.pass_threshold * hourly_mnc_mw""",
-    because={event: ("event_id",)},
-)
-event_hour.rule(
-    "ahc_delivered_mw",
-    "MW",
-    _PERFORMANCE,
-    "Capacity delivered against AHC",
-    "curtailed_mw if exists(curtailment) else max(0, load_hour.metered_mw - hourly_mnc_mw)",
-    reading="in a curtailment, all the curtailed load counts toward AHC",
-)
-event_hour.rule(
-    "ahc_shortfall_mw",
-    "MW",
-    f"{PAPER} [10]",
-    "AHC not delivered",
-    """0 if hourly_ahc_mw == 0 or ahc_delivered_mw >= drp.pass_threshold * hourly_ahc_mw
-       else hourly_ahc_mw - ahc_delivered_mw""",
-)
 
 
 @dataclass(frozen=True)
@@ -99,19 +65,19 @@ def history(calculation: Calculation, month: Month) -> History:
     days = business_days.calendar(month, window)
     hours = business_days.hours(month, window, days, calculation.parameters)
     events = inputs.rows("stg_drp_events", period.since(min(first_day, period.first_day.replace(month=1)) - _WEEK))
-    loads = calculation.get(load)
+    loads = calculation.get(site)
     called = (
         each_hour(events.filter(pl.col("kind") != "reservation"))
         .sort(~IS_CURTAILMENT, "start", "event_id")
         .unique(["zone", "block_hours", "hour"], keep="first")
         .select("zone", "block_hours", "hour", "event_id", "kind")
         .join(hours, on="hour")
-        .join(loads.select("load_id", "zone", "block_hours"), on=["zone", "block_hours"])
+        .join(loads.select("load_id", "portfolio", "zone", "block_hours"), on=["zone", "block_hours"])
         .drop("block_hours")
     )
     if called.height:
         trial = new_calculation(RULES, inputs, period)
-        trial.put(load, loads)
+        trial.put(site, loads)
         trial.put(nomination, inputs.rows("stg_drp_nominations", window))
         trial.put(ahc, inputs.rows("stg_drp_hourly_nominations", window))
         trial.put(event_hour, called)
@@ -120,16 +86,28 @@ def history(calculation: Calculation, month: Month) -> History:
     return History(window, days, hours, events, called)
 
 
-def put_event_hours(calculation: Calculation, month: Month, past: History) -> pl.DataFrame:
-    hours = past.applied.filter(pl.col("month") == month.period.month)
-    curtailed = hours.filter(IS_CURTAILMENT)
-    calculation.put(event_hour, hours)
+def put_event_hours(calculation: Calculation, past: History, hours: pl.DataFrame) -> None:
+    """Put the hours in which events applied to each load, and to each portfolio."""
+    pooled = hours.drop_nulls("portfolio").select("portfolio", "hour", "day", "zone", "event_id", "kind")
     calculation.put(event, past.events.join(hours, on="event_id", how="semi"))
-    calculation.put(curtailment, curtailed.select(curtailment.key).unique())
-    wanted = curtailed.select("zone", "hour", "day").unique()
-    names = wanted.select(name="drp.location." + pl.col("zone"), day="day")
+    for grain, rows in zip(
+        GRAINS, (hours, pooled.sort("event_id").unique(["portfolio", "hour"], keep="first")), strict=True
+    ):
+        calculation.put(grain.hour, rows)
+        calculation.put(grain.curtailment, rows.filter(IS_CURTAILMENT).select(grain.curtailment.key).unique())
+
+
+def locations(parameters: Parameters, rows: pl.DataFrame) -> pl.Series:
+    """Return the pricing location of each row's `zone` on its `day`. The built-in zones match in any case."""
+    spellings = (pl.col("zone"), pl.col("zone").str.to_uppercase().str.replace_all(r"[\s_-]", ""))
+    given = (parameters.each("drp.location", rows.select(name="drp.location." + z, day="day")) for z in spellings)
+    return rows.select(pl.coalesce(*given, "zone")).to_series()
+
+
+def put_prices(calculation: Calculation, month: Month, hours: pl.DataFrame) -> None:
+    wanted = hours.filter(IS_CURTAILMENT).select("zone", "hour", "day").unique()
     wanted = wanted.with_columns(
-        location=calculation.parameters.each("drp.location", names),
+        location=locations(calculation.parameters, wanted),
         market=calculation.parameters.on("drp.price_market", wanted["day"]).cast(pl.String),
     )
     prices = month.rows("stg_caiso_prices").with_columns(pl.col("market").fill_null("real_time"))
@@ -145,4 +123,3 @@ def put_event_hours(calculation: Calculation, month: Month, past: History) -> pl
         "caiso_prices",
     )
     calculation.put(zone_price, wanted.join(prices, on=key).with_columns(pl.col("market").replace("real_time", None)))
-    return hours

@@ -11,10 +11,12 @@ _USES = ("used", "dropped: lowest", "dropped: highest")
 
 
 def _is_period(where: Where, value: Any) -> bool | None:
-    """A holiday, or the sender's own peak hours, can make a weekday's hour other than it usually is."""
+    """A holiday, or the sender's own days and peak hours, can make an hour other than it usually is."""
     hour = datetime.fromisoformat(where.row["hour"])
-    if hour.weekday() > 4 or value not in ("peak", "shoulder", "other"):
-        return value == "other"
+    if value not in ("peak", "shoulder", "other"):
+        return False
+    if hour.weekday() > 4:
+        return value == "other" or None
     start, end = (int(catalogue()[f"drp.peak_{edge}_hour"].value) for edge in ("start", "end"))
     return value == ("peak" if start <= hour.hour < end else "other") or None
 
@@ -33,8 +35,9 @@ EVIDENCE = Evidence(
     rows={
         "sample": _is_sample,
         "like_sample": _is_sample,
-        "zone_price": lambda where: f"drp.location.{where.row['zone']}" in catalogue(),
     },
     implied=dict.fromkeys(("sample", "like_sample"), _sampled_hour),
     cells=METER_CELLS,
+    parties={"customer": "customer"},
+    totals=("pool",),
 )

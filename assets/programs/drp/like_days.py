@@ -4,7 +4,7 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.parameters import Parameters
-from assets.programs.common.program import SOURCE, Month
+from assets.programs.common.program import SOURCE, new_calculation
 from assets.programs.drp.eligible_days import (
     HAS_DATA,
     IS_CLOSED,
@@ -16,7 +16,9 @@ from assets.programs.drp.eligible_days import (
     hour_bit,
 )
 from assets.programs.drp.events import History
-from assets.programs.drp.metering import meters_of
+from assets.programs.drp.meter_sets import SET, MeterSets
+from assets.programs.drp.metering import put_readings
+from assets.programs.drp.tables import RULES, load_hour
 
 DAY = ["load_id", "day"]
 FILLED = "used: curtailed, but among the highest"
@@ -25,7 +27,7 @@ _LOADS_NAMED = 5
 
 def _searches(hours: pl.DataFrame, past: History, parameters: Parameters) -> pl.DataFrame:
     """For each load's day: its type, how many days it takes, and the hours that each must have."""
-    days = hours.group_by(DAY).agg(needed=hour_bit(pl.col("hour_of_day")).bitwise_or())
+    days = hours.group_by(*DAY, "meters_on").agg(needed=hour_bit(pl.col("hour_of_day")).bitwise_or())
     days = days.join(past.days.select("day", is_business=~IS_CLOSED), on="day").sort(DAY)
 
     def number(name: str) -> pl.Expr:
@@ -47,20 +49,18 @@ def _searches(hours: pl.DataFrame, past: History, parameters: Parameters) -> pl.
     )
 
 
-def _loads_in(month: Month, past: History, days: pl.DataFrame, event_hours: pl.DataFrame) -> pl.DataFrame:
+def _loads_in(meters: MeterSets, days: pl.DataFrame, event_hours: pl.DataFrame) -> pl.DataFrame:
     """Each candidate day's `mwh`, in the hours of the day that the event has."""
-    hours = at_hour(days.select(*DAY, "candidate_day").join(event_hours, on=DAY), "candidate_day", past)
-    wanted = hours.join(meters_of(month, hours).select("load_id", "meter_id"), on="load_id")
-    readings = month.inputs.rows("int_drp_readings", past.window, wanted.select("meter_id", "hour").unique())
-    energy = (pl.col("quantity") / pl.col("per_mwh")).sum().round(9)
-    return wanted.join(readings, on=["meter_id", "hour"]).group_by(*DAY, "candidate_day").agg(mwh=energy)
+    hours = at_hour(days.select(*DAY, "candidate_day").join(event_hours, on=DAY), "candidate_day", meters.past)
+    trial = new_calculation(RULES, meters.month.inputs, meters.month.period)
+    put_readings(trial, meters, hours.select(load_hour.key))
+    loads = hours.join(trial.get(load_hour, "metered_mw"), on=load_hour.key)
+    return loads.group_by(*DAY, "candidate_day").agg(mwh=pl.col("metered_mw").sum().round(9))
 
 
-def choose(
-    calculation: Calculation, month: Month, past: History, hours: pl.DataFrame, event_hours: pl.DataFrame
-) -> pl.DataFrame:
+def choose(calculation: Calculation, meters: MeterSets, hours: pl.DataFrame, event_hours: pl.DataFrame) -> pl.DataFrame:
     """`hours` has each `hour_of_day` that a load's day reads, and `event_hours` those of them that are curtailed."""
-    eligibility, searches = Eligibility(month, past), _searches(hours, past, calculation.parameters)
+    eligibility, searches = Eligibility(meters), _searches(hours, meters.past, calculation.parameters)
     is_like = pl.col("is_business") != IS_CLOSED
     eligible = is_like & ~IS_CURTAILED & HAS_DATA
     walked = (
@@ -70,7 +70,7 @@ def choose(
         .collect()
     )
     if (spare := walked.filter(pl.col("lacking") > 0, is_like, IS_CURTAILED, HAS_DATA)).height:
-        ranked = spare.join(_loads_in(month, past, spare, event_hours), on=[*DAY, "candidate_day"])
+        ranked = spare.join(_loads_in(meters, spare, event_hours), on=[*DAY, "candidate_day"])
         best = ranked.sort("mwh", "candidate_day", descending=True).filter(
             pl.int_range(pl.len()).over(DAY) < pl.col("lacking")
         )
@@ -85,7 +85,9 @@ def choose(
         .otherwise(pl.when(HAS_DATA).then(pl.lit(USED)).otherwise(pl.lit(NO_DATA)))
     )
     walked = walked.with_columns(status=status, found=(eligible | pl.col("is_filled")).sum().over("search"))
-    calculation.hold(_shortages(walked.filter(pl.col("found") < pl.col("fewest")), eligibility))
+    short = walked.filter(pl.col("found") < pl.col("fewest"))
+    meters.short = meters.short.vstack(short.select(DAY).unique())
+    calculation.hold(_shortages(short, eligibility))
     # A day cites its curtailment if that is why it was passed over or filled in, and else its holiday.
     cites = (pl.when(is_like & IS_CURTAILED).then(f"{name}_event").otherwise(name).alias(name) for name in SOURCE)
     return walked.select(*DAY, "candidate_day", *cites, "status")
@@ -96,7 +98,7 @@ def _shortages(short: pl.DataFrame, eligibility: Eligibility) -> list[str]:
     reasons = []
     for days in firsts[:_LOADS_NAMED]:
         row, lacking = days.row(0, named=True), days.filter(status=NO_DATA)
-        gaps = eligibility.gaps(lacking.select("load_id", "candidate_day", "needed")) if lacking.height else []
+        gaps = eligibility.gaps(lacking.select(*SET, "candidate_day", "needed")) if lacking.height else []
         remedy = (
             "; ".join([*gaps, "add the readings under inbox/meter_data/"]) if gaps else "raise drp.like_lookback_days"
         )

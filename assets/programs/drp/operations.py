@@ -8,8 +8,8 @@ from assets.determinants.sheet import Sheet
 from assets.programs.common.periods import Period
 from assets.programs.common.program import Inputs, Month, absent, completed, hold, new_calculation
 from assets.programs.drp import business_days, tables
-from assets.programs.drp.events import IS_CURTAILMENT, each_hour
-from assets.programs.drp.tables import OWNERSHIP, PAPER, ahc, event, event_hour, load, nomination
+from assets.programs.drp.events import IS_CURTAILMENT, each_hour, locations
+from assets.programs.drp.tables import OWNERSHIP, PAPER, ahc, event, event_hour, nomination, site
 from assets.programs.drp.timelines import Deadlines, warn_of_late_rows
 from validations.declare import INSTANT, PACIFIC
 
@@ -47,7 +47,7 @@ def put_nominations(calculation: Calculation, month: Month) -> pl.DataFrame:
     named = pl.concat([monthly.select("load_id"), hourly.select("load_id")]).unique()
     loads = OWNERSHIP.with_party(month, month.inputs.rows("stg_drp_loads").join(named, on="load_id", how="semi"))
     hold(absent(named, loads, "load_id", "drp_loads", "a nomination"))
-    calculation.put(load, loads.with_columns(pl.col("flat").fill_null(False)))
+    calculation.put(site, loads.with_columns(pl.col("flat").fill_null(False)))
     calculation.put(nomination, monthly)
     calculation.put(ahc, hourly)
     return loads
@@ -93,10 +93,8 @@ def notices(inputs: Inputs, month: str) -> Sheet:
 def trades(inputs: Inputs, month: str) -> Sheet:
     calculation, _, hours = _called_hours(TRADE_RULES, inputs, month)
     hours = hours.filter(IS_CURTAILMENT, access="direct").sort("start", "event_id").unique(trade.key, keep="first")
-    locations = calculation.parameters.each(
-        "drp.location", hours.select(name="drp.location." + pl.col("zone"), day="day")
-    )
-    calculation.put(trade, hours.select(*trade.key, "event_id", "esp", "utility", location=locations))
+    places = locations(calculation.parameters, hours)
+    calculation.put(trade, hours.select(*trade.key, "event_id", "esp", "utility", location=places))
     for name in hours.filter(pl.col("esp").is_null() | pl.col("utility").is_null())["load_id"].unique():
         calculation.note(f"{name} lacks its esp or its utility, between whom the trade is made; give them in drp_loads")
     return completed(calculation, {trade: ["traded_mw"]})

@@ -5,7 +5,8 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.programs.common.program import Month, runs
 from assets.programs.drp.events import IS_CURTAILMENT, History, each_hour
-from assets.programs.drp.tables import ahc, load
+from assets.programs.drp.tables import ahc, site
+from assets.programs.drp.timelines import paper_applies
 from validations.declare import PACIFIC
 
 _GROUP = ["zone", "block_hours"]
@@ -13,13 +14,16 @@ _IS_RESERVATION = pl.col("kind") == "reservation"
 
 
 def warn_of_breaches(calculation: Calculation, month: Month, past: History) -> None:
-    loads = calculation.get(load)
+    if calculation.has(ahc):
+        _warn_of_hourly_totals(calculation, month, past)
+    if not paper_applies(calculation, month):
+        return
+    loads = calculation.get(site)
     by_group = pl.concat([*_event_breaches(month, past), *_hour_limit_breaches(calculation, month, past)])
     warnings = [by_group.join(loads, on=_GROUP).select("text", "party")]
     if calculation.has(ahc):
         by_load = pl.concat(_nomination_breaches(calculation.get(ahc), past))
         warnings.append(by_load.join(loads, on="load_id").select("text", "party"))
-        _warn_of_hourly_totals(calculation, month, past)
     for text, party in pl.concat(warnings).unique().iter_rows():
         calculation.warn(text, [party])
 

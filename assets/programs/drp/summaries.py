@@ -10,11 +10,11 @@ from assets.programs.common.adjustments import put_adjustments
 from assets.programs.common.computing import compute
 from assets.programs.common.periods import Period, months_between
 from assets.programs.common.program import Held, Inputs, Month, completed, new_calculation
-from assets.programs.drp import tables
+from assets.programs.drp import customers, tables
 from assets.programs.drp.charges import CHARGES
 from assets.programs.drp.events import IS_CURTAILMENT, each_hour
 from assets.programs.drp.operations import NOMINATED, clock, put_nominations
-from assets.programs.drp.tables import PAPER, ahc, event_hour
+from assets.programs.drp.tables import PAPER, ahc, event_hour, portfolio_hour
 from validations.declare import PACIFIC
 
 _SETTLEMENT, _TABLE_2 = f"{PAPER} (settlement)", f"{PAPER} Table 2"
@@ -22,23 +22,42 @@ _SETTLEMENT, _TABLE_2 = f"{PAPER} (settlement)", f"{PAPER} Table 2"
 CUSTOMER_RULES = tables.RULES.extended("drp_customers", "Customers' parts")
 CUSTOMER_RESULTS = ["customer", "aggregator", "net", "pass_through", "customer_part"]
 part = CUSTOMER_RULES.add(Table("result", ("load_id",)))
-part.rule("net", "$", _SETTLEMENT, "The load's net", "cents(load.net_payment)")
-part.rule("customer_part", "$", _SETTLEMENT, "What its aggregator passes on", "cents(net * load.pass_through)")
+part.rule(
+    "net",
+    "$",
+    _SETTLEMENT,
+    "The load's net, or its part of its portfolio's",
+    "cents(stake.part if exists(stake) else load.net_payment)",
+)
+part.rule(
+    "customer_part",
+    "$",
+    _SETTLEMENT,
+    "What its aggregator passes on",
+    "cents(customer.customer_share if exists(customer) else net * site.pass_through)",
+)
 
 
 def customer_parts(inputs: Inputs, month: str) -> Sheet:
     this_month = Month(inputs, Period.of_month(month, PACIFIC))
     calculation = new_calculation(CUSTOMER_RULES, inputs, this_month.period)
     put_adjustments(calculation, this_month, tables.RULES.name)
-    drp.calculate(calculation, this_month)
-    if calculation.has(tables.load):
-        loads = calculation.get(tables.load)
+    if drp.settle_subjects(calculation, this_month):
+        sites, dated = calculation.get(tables.site), customers.in_force(this_month)
+        loads = sites.join(dated, on="load_id", how="anti")
         has_both = pl.col("customer").is_not_null() & pl.col("pass_through").is_not_null()
         for name in loads.filter(~has_both, pl.col("customer").is_not_null() | pl.col("pass_through").is_not_null())[
             "load_id"
         ]:
             calculation.note(f"{name} needs both a customer and a pass_through in drp_loads, and is left out")
-        calculation.put(part, loads.filter(has_both).select("load_id", "customer", "pass_through", aggregator="party"))
+        shares = pl.concat(
+            [
+                loads.filter(has_both).select("load_id", "customer", "pass_through"),
+                dated.select("load_id", "customer", pass_through="share"),
+            ]
+        )
+        customers.put_customers(calculation, this_month, also=loads.filter(has_both).drop_nulls("portfolio"))
+        calculation.put(part, shares.join(sites.select("load_id", aggregator="party"), on="load_id"))
     return completed(calculation, {part: ["customer_part"]})
 
 
@@ -51,6 +70,8 @@ reserved = SEASON_RULES.add(
 )
 curtailed = SEASON_RULES.add(Table("curtailed", event_hour.key, carries=event_hour.name))
 settled = SEASON_RULES.add(Table("settled", ("load_id", "month"), carries=tables.load.name))
+pooled_hour = SEASON_RULES.add(Table("pooled_hour", portfolio_hour.key, carries=portfolio_hour.name))
+pooled = SEASON_RULES.add(Table("pooled", ("portfolio", "month"), carries=tables.portfolio.name))
 adjusted = SEASON_RULES.add(Table("settled_adjustment", ("party", "subject", "month"), carries="adjusted"))
 
 offer.rule("mnc_mw", "MW", _TABLE_2, "The load's MNC in the hour", "event_hour.hourly_mnc_mw")
@@ -64,8 +85,16 @@ offer.rule(
     because={reserved: reserved.key},
 )
 season_hour.rule("mnc_mw", "MW", _TABLE_2, "MNC of all loads", "sum(offer.mnc_mw)")
-season_hour.rule("curtailed_mw", "MW", _TABLE_2, "Load given up", "sum(curtailed.curtailed_mw)")
-season_hour.rule("is_curtailed", "", _TABLE_2, "Whether a curtailment applied", "count(curtailed.curtailed_mw) > 0")
+season_hour.rule(
+    "curtailed_mw", "MW", _TABLE_2, "Load given up", "sum(curtailed.curtailed_mw) + sum(pooled_hour.curtailed_mw)"
+)
+season_hour.rule(
+    "is_curtailed",
+    "",
+    _TABLE_2,
+    "Whether a curtailment applied",
+    "count(curtailed.curtailed_mw) + count(pooled_hour.curtailed_mw) > 0",
+)
 for _name in ("nominated", "reserved"):
     season_hour.rule(f"{_name}_mw", "MW", _TABLE_2, f"Capacity {_name}", f"sum(offer.{_name}_mw)")
     season_hour.rule(f"is_{_name}", "", _TABLE_2, f"Whether any was {_name}", f"{_name}_mw > 0")
@@ -85,7 +114,7 @@ for _measure, _unit, _term in (("mwh", "MWh", "{}_mw"), ("hours", "h", "is_{}"))
 for _name in ("mnc", *_STAGES):
     season.rule(f"highest_{_name}_mw", "MW", _TABLE_2, "The highest hour's", f"largest(season_hour.{_name}_mw)")
 for _name in CHARGES:
-    season.rule(_name, "$", _TABLE_2, "Total of the charge", f"cents(sum(settled.{_name}))")
+    season.rule(_name, "$", _TABLE_2, "Total of the charge", f"cents(sum(settled.{_name}) + sum(pooled.{_name}))")
 season.rule("adjustment", "$", _TABLE_2, "Total of the adjustments", "cents(sum(settled_adjustment.adjustment))")
 season.rule("net_cost", "$", _TABLE_2, "All of those together", f"cents({' + '.join(CHARGES)} + adjustment)")
 season.rule(
@@ -103,7 +132,7 @@ def _carried(
         .filter(among)
         .select(*key, *columns, pl.lit(sheet.digest).alias(SHEET), month=pl.lit(month))
         for month, sheet in sheets.items()
-        if table.carries in sheet.frames
+        if table.carries in sheet.frames and columns[0] in sheet.frames[table.carries].columns
     ]
 
 
@@ -137,7 +166,9 @@ def season_summary(inputs: Inputs, first: str, last: str) -> Sheet:
     reservations = each_hour(inputs.rows("stg_drp_events").filter(kind="reservation"))
     calculation.put(reserved, reservations.sort("event_id").unique(reserved.key, keep="first"))
     for table, frames in (
-        (curtailed, _carried(sheets, curtailed, ["curtailed_mw"], IS_CURTAILMENT)),
+        (curtailed, _carried(sheets, curtailed, ["curtailed_mw"], IS_CURTAILMENT & pl.col("portfolio").is_null())),
+        (pooled_hour, _carried(sheets, pooled_hour, ["curtailed_mw"], IS_CURTAILMENT)),
+        (pooled, _carried(sheets, pooled, CHARGES)),
         (settled, _carried(sheets, settled, CHARGES)),
         (adjusted, _carried(sheets, adjusted, ["adjustment"])),
     ):

@@ -4,12 +4,12 @@ import polars as pl
 
 from assets.determinants.calculation import Calculation
 from assets.determinants.rulebook import Table
-from assets.programs.common.program import Month
 from assets.programs.drp import like_days
 from assets.programs.drp.eligible_days import USED, at_hour
-from assets.programs.drp.events import History
 from assets.programs.drp.like_days import DAY
-from assets.programs.drp.tables import RULES
+from assets.programs.drp.meter_sets import MeterSets
+from assets.programs.drp.metering import forgiven
+from assets.programs.drp.tables import RULES, load_hour, site
 
 CLAUSE = "CAISO tariff 4.13.4.1"
 _NOT_IN_HAND = "the tariff is not in hand, so the ten-in-ten baseline follows quotations and others' code"
@@ -57,44 +57,50 @@ day_of.rule(
 
 
 def put_baselines(
-    calculation: Calculation, month: Month, past: History, curtailed: pl.DataFrame, shown: pl.DataFrame | None
+    calculation: Calculation, meters: MeterSets, curtailed: pl.DataFrame, shown: pl.DataFrame | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Returns each load and hour whose meters they read, and the days passed on the way.
 
     `shown` is as for `baseline.put_baselines`.
     """
-    event_hours = curtailed.select(like_hour.key).unique().cast({"hour_of_day": pl.Int32})
+    past, columns = meters.past, [*like_hour.key, "meters_on"]
+    event_hours = curtailed.select(columns).unique().cast({"hour_of_day": pl.Int32})
     first = pl.col("hour_of_day")
     before = (
-        event_hours.group_by(DAY)
+        event_hours.group_by(*DAY, "meters_on")
         .agg(first.min())
         .filter(first >= _FIRST_BEFORE)
         .with_columns(hour_of_day=pl.int_ranges(first - _FIRST_BEFORE, first - _LAST_BEFORE + 1))
         .explode("hour_of_day")
     )
     before = at_hour(before, "day", past)
-    hours = pl.concat([event_hours, before.select(like_hour.key)]).unique()
+    hours = pl.concat([event_hours, before.select(columns)]).unique()
     if shown is not None:
-        hours = hours.vstack(shown.select(like_hour.key).cast(hours.schema)).unique()
-    days = like_days.choose(calculation, month, past, hours, event_hours)
+        hours = hours.vstack(shown.select(columns).cast(hours.schema)).unique()
+    days = like_days.choose(calculation, meters, hours, event_hours)
     used = days.filter(pl.col("status").str.starts_with(USED)).select(*DAY, sample_day="candidate_day")
     samples = at_hour(hours.join(used, on=DAY), "sample_day", past)
-    before = before if shown is None else _metered(calculation, month, before)
+    before = _metered(calculation, meters, before, is_ahead=shown is not None)
     calculation.put(like_hour, hours)
     calculation.put(like_day, days)
     calculation.put(like_sample, samples)
     calculation.put(day_of, event_hours.select(DAY).unique())
     calculation.put(day_of_hour, before)
-    return pl.concat([samples.select("load_id", "hour"), before.select("load_id", "hour")]), days
+    return pl.concat([samples.select(load_hour.key), before.select(load_hour.key)]), days
 
 
-def _metered(calculation: Calculation, month: Month, hours: pl.DataFrame) -> pl.DataFrame:
-    """The hours of the loads that have all of theirs."""
-    days = month.rows("int_drp_load_days").select(*DAY, "complete_hours")
-    is_read = (
-        (pl.col("complete_hours").fill_null(0) // 2 ** pl.col("hour_of_day").cast(pl.UInt32) % 2 == 1).all().over(DAY)
-    )
-    joined = hours.join(days, on=DAY, how="left")
-    for name in joined.filter(~is_read)["load_id"].unique():
-        calculation.note(f"{name} has no readings yet for the hours before the event, so its baseline is not adjusted")
-    return joined.filter(is_read).drop("complete_hours")
+def _metered(calculation: Calculation, meters: MeterSets, hours: pl.DataFrame, is_ahead: bool) -> pl.DataFrame:
+    """Leave out the days that lack one of these hours, where that does not hold the month."""
+    hours = meters.with_data(hours)
+    is_dropped = ~pl.col("has_data").all().over(DAY) & (is_ahead or forgiven(calculation, hours))
+    dropped = hours.filter(is_dropped).join(calculation.get(site).select("load_id", "party"), on="load_id")
+    for name, day, party in dropped.select(*DAY, "party").unique().rows():
+        if is_ahead:
+            calculation.note(
+                f"{name} has no readings yet for the hours before the event, so its baseline is not adjusted"
+            )
+        else:
+            calculation.warn(
+                f"{name} lacks readings before the event on {day}, so its baseline is not adjusted", [party]
+            )
+    return hours.filter(~is_dropped).drop("has_data")

@@ -13,7 +13,7 @@ from assets.determinants.wording import show
 from assets.programs.common.periods import Period
 from assets.programs.common.program import Inputs, Month, new_calculation
 from assets.programs.drp import business_days
-from assets.programs.drp.tables import ahc, load, nomination
+from assets.programs.drp.tables import ahc, nomination, site
 from validations.declare import INSTANT, PACIFIC
 
 RULES = RuleBook("drp_deadlines", PACIFIC, title="Deadlines")
@@ -93,8 +93,15 @@ def _is_late(given: datetime, deadline: datetime) -> bool:
     return given >= deadline + timedelta(minutes=1)
 
 
+def paper_applies(calculation: Calculation, month: Month) -> bool:
+    """Say whether the 2006 paper's deadlines and limits apply. They do not in a month that ends under ten-in-ten."""
+    return calculation.parameters.value("drp.baseline_method", month.period.last_day) != "ten_in_ten"
+
+
 def warn_of_late_rows(calculation: Calculation, month: Month) -> None:
-    loads, events = calculation.get(load), month.rows("stg_drp_events").filter(pl.col("kind") != "meter_test")
+    if not paper_applies(calculation, month):
+        return
+    loads, events = calculation.get(site), month.rows("stg_drp_events").filter(pl.col("kind") != "meter_test")
     submitted = {
         table: calculation.get(table).drop_nulls("submitted_at").join(loads.select("load_id", "party"), on="load_id")
         for table in (nomination, ahc)

@@ -5,7 +5,7 @@ import polars as pl
 from assets.determinants.calculation import Calculation
 from assets.programs.common.program import Month, runs
 from assets.programs.drp.events import IS_CURTAILMENT, History, each_hour
-from assets.programs.drp.tables import load, nomination
+from assets.programs.drp.tables import nomination, site
 from validations.declare import PACIFIC
 
 
@@ -13,8 +13,8 @@ def check(calculation: Calculation, month: Month, past: History) -> None:
     """Hold the month for those outside the program's hours, unless the 2006 paper, which fixes its hours, applies."""
     if not calculation.has(nomination):
         return
-    nominated = calculation.get(nomination).filter(pl.col("mnc_mw") > 0)
-    loads = calculation.get(load).join(nominated, on="load_id", how="semi")
+    nominated = calculation.get(nomination, "nominated_mw").filter(pl.col("nominated_mw") > 0)
+    loads = calculation.get(site).join(nominated, on="load_id", how="semi")
     idle = past.hours.filter(pl.col("day") >= month.period.first_day, pl.col("period") == "other")
     hours = (
         each_hour(past.events.filter(IS_CURTAILMENT))
@@ -41,6 +41,6 @@ def check(calculation: Calculation, month: Month, past: History) -> None:
     for name, day, party in hours.filter(is_inside).select("event_id", "day", "party").unique().iter_rows():
         calculation.warn(
             f"the curtailment {name} is on {day}, a weekend day or holiday, when MNC does not stand, so only its "
-            "hours with AHC are settled",
+            "hours with AHC are settled; if the program calls on such days, set drp.program_days",
             [party],
         )

@@ -73,10 +73,11 @@ class Conformance:
         """Returns the table that has its charge."""
         book, tree, charge = self._books[0], line["tree"], line["charge"]
         rules = ((table, table.determinants.get(charge)) for table in book.tables.values())
-        if not (table := next((table for table, rule in rules if rule and rule.charge), None)):
+        if not (tables := [table for table, rule in rules if rule and rule.charge]):
             self.problems.append(f"{charge} is not a charge of {line['program']}.")
             return None
-        self._root = table
+        # Several kinds of subject may have the same charge.
+        self._root = table = next((table for table in tables if table.subject in tree.get("at", {})), tables[0])
         row = {table.subject: line["subject"], self.evidence.parties.get(table.name, PARTY): line["party"]}
         self._step(tree, Spot(book, table, date.fromisoformat(f"{line['month']}-01"), row), charge)
         return table
@@ -282,6 +283,7 @@ class Conformance:
             ref.mode in ("smaller", "larger")
             or (ref.mode == "group" and subject in table.key and (subject not in spot.table.key or bool(table.carries)))
             or (ref.mode == "lookup" and bool(table.subject) and table is not self._root and spot.table is self._root)
+            or (ref.mode == "lookup" and table.name in self.evidence.totals)
         )
         if not (rule and is_elsewhere):
             self._wrong(step, "is given as other parties' total, but it is no figure of theirs")

@@ -120,7 +120,9 @@ def line_trees(
 def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None) -> Pack:
     """Write the pack for the party named, or else for the one that the subject belongs to."""
     lines = subject_lines(ledger, version, subject, None, party)
-    owners = lines.filter(~pl.col("charge").is_in(["cost_allocation", "adjustment"]))["party"].unique()
+    owners = lines.filter(~pl.col("charge").is_in(["cost_allocation", "customer_share", "adjustment"]))[
+        "party"
+    ].unique()
     parties = owners if len(owners) == 1 else lines["party"].unique()
     if len(parties) > 1:
         raise UsageError(f"{subject} has lines for {', '.join(parties.sort())}. Say whose pack it is with --party.")
@@ -136,7 +138,7 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         "posted_by_version": ledger.runs[version.run - 1].product_version,
         "rules": version.rules,
         "run": version.run,
-        "note": standing_note(ledger, version.month, version.program),
+        "note": _without_reasons(standing_note(ledger, version.month, version.program)),
         "input_files": [
             {"file": name, "sha256": sha256} | ({"layout": layout} if (layout := layouts[name, sha256]) else {})
             for name, sha256 in files_cited(every)
@@ -156,6 +158,11 @@ def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None
         )
     manifest["contents"] = {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()}
     return Pack(party, sealed_zip({**contents, MANIFEST: json.dumps(manifest, indent=2, ensure_ascii=False).encode()}))
+
+
+def _without_reasons(note: str | None) -> str | None:
+    """Why a month is held may name other parties' loads and meters."""
+    return note and note.partition(": ")[0]
 
 
 def files_cited(lines: list[Json]) -> list[tuple[str, str]]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from assets.programs.common.presentation.overview import notes_of, overview_of
 from assets.programs.common.presentation.pages import render
 from assets.reports.explain.outline import files_cited
 from assets.reports.statements.drill_down import drill_down
@@ -20,6 +21,9 @@ def statement_page(statement: Statement) -> str:
     return render(
         TEMPLATES / "statement.html",
         s=statement,
+        overview=overview_of(statement),
+        notes=notes_of(statement),
+        portfolios=set(statement.own("portfolio").to_dict(as_series=False).get("portfolio", ())),
         by_charge=statement.lines.group_by("charge", maintain_order=True).agg(pl.col("amount").sum()).rows(),
         by_subject=[list(lines) for _, lines in groupby(statement.lines.to_dicts(), itemgetter("subject"))],
         charts=charts_of(statement),

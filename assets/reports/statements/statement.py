@@ -80,7 +80,7 @@ class MonthOfProgram:
         self._ledger, self.version = ledger, version
         self._lineage = Lineage(ledger.sheet(version))
         # Charges stand in the order in which the rules declare them, which is the tariff's.
-        order = pl.Enum([charge for _, charges in self._lineage.sheet.charges() for charge in charges])
+        order = pl.Enum(list(dict.fromkeys(name for _, charges in self._lineage.sheet.charges() for name in charges)))
         self._lines = ledger.lines([version]).sort("party", "subject", pl.col("charge").cast(order))
         previous = [v for v in ledger.versions if v[:2] == version[:2] and v.version == version.version - 1]
         self._changes = changed_lines(ledger.lines(previous), self._lines) if previous else None

@@ -1,6 +1,7 @@
 """A statement as a workbook. A program may choose its sheets, in its `sheets.py`."""
 
 from assets.programs.common.parts import declared
+from assets.programs.common.presentation.overview import notes_of
 from assets.programs.common.presentation.party_lines import PROGRAM_NAMES, SUBJECT_NAMES
 from assets.programs.common.presentation.sheets import line_sheets
 from assets.programs.common.presentation.spreadsheet import FIRST_ROW, Book, Formula
@@ -25,7 +26,7 @@ def workbook(statement: Statement) -> bytes:
         ]
         title = f"changes from {statement.changes_from}"
         book.sheet("Changes", title, [subject, "Charge", "Was, $", "Now, $", "Difference, $"], changes, totals=[4])
-    if notes := [*(f"Warning: {warning}" for warning in statement.warnings), *statement.caveats]:
+    if notes := [*(f"Warning: {warning}" for warning in statement.warnings), *notes_of(statement), *statement.caveats]:
         book.sheet("Notes", "notes", ["Note"], [(note,) for note in notes])
     return book.close()
 

@@ -1,3 +1,3 @@
 select *
 from {{ ref('int_meter_days') }}
-semi join {{ ref('stg_drp_meters') }} using (meter_id)
+semi join {{ ref('int_drp_meters') }} using (meter_id)

@@ -33,4 +33,10 @@ select
     periods.src_part,
     periods.src_row
 from periods
-inner join (select distinct name, unit, clause, description from {{ ref('tariff_parameters') }}) as catalogue using (name)
+inner join (select distinct name, unit, clause, description from {{ ref('tariff_parameters') }}) as catalogue
+    on catalogue.name = if(
+        periods.name in (select name from {{ ref('tariff_parameters') }}),
+        periods.name,
+        -- Any zone may have a pricing location.
+        regexp_replace(periods.name, '^drp[.]location[.].+', 'drp.location.<zone>')
+    )

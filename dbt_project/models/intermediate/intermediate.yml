@@ -54,6 +54,8 @@ models:
     description: Each month from a facility's first in a Contract Year to its last, so that a gap shows.
   - name: int_rmr_readings
     description: The readings of RMR units, and of units that share their fuel meters.
+  - name: int_drp_meters
+    description: The meters that belong to a DRP load at any time, and those that they replace.
   - name: int_drp_readings
     description: The readings of meters that belong to a DRP load.
   - name: int_meter_months
@@ -71,4 +73,4 @@ models:
     data_tests:
       - holds: {name: no_reading_counts_twice, arguments: {condition: "most_minutes <= 60"}}
   - name: int_drp_load_days
-    description: The hours of each day for which every meter of a load is complete.
+    description: The hours of each day for which each of the loads' meters is complete.

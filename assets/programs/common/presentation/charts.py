@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from assets.programs.common.parts import declared
 from assets.programs.common.presentation.party_lines import PartyLines
 
-BLUE, ORANGE, GREY = "#1f5f9e", "#c85a12", "#7a8591"
+BLUE, ORANGE, GREY, GREEN = "#1f5f9e", "#c85a12", "#7a8591", "#a9d8b8"
 # matplotlib's settings are the whole process's, and the workbench draws from several threads.
 _DRAWING = threading.Lock()
 _STYLE = {
@@ -39,7 +39,7 @@ class Chart:
     wide: bool
 
 
-def drawn(title: str, draw: Callable[[Axes], None], wide: bool = False) -> Chart:
+def drawn(title: str, draw: Callable[[Axes], None], wide: bool = False, legend_columns: int = 3) -> Chart:
     """Return the chart that `draw` makes on empty axes. Whatever it gives a label is in the legend."""
     buffer = io.StringIO()
     with _DRAWING, matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
@@ -48,7 +48,14 @@ def drawn(title: str, draw: Callable[[Axes], None], wide: bool = False) -> Chart
         axes = figure.add_subplot()
         axes.locator_params("y", nbins=6)
         draw(axes)
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0.2)
+        axes.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=legend_columns,
+            borderaxespad=0.2,
+            columnspacing=1,
+            handlelength=1.5,
+        )
         figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = buffer.getvalue()
     # Within a page, an SVG needs neither its XML prologue nor its namespaces.

@@ -117,6 +117,8 @@ sources:
     description: 'Schedule F: figures that are not account totals.'
   - name: drp_loads
     description: Loads enrolled in the program.
+  - name: drp_customers
+    description: Each load's customer, who gets a `customer_share` line. A month takes the latest row on or before it.
   - name: drp_bands
     description: Performance bands. A month takes the rows of the latest `from_month` on or before it.
   - name: drp_buyers
@@ -124,7 +126,7 @@ sources:
   - name: drp_aggregators
     description: Changes of a load's aggregator. The months before the first stay with the aggregator in `drp_loads`.
   - name: drp_meters
-    description: The meters of each load.
+    description: The meters of each load. A meter may have several rows, whose days do not overlap.
   - name: drp_prices
     description: Contract prices.
   - name: drp_nominations
@@ -287,6 +289,9 @@ models:
   description: 'The rows of `rmr_cost_years` in force. Schedule F: figures that are not account totals.'
 - name: stg_drp_loads
   description: The rows of `drp_loads` in force. Loads enrolled in the program.
+- name: stg_drp_customers
+  description: The rows of `drp_customers` in force. Each load's customer, who gets a `customer_share` line. A month takes
+    the latest row on or before it.
 - name: stg_drp_bands
   description: The rows of `drp_bands` in force. Performance bands. A month takes the rows of the latest `from_month` on or
     before it.
@@ -297,7 +302,8 @@ models:
   description: The rows of `drp_aggregators` in force. Changes of a load's aggregator. The months before the first stay with
     the aggregator in `drp_loads`.
 - name: stg_drp_meters
-  description: The rows of `drp_meters` in force. The meters of each load.
+  description: The rows of `drp_meters` in force. The meters of each load. A meter may have several rows, whose days do not
+    overlap.
 - name: stg_drp_prices
   description: The rows of `drp_prices` in force. Contract prices.
 - name: stg_drp_nominations
