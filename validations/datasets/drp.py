@@ -27,7 +27,9 @@ _LOAD = identifier("load_id", "The load", "LOAD_1", refers="load")
 _AGGREGATOR = identifier(
     "aggregator", "The party that is paid", "Example Aggregator", key=False, declares=("aggregator", PARTY)
 )
-_ZONE = identifier("zone", "Demand zone or Sub-LAP, as in `drp_loads`", "SCE1", key=False, refers="demand zone")
+_ZONE = identifier(
+    "zone", "Demand zone or Sub-LAP, as in `drp_loads`", "SCE1", key=False, refers="demand zone", must_match="false"
+)
 _BLOCK = Column("block_hours", "integer", "Longest call", "3", "h", minimum=1, maximum=24)
 _SUBMITTED = Column(
     "submitted_at", "instant", "When it was entered, to check against its deadline", optional=True, rare=True

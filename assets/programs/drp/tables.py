@@ -19,7 +19,7 @@ nomination = RULES.add(Table("nomination", ("load_id", "month"), dataset="drp_no
 ahc = RULES.add(Table("ahc", ("load_id", "hour"), dataset="drp_hourly_nominations"))
 event = RULES.add(Table("event", ("event_id",), dataset="drp_events", notes=("kind", "start", "end")))
 # One row for each hour in which an event applied to a site.
-event_hour = RULES.add(Table("event_hour", ("load_id", "hour"), notes=("kind", "event_id")))
+event_hour = RULES.add(Table("event_hour", ("load_id", "hour"), notes=("kind", "event_id", "zone")))
 portfolio_hour = RULES.add(Table("portfolio_hour", ("portfolio", "hour"), notes=event_hour.notes))
 # An hour of any day, as read by the meters that the load had on the event day `meters_on`.
 load_hour = RULES.add(Table("load_hour", ("load_id", "meters_on", "hour")))
