@@ -22,7 +22,7 @@ from assets.ingest.files.text import as_utf8, text_grid
 from assets.ingest.files.workbook import is_workbook, sheet_grids
 from assets.ingest.inbox import PUBLISHED, folder_of
 from assets.ingest.keys import without_repeats
-from assets.ingest.layout import FILE_NAME, Layout, parse_layout, setting
+from assets.ingest.layout import FILE_NAME, parse_layout, setting
 from assets.ingest.problems import Doubt, OtherData, Refusal, UnknownLayout, quoted
 from assets.ingest.publishers import layouts_of, read_xml
 from assets.ingest.reading import EDITION, READ_AS_THEN, Reading
@@ -169,20 +169,14 @@ def _gathered(reading: Reading, read: Callable[[], object]) -> Contents:
     return Contents(sorted(set(reading.kinds)), tables, list(dict.fromkeys(reading.warnings)), reading.impossible)
 
 
-def read_table_file(path: Path, dataset: Dataset, layout_toml: str | Layout | None) -> tuple[pl.DataFrame, list[str]]:
-    """Every row of a table that is not one of the inbox's datasets, and the warnings about it."""
-    reading = Reading(layout_toml if isinstance(layout_toml, Layout) else parse_layout(layout_toml), expected=dataset)
-    _read_members(members(path.name, _contents(path)), reading)
-    if dataset.name not in reading.tables:
-        raise Refusal(f"it has no table with the columns {', '.join(dataset.names)}")
-    return pl.concat(reading.tables[dataset.name]), reading.warnings
-
-
-def grids_of(path: Path, layout_toml: str | None = None) -> list[Grid]:
-    """The tables of text in a file, whatever they hold."""
-    reading = Reading(parse_layout(layout_toml))
+def grids_of(path: Path, layout_toml: str | None = None, warnings: list[str] | None = None) -> list[Grid]:
+    """The visible tables of text in a file, whatever they hold. Any doubt about the file is added to `warnings`."""
+    reading = Reading(parse_layout(layout_toml), warnings=[] if warnings is None else warnings)
     found = [_opened(member, reading) for member in members(path.name, _contents(path))]
-    return [grid for grids in found if isinstance(grids, list) for grid in grids if not grid.is_hidden]
+    every = [grid for grids in found if isinstance(grids, list) for grid in grids]
+    for grid in (grid for grid in every if grid.is_hidden):
+        reading.doubt(f"{grid.part} is hidden, and was not read; unhide it if it is meant to count")
+    return [grid for grid in every if not grid.is_hidden]
 
 
 def lines_of(path: Path) -> list[Grid]:

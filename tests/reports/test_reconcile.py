@@ -1,5 +1,10 @@
 from decimal import Decimal
 
+import openpyxl
+
+from assets.reports.counterparty.mapping import Mapping
+from assets.reports.counterparty.statement import read_statement
+
 
 def test_our_own_lines_agree(settled_demo, tmp_path):
     (path := tmp_path / "theirs.csv").write_text(settled_demo("lines", "--format", "csv").out)
@@ -37,3 +42,13 @@ def test_a_mapping_must_be_utf_8_with_or_without_a_mark(settled_demo, tmp_path):
     assert reconciled("utf-8").status == reconciled("utf-8-sig").status == 0
     said = reconciled("cp1252")
     assert said.status == 1 and "names.toml is not UTF-8" in said.err and not said.out
+
+
+def test_a_hidden_sheet_of_a_statement_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("More")):
+        sheet.append(["month", "subject", "amount"]), sheet.append(["2016-01", "A", 1])
+    book["More"].sheet_state = "hidden"
+    book.save(tmp_path / "theirs.xlsx")
+    statement = read_statement(tmp_path / "theirs.xlsx", Mapping())
+    assert statement.rows.height == 1 and any("More is hidden" in warning for warning in statement.warnings)

@@ -68,9 +68,9 @@ def _refusals_named(path: Path) -> Iterator[None]:
         raise UserError("\n  ".join([f"{path.name} cannot be read:", *refusal.problems])) from None
 
 
-def file_grids(path: Path, layout: dict[str, Any]) -> list[Grid]:
+def file_grids(path: Path, layout: dict[str, Any], warnings: list[str] | None = None) -> list[Grid]:
     with _refusals_named(path):
-        return grids_of(path, as_toml(layout))
+        return grids_of(path, as_toml(layout), warnings)
 
 
 def without_marks(grid: Grid) -> Grid:
@@ -91,7 +91,8 @@ def debit_and_credit(headings: Iterable[str | None]) -> tuple[str, str] | None:
 
 def read_statement(path: Path, mapping: Mapping) -> Statement:
     """Read the file as the mapping's layout says. No name or sign is translated."""
-    grids, sections, report = file_grids(path, mapping.layout), mapping.layout, None
+    about_file: list[str] = []
+    grids, sections, report = file_grids(path, mapping.layout, about_file), mapping.layout, None
     with _refusals_named(path):
         if isone.is_report(grids):
             report = isone.read_report(path, grids, mapping.parsed_layout())
@@ -113,7 +114,9 @@ def read_statement(path: Path, mapping: Mapping) -> Statement:
         raise UserError(f"{path.name} has no lines, so there is nothing to compare.")
     # What it lacks is said with the comparison.
     warnings = [text for text in warnings if not (isinstance(text, Doubt) and "is ignored" in text)]
-    return Statement(rows.select(*LINE_KEY, "amount"), warnings + checked, wrong, credits_are_negative, report)
+    return Statement(
+        rows.select(*LINE_KEY, "amount"), about_file + warnings + checked, wrong, credits_are_negative, report
+    )
 
 
 def _read_tables(grids: list[Grid], layout: Layout) -> tuple[pl.DataFrame, list[str], bool]:
