@@ -18,6 +18,7 @@ def files() -> dict[str, str]:
             for name, mw in (("EXAMPLE_CC", 470), ("EXAMPLE_CT", 25))
             for number, start in enumerate(_INTERVALS)
         ],
+        pfp_pool="month,capacity_zone,amount,cso_mw\n2025-06,Rest-of-Pool,40000,4500\n",
         parameters="name,from_date,value\npfp.applies,2025-06-01,yes\n",
         adjustments="month,program,party,subject,amount,reason\n"
         "2025-06,pfp,Example Generation,EXAMPLE_CC,-250,Agreed share of a meter test\n",

@@ -127,7 +127,7 @@ def test_the_command_line_adds_a_zip(books, file):
     assert Desk(books.workspace.root)("add", file("all.zip", CPM)).out.split() == sorted(CPM)
 
 
-@pytest.mark.parametrize("program", [name for name in PROGRAMS if example_files(name)])
+@pytest.mark.parametrize("program", PROGRAMS)
 def test_each_example_goes_to_its_table_by_its_name_alone(books, file, program):
     examples = books.examples(program)
     assert books.add(*(file(name.rpartition("/")[2], text) for name, text in examples.items())) == list(examples)

@@ -8,8 +8,6 @@ from validations.declare import PROGRAMS
 
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_a_programs_examples_settle_to_a_statement_with_no_finding(desk, program):
-    if program == "drp" and not example_files(program):
-        pytest.skip("assets/samples/drp_example.py is absent")
     for name, text in example_files(program).items():
         desk.put(name, text)
     assert {posted for posted, _ in desk.run(plausibility=True)} == {program}, (desk.refused(), desk.held())

@@ -19,7 +19,7 @@ def test_a_program_names_only_tables_that_it_reads_and_has_an_example_of_each_re
         groups, examples = required_tables(name), {path.partition("/")[0] for path in example_files(name)}
         named = [*profile.needed_when, *(table for group in groups for table in group)]
         assert groups and all(name in DATASETS[table].programs for table in named)
-        assert not examples or all(examples.intersection(group) for group in groups), name
+        assert all(examples.intersection(group) for group in groups), name
 
 
 def test_init_for_a_program_writes_examples_outside_the_inbox_and_no_templates(tmp_path):
