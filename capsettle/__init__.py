@@ -34,12 +34,13 @@ def open(folder: str | os.PathLike[str] | None = None, say: Callable[[str], None
     return Books(folder, say)
 
 
-def init(folder: str | os.PathLike[str]) -> "Books":
-    """Make an empty workspace, with a template for every dataset."""
+def init(folder: str | os.PathLike[str], program: str | None = None) -> "Books":
+    """Make an empty workspace, with a template for every dataset, or else with one program's examples."""
     from assets.samples.templates import make_workspace
     from assets.workspace import Workspace
+    from capsettle.arguments import chosen
 
-    make_workspace(Workspace.at(os.fspath(folder)))
+    make_workspace(Workspace.at(os.fspath(folder)), chosen(None, program)[1])
     return open(folder)
 
 

@@ -12,7 +12,7 @@ from assets.ingest.problems import Refusal
 from assets.ingest.read import read_file
 from assets.ledger.ledger import Ledger
 from assets.ledger.records import WITHDRAWN
-from assets.reports.interest import _HIGHEST_RATE, _LOWEST_RATE
+from assets.reports.interest import HIGHEST_RATE, LOWEST_RATE
 from assets.text import csv_text
 from assets.workspace import write_atomically
 
@@ -23,10 +23,10 @@ def _checked(start: date, text: str) -> Decimal:
     if start.day != 1 or start.month % 3 != 1 or not 1998 <= start.year <= 2100:
         raise UsageError(f"{start} is not 1 January, 1 April, 1 July or 1 October of a year from 1998 to 2100.")
     found = re.fullmatch(r"\s*([0-9]+(?:\.[0-9]+)?)\s*%?\s*", text)
-    if not found or not ((rate := Decimal(found[1])) == 0 or _LOWEST_RATE <= rate <= _HIGHEST_RATE):
+    if not found or not ((rate := Decimal(found[1])) == 0 or LOWEST_RATE <= rate <= HIGHEST_RATE):
         raise UsageError(
-            f"For the quarter from {start}, {text!r} is not an annual interest rate from {_LOWEST_RATE}% to "
-            f"{_HIGHEST_RATE}%. Write it in percent, like 6.75 and not 0.0675."
+            f"For the quarter from {start}, {text!r} is not an annual interest rate from {LOWEST_RATE}% to "
+            f"{HIGHEST_RATE}%. Write it in percent, like 6.75 and not 0.0675."
         )
     return rate
 

@@ -21,7 +21,7 @@ MODELS = ("stg_interest_rates", "stg_prime_rates", "int_parameters", "int_file_n
 # A quarter's rate is the mean prime rate of the fourth, third and second months before it.
 _PRIME_MONTHS = (-4, -3, -2)
 # In percent. The prime rate has stayed between 1.5 and 21.5, so a rate outside these is on another scale.
-_LOWEST_RATE, _HIGHEST_RATE = 1, 30
+LOWEST_RATE, HIGHEST_RATE = 1, 30
 
 
 class NoRate(UserError):
@@ -101,11 +101,11 @@ def quarters(inputs: Inputs, first: date, last: date) -> list[Quarter]:
 def _percent(inputs: Inputs, row: dict[str, Any], column: str) -> Decimal:
     """Return a row's annual rate, unless it cannot be one in percent. A rate of 0 waives the interest."""
     rate = float(row[column])
-    if rate and not _LOWEST_RATE <= rate <= _HIGHEST_RATE:
+    if rate and not LOWEST_RATE <= rate <= HIGHEST_RATE:
         name = inputs.rows("int_file_names").filter(file_id=row["src_file"])["name"].item()
         raise NoRate(
             f"{name}, row {row['src_row']}, column {column}: {rate:g} is not an annual interest rate from "
-            f"{_LOWEST_RATE}% to {_HIGHEST_RATE}%. Write it in percent, like 6.75 and not 0.0675."
+            f"{LOWEST_RATE}% to {HIGHEST_RATE}%. Write it in percent, like 6.75 and not 0.0675."
         )
     return money.decimal(rate)
 
