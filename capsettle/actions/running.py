@@ -15,6 +15,7 @@ from assets.ledger.records import HELD
 from assets.ledger.session import Session
 from assets.reports.lookup import not_found
 from assets.reports.review import reviewed
+from assets.samples.needs import why_nothing_settled
 from capsettle import results
 from capsettle.actions.base import Base
 from capsettle.arguments import Day, checked_day, checked_month, chosen
@@ -79,7 +80,8 @@ class Running(Base):
         problems = _problems(ledger, scope) + [RESTLESS] * (not is_finished)
         findings = [f for f in reviewed(ledger) if not f.accepted and scope.covers(f.program, f.month)]
         ignored = passed_over(self.workspace)
-        for message in (*ignored, *cash, *problems):
+        has_posted = any(version.run > before for version in ledger.versions)
+        for message in (*ignored, *cash, *([] if has_posted else why_nothing_settled(ledger)), *problems):
             self._say(message)
         if count := len({finding.id for finding in findings}):
             self._say(f"{count:,} finding{' is' if count == 1 else 's are'} open: see review().")

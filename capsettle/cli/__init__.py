@@ -26,7 +26,7 @@ _INTERRUPTED = 130
 _WITH_COMMANDS = [name for name in PROFILES if (PROGRAMS_DIR / name / "commands.py").exists()]
 # The core's commands, as `--help` groups them.
 _JOBS = {
-    "Start": "demo init check serve",
+    "Start": "demo init add check serve",
     "Settle": "run status lines estimate report ui worker",
     "Correct": "withdraw cancel restore history diff",
     "Close the books": "review accept issue invoices void journal aging lock",

@@ -65,7 +65,7 @@ DATASETS = (
             MONTH,
             _ZONE,
             amount("amount", "$", "What is shared out; negative for a deficiency", "-250000", varies=True),
-            quantity("cso_mw", "MW", "All the obligations that share it", "30000"),
+            quantity("cso_mw", "MW", "All the obligations that share it", "30000", usual=(0, 45_000)),
         ),
         (RowRule("cso_mw", pl.col("cso_mw") > 0, "must be more than 0"),),
         sparse=True,

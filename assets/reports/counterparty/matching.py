@@ -36,7 +36,8 @@ def propose_mapping(ledger: Ledger, path: Path, given: Mapping | None = None) ->
         ours = ours.filter(pl.col("month") == month)
     mapping, every_line = with_built_in_names(statement, ours, mapping), ours
     subjects = _known("subject", theirs, ours, mapping)
-    subjects |= same_names([n for n in _names(theirs, "subject") if n not in subjects], ours["subject"].unique())
+    unknown = [name for name in _names(theirs, "subject") if name not in subjects]
+    subjects.update(same_names(unknown, ours["subject"].unique()).items())
     matches = find_matches(theirs, ours, subjects)
     for column in NAMED:
         meant = _match_names(column, theirs, ours, matches, mapping)
