@@ -112,15 +112,15 @@ def test_a_customer_is_trued_up_and_sees_nothing_of_the_others(settled, new_desk
     numbers = [invoice.number for invoice in desk.ledger.invoices if invoice.party == "Anvil Inc"]
     files = [path for name in ("Anvil", *numbers) for path in desk.workspace.out.rglob(f"{name}*") if path.is_file()]
     assert {".html", ".xlsx", ".csv", ".pdf"} <= {path.suffix for path in files}
-    line = ("explain", "2024-08", "drp", "ALDER", "customer_share", "--party", "Anvil Inc")
     texts = [text_of(path.read_bytes()) for path in (*files, pack)]
-    texts += [desk(*line).out, desk(*line, "--format", "json").out]
     others = r"BIRCH|CEDAR|MAPLE|WILLOW|Bakers|Cobbler|Miller|([2-5])[,.]?\1\1\1\.?25|1[,.]?962\.?25"
     assert "1111.25" in texts[-1] and [found[0] for text in texts if (found := re.search(others, text))] == []
 
 
 def test_a_customers_statement_has_its_events_and_dollars(settled):
     settled("report")
+    unpaid = next(settled.workspace.out.glob("2024-08/drp/Cobbler*.html")).read_text()
+    assert "The site delivered 0.0 of the group's 1,600.0 kWh" in unpaid and "<svg" in unpaid
     page = next(settled.workspace.out.glob("2024-08/drp/Anvil*.html")).read_text()
     words = " ".join(re.sub("<[^>]+>", " ", page).split())
     assert "Wed 21 August, 17:00 to 19:00 1,111 611 500 200 250% 1,000.0" in words

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from assets.programs.common.presentation.charts import GREEN, ORANGE, Chart, drawn
 from assets.programs.common.presentation.party_lines import PartyLines
-from assets.programs.drp.party_hours import curtailed, own_ids, rows_of, site_hours
+from assets.programs.drp.party_hours import curtailed, own_ids, rows_of, shares_of, site_hours
 
 # Beyond this many, a party's events are charted in total rather than subject by subject.
 _LOAD_CHARTS = 24
@@ -26,7 +26,7 @@ def charts(statement: PartyLines) -> Iterator[Chart]:
     for name, event, rows in _events(subjects):
         title = f"{name}, {event} on {rows['hour'][0]:%Y-%m-%d}: baseline against metered load"
         yield drawn(title, partial(_draw, rows))
-    sites = _named(statement, site_hours(statement, own_ids(statement, "customer")), "load_id")
+    sites = _named(statement, site_hours(statement, shares_of(statement).select("load_id")), "load_id")
     for name, _, rows in _events([sites]):
         day = rows["hour"][0]
         yield drawn(f"{name}, {day:%A} {day.day} {day:%B}", partial(_draw_for_customer, rows), legend_columns=4)

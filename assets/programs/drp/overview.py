@@ -10,7 +10,7 @@ from assets.programs.common.figures import Line, number
 from assets.programs.common.presentation.overview import Overview
 from assets.programs.common.presentation.pages import render
 from assets.programs.common.presentation.party_lines import PartyLines
-from assets.programs.drp.party_hours import curtailed, own_ids, rows_of, site_hours, sites_of
+from assets.programs.drp.party_hours import curtailed, rows_of, shares_of, site_hours, sites_of
 
 _TEMPLATE = Path(__file__).with_name("templates") / "customer.html"
 _SITES_NOTED = 20
@@ -18,10 +18,10 @@ _SITES_NOTED = 20
 
 def overview(statement: PartyLines) -> Overview | None:
     """Return the opening of a customer's statement. An aggregator that is its own customer keeps the usual one."""
-    shares = statement.own("customer")
+    shares = shares_of(statement)
     if shares.is_empty() or statement.own("load").height or statement.own("portfolio").height:
         return None
-    hours = curtailed(statement, site_hours(statement, own_ids(statement, "customer")))
+    hours = curtailed(statement, site_hours(statement, shares.select("load_id")))
     sites = [_site(Line(statement.lineage, "customer", row), hours) for row in shares.sort("load_id").to_dicts()]
     senders = ", ".join(sorted({site["pool"]["party"] for site in sites}))
     return Overview(f"Demand response statement from {senders}", render(_TEMPLATE, sites=sites))

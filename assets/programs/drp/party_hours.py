@@ -5,9 +5,17 @@ import polars as pl
 from assets.programs.common.presentation.party_lines import PartyLines
 
 
+def shares_of(statement: PartyLines) -> pl.DataFrame:
+    """Return the party's rows as a customer. A share of 0.00 has no line, and needs explaining all the more."""
+    if "customer" not in statement.sheet.frames:
+        return pl.DataFrame(schema={"load_id": pl.String})
+    is_shown = pl.col("load_id").is_in(statement.subjects) | (pl.col("customer_share") == 0)
+    return statement.sheet.frames["customer"].filter(is_shown, party=statement.party)
+
+
 def sites_of(statement: PartyLines) -> pl.DataFrame:
     """Return the `load_id` of each load that is the party's: alone, in one of its portfolios, or as a customer."""
-    found = [statement.own("load"), statement.own("customer")]
+    found = [statement.own("load"), shares_of(statement)]
     if (portfolios := statement.own("portfolio")).height:
         found.append(statement.sheet.frames["site"].join(portfolios, on="portfolio", how="semi"))
     ids = [rows.select("load_id") for rows in found if rows.height]
