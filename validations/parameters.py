@@ -42,7 +42,8 @@ def catalogue() -> dict[str, Parameter]:
 
 
 def name_problem(name: str) -> str | None:
-    if name in catalogue():
+    # Any zone may have a pricing location.
+    if name in catalogue() or re.fullmatch(r"drp\.location\..+", name):
         return None
     near = difflib.get_close_matches(name, catalogue(), n=1)
     return f"is not a parameter; did you mean {near[0]}?" if near else "is not in docs/reference/parameters.md"

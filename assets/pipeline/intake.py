@@ -224,7 +224,8 @@ class _Intake:
             return None
         reload_missing(self._ledger, self._warehouse, [old])
         for dataset in map(DATASETS.__getitem__, old.file.datasets):
-            columns = [*dataset.key, *(column.name for column in (*dataset.ids, *dataset.times))]
+            dated = (column for column in dataset.columns if column.dated_by)
+            columns = [*dataset.key, *(column.name for column in (*dataset.ids, *dataset.times, *dated))]
             if self._warehouse.has_more(dataset.name, old.file.file_id, new.file.file_id, columns):
                 return old.file.file_id
         return None

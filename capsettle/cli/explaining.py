@@ -66,7 +66,7 @@ def print_lineage(
 @click.argument("program", type=options.PROGRAM, metavar="PROGRAM")
 @click.argument("subject")
 @click.argument("charge")
-@click.option("--party", help="Whose line, if several parties have this one.")
+@click.option("--party", help="Whose line it is. Other parties' figures are then shown only as totals.")
 @options.as_of
 @depth_option
 @click.option("--at", metavar="WHEN", help="Follow this day or hour, like '2016-08-11 14:00', not the largest terms.")

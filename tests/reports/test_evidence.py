@@ -82,7 +82,7 @@ def test_every_past_version_recomputes_from_the_archive(demo):
 
 @pytest.mark.parametrize("pattern", ["archive/*", "determinants/*/*.parquet", "determinants/*/*.json", "ledger.duckdb"])
 def test_a_changed_byte_in_the_workspace_is_reported(demo, pattern):
-    path = min(demo.workspace.state.glob(pattern))
+    path = min(path for path in demo.workspace.state.glob(pattern) if ".ids" not in path.suffixes)
     data = bytearray(path.read_bytes())
     data[-5] ^= 1
     path.write_bytes(data)

@@ -144,3 +144,10 @@ def test_a_price_that_is_left_out_holds_the_month_once_it_is_needed(desk):
 def test_a_nomination_needs_one_unit(desk):
     desk.give(drp_nominations="month,load_id,mnc_mw,mnc_kw\n2024-08,L,1,1000\n").run()
     assert "exactly one of mnc_mw and mnc_kw" in desk.refused()["drp_nominations/drp_nominations.csv"]
+
+
+def test_any_zone_may_be_priced_at_another_location(desk):
+    prices = "location,interval_start,price\nHUB,2024-08-21 17:00,300\nHUB,2024-08-21 18:00,300\n"
+    give_sites(desk, {"L": ""}, {"L": {}}, caiso_prices=prices, parameters=settings(**{"location.PGEB": "HUB"})).run()
+    # 2 × 0.2 MWh are not delivered, at 300 − 100.
+    assert desk.lines("2024-08", "L")["energy_penalty"] == "-80.00"

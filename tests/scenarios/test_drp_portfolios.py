@@ -113,6 +113,8 @@ def test_a_customer_is_trued_up_and_sees_nothing_of_the_others(settled, new_desk
     files = [path for name in ("Anvil", *numbers) for path in desk.workspace.out.rglob(f"{name}*") if path.is_file()]
     assert {".html", ".xlsx", ".csv", ".pdf"} <= {path.suffix for path in files}
     texts = [text_of(path.read_bytes()) for path in (*files, pack)]
+    line = ("explain", "2024-08", "drp", "ALDER", "customer_share", "--party", "Anvil Inc")
+    texts += [desk(*line).out, desk(*line, "--format", "json").out]
     others = r"BIRCH|CEDAR|MAPLE|WILLOW|Bakers|Cobbler|Miller|([2-5])[,.]?\1\1\1\.?25|1[,.]?962\.?25"
     assert "1111.25" in texts[-1] and [found[0] for text in texts if (found := re.search(others, text))] == []
 
@@ -134,12 +136,13 @@ def test_its_pack_verifies(settled, tmp_path, subject):
     assert said.status == 0 and "same party, amounts and rows" in said.out + said.err, said
 
 
-def test_a_share_that_is_changed_without_a_new_month_is_a_finding(desk):
+@pytest.mark.parametrize("name", ["{0}/{0}.csv", "{}/later.csv"])
+def test_a_share_that_is_changed_without_a_new_month_is_a_finding(desk, name):
     loads = "load_id,aggregator,zone,block_hours,customer,pass_through\nA,Agg,PGEB,4,Old,{}\nB,Agg,PGEB,4,,\n"
     dated = "load_id,from_month,customer,share\nB,2024-01,New,{}\n"
     give_sites(desk, {"A": "", "B": ""}, {"A": {}, "B": {}})
     desk.give(drp_loads=loads.format(0.8), drp_customers=dated.format(0.8)).run()
-    desk.put("drp_loads/later.csv", loads.format(0.6)).put("drp_customers/later.csv", dated.format(0.6)).run()
+    desk.put(name.format("drp_loads"), loads.format(0.6)).put(name.format("drp_customers"), dated.format(0.6)).run()
     found = [finding.text for finding in desk.inspect(["drp"]) if finding.check == "replaced_row"]
     assert len(found) == 2 and all(
         "was 0.8, and is 0.6" in text and "moves the settled months" in text for text in found

@@ -49,7 +49,7 @@ DATASETS = (Dataset("toll_lines", "Lines that pay the toll.", ("toll",), COLUMNS
 
 def test_a_new_program_is_one_folder_and_dbt_builds_from_the_checkout(tmp_path):
     checkout = tmp_path / "checkout"
-    for name in ("assets", "orchestration", "validations", "dbt_project", "tools", "docs"):
+    for name in ("capsettle", "assets", "orchestration", "validations", "dbt_project", "tools", "docs"):
         shutil.copytree(ROOT / name, checkout / name)
     for name, text in PROGRAM.items():
         (checkout / name).parent.mkdir(exist_ok=True)
@@ -64,7 +64,7 @@ def test_a_new_program_is_one_folder_and_dbt_builds_from_the_checkout(tmp_path):
         return done.stdout + done.stderr
 
     def capsettle(*words):
-        return run(sys.executable, "-c", "from orchestration.cli import main; main()", *words)
+        return run(sys.executable, "-c", "from capsettle.cli import main; main()", *words)
 
     run(sys.executable, "-m", "tools.generate")
     assert "mw × toll.rate" in (checkout / "docs/reference/toll.md").read_text()

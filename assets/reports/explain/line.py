@@ -30,4 +30,4 @@ def explained(ledger: Ledger, month: str, program: str, subject: str, charge: st
     assert node is not None
     key = {"month": month, "program": program, "party": parties[0], "subject": subject, "charge": charge}
     standing = {"version": version.version, "run": version.run, "state": state.state if state else SETTLED}
-    return Explained(node, View(ledger.file, sheet.time_zone), {**key, **standing})
+    return Explained(node, View(ledger.file, sheet.time_zone, party), {**key, **standing})
