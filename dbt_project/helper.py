@@ -35,7 +35,10 @@ class _Project:
 
 def main() -> None:
     answers, sys.stdout = sys.stdout, sys.stderr
-    requests, project = listening(), _Project()
+    requests = listening()
+    import dbt.cli.main  # noqa: F401 - It takes seconds, and the parent has other work to do first.
+
+    project = _Project()
     while True:
         request = json.loads(requests.get())
         try:

@@ -16,6 +16,7 @@ from assets.ledger.ledger import Ledger
 from assets.ledger.session import Session
 from assets.locks import tidy, turn, working
 from assets.programs.common.periods import FIRST_MONTH
+from assets.warehouse.dbt import DBT, models_of
 from assets.workspace import Rehearsal
 from orchestration.selection import Selection
 from validations.declare import PROGRAMS
@@ -63,8 +64,8 @@ def run(
         with working(workspace), _launching(session, executor, instance) as launch:
             for _ in range(_PASSES):
                 if (work := work_left()).may_post or (is_real and work):
-                    if is_real and executor != "cluster":
-                        HELPER.start_early()  # Great Expectations is needed last, and takes seconds to load.
+                    if executor != "cluster":
+                        _start_helpers(session, work)
                     _prepare(session, launch, PROGRAMS)
                     _settle(session, launch, scope, before)
                     ledger = session.ledger
@@ -103,6 +104,16 @@ def _prepare(
     unchecked = tuple(program for program in programs if pending.needs_planning(ledger, program))
     if models or unchecked:
         launch(Selection("stage_inputs", models=models, inputs=unchecked))
+
+
+def _start_helpers(session: Session, work: pending.Work) -> None:
+    """Start the processes of dbt and Great Expectations if they will be needed, since each takes seconds to load."""
+    workspace, standings = session.workspace, session.ledger.standings()
+    datasets = (name for file in work.waiting for name in pending.possible_datasets(file, standings.get(file)))
+    if not workspace.warehouse.exists() or models_of(workspace).need_dbt(datasets):
+        DBT.start_early()
+    if not isinstance(workspace, Rehearsal):
+        HELPER.start_early()
 
 
 def _settle(session: Session, launch: Launch, scope: pending.Scope, before: Ledger) -> None:

@@ -92,7 +92,7 @@ def capsettle(*arguments):
 _unchecked, _patching = [0], threading.Lock()
 _PATCHES = (
     mock.patch("assets.pipeline.plausibility.find", lambda _, ledger, program: ledger.findings_of(program)),
-    mock.patch("orchestration.run.HELPER"),
+    mock.patch("orchestration.run._start_helpers"),
 )
 
 

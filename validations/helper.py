@@ -12,7 +12,7 @@ import tempfile
 import threading
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any, Protocol
+from typing import Any
 
 COMMAND = ["-m", "validations.expectations"]
 _ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false"}
@@ -21,10 +21,6 @@ _PATIENCE_SECONDS = 600
 
 class HelperError(Exception):
     """The helper failed, stopped or hung."""
-
-
-class Asks(Protocol):
-    def ask(self, request: dict[str, Any]) -> dict[str, Any]: ...
 
 
 class Helper:

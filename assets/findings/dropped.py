@@ -8,6 +8,7 @@ import polars as pl
 
 from assets.findings.inspection import Inspection, cite, names_subject, quoted, told
 from assets.findings.oddity import Oddity
+from assets.ingest.inbox import why_not_data
 from assets.ledger import pending, records
 from assets.programs.common.periods import month_of, months_between, shift
 from assets.text import some
@@ -29,10 +30,12 @@ def oddities(inspection: Inspection) -> Iterator[Oddity]:
         if ids := [file.file_id for file in deleted if dataset.name in file.datasets]:
             for found in inspection.summary(dataset, f"{inspection.rows(dataset)} where src_file in {ids}"):
                 name = found["file"]
+                why = why_not_data(name)
+                gone = f"is not data, since {why}" if why else "is no longer in the inbox"
                 yield Oddity(
                     "deleted_file",
                     inspection.touched(dataset, found["spans"]),
-                    f"{name} is no longer in the inbox, but its rows still count",
+                    f"{name} {gone}, but its rows still count",
                     f"To stop them: capsettle withdraw {shlex.quote(name)}",
                     found["src_file"],
                     group="files",

@@ -41,6 +41,11 @@ class Models(dict[str, Model]):
         fed = {dataset for standing in in_use for dataset in standing.file.datasets}
         return {name for name, model in self.items() if model.is_plain and model.datasets.isdisjoint(fed)}
 
+    def need_dbt(self, datasets: Iterable[str]) -> bool:
+        """Whether new rows of these datasets mean a table to build or a test to run. A view just shows them."""
+        changed = set(datasets)
+        return any(model.datasets & changed and (model.tests or not model.is_view) for model in self.values())
+
     def digests(self, in_use: list[Standing]) -> dict[str, str]:
         """For each model, the digest of the files that feed it."""
         fed = {dataset for standing in in_use for dataset in standing.file.datasets}

@@ -21,6 +21,7 @@ from assets.reports.evidence.own_copies import plain
 from assets.reports.evidence.pack import line_trees
 from assets.reports.evidence.releases import current
 from assets.reports.evidence.verify_pack import Examined, Verdict, examine
+from assets.reports.lookup import latest_working
 from assets.text import some
 from assets.version import VERSION
 from assets.workspace import Workspace
@@ -77,6 +78,7 @@ def _compare(ledger: Ledger, examined: Examined, own: OwnFiles, verdict: Verdict
     if not (our_party := next((name for name in parties if plain(name) == plain(party)), None)):
         said.append(f"The pack's party is {party}, but {_whose(ledger, version, subject, parties, own)}.")
         return
+    version = latest_working(ledger, version)
     worked_by = ledger.runs[version.run - 1].product_version
     if worked_by != examined.rules.version:
         # An upgrade that changes no amount posts no version, but keeps the working by today's rules.

@@ -21,7 +21,7 @@ from assets.reports.evidence.summary import summary_page
 from assets.reports.evidence.unpacking import MB, UNPACKED_BYTES, TooLarge
 from assets.reports.explain.tree import Json, TreeWriter
 from assets.reports.explain.view import View
-from assets.reports.lookup import standing_note, subject_lines, version_of
+from assets.reports.lookup import latest_working, standing_note, subject_lines, version_of
 from assets.reports.output_files import encoded
 from assets.text import csv_text, file_name
 from assets.version import VERSION
@@ -119,6 +119,7 @@ def line_trees(
 
 def write_pack(ledger: Ledger, version: Version, subject: str, party: str | None) -> Pack:
     """Write the pack for the party named, or else for the one that the subject belongs to."""
+    version = latest_working(ledger, version)
     lines = subject_lines(ledger, version, subject, None, party)
     owners = lines.filter(~pl.col("charge").is_in(["cost_allocation", "customer_share", "adjustment"]))[
         "party"
