@@ -29,11 +29,6 @@ To close a month, run `capsettle review --month 2015-02` and `capsettle issue 20
 Copy examples/late_outage.csv into inbox/outages/ and run, and there is a true-up to issue.
 The manual's page docs/closing.md walks through it.
 """
-_TODAYS_TEXT = """A present-day demo of Capsettle. Every party, plant, meter and price in it is synthetic.
-
-It has a solicited CPM designation, a ten-in-ten portfolio with performance bands, and a scarcity event
-under Pay-for-Performance. Try `capsettle lines --month 2025-07`.
-"""
 _SETTINGS = """[issuer]
 name = "Demo System Operator"
 address = ["1 Example Road", "Anytown, CA 90000"]
@@ -68,18 +63,32 @@ def inbox_files() -> dict[str, str]:
 
 def write(workspace: Workspace, is_today: bool = False) -> None:
     """Made-up data must never get into a real workspace, where nothing can be deleted."""
-    note, text = workspace.root / _NOTE, _TODAYS_TEXT if is_today else _TEXT
+    note, text = workspace.root / _NOTE, today.STORY if is_today else _TEXT
     is_demo = note.exists() and note.read_text(encoding="utf-8", errors="replace").startswith(text[:25])
     if not is_demo and (inbox_paths(workspace) or workspace.ledger.exists() or note.exists()):
         raise UsageError(f"{workspace.root} already has files of its own. Name a new folder: capsettle demo DIR")
     workspace.create()
+    examples = today.EXAMPLES if is_today else _EXAMPLES
     contents = {
         note: text,
-        workspace.settings: _SETTINGS,
-        **{workspace.root / "examples" / name: text for name, text in ({} if is_today else _EXAMPLES).items()},
+        workspace.settings: today.SETTINGS if is_today else _SETTINGS,
+        **{workspace.root / "examples" / name: text for name, text in examples.items()},
         **{workspace.inbox / name: text for name, text in (today.inbox_files() if is_today else inbox_files()).items()},
     }
     for path, text in contents.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         if not path.exists():
             path.write_bytes(text.encode())
+    if is_today and not workspace.ledger.exists():
+        _receive_first_statement(workspace)
+
+
+def _receive_first_statement(workspace: Workspace) -> None:
+    """It is dated today, so that there are days left to dispute it."""
+    from assets.billing.participant.statements import receive
+    from assets.ledger.session import open_session
+    from assets.reports.counterparty.mapping import Mapping
+
+    path = workspace.root / "examples" / today.FIRST_STATEMENT
+    with open_session(workspace, "demo", lambda _: None) as session:
+        receive(session, path, Mapping(), (None, None), None, None, "Initial", "demo")

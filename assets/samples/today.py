@@ -1,4 +1,4 @@
-"""The inbox of the present-day demo, for the summer of 2025. Every party, plant and figure in it is made up."""
+"""The present-day demo: a generator's books for July 2025. Every party, plant and figure in it is made up."""
 
 import math
 import random
@@ -7,12 +7,50 @@ from datetime import datetime, timedelta
 from assets.text import csv_text
 
 NEXT_STEPS = (
-    "lines --month 2025-07",
+    "status",
+    "explain 2025-07 cpm CSP-1 capacity_payment",
+    "claim open 2025-07 cpm CSP-1 --reason 'CSP-1 began on 1 July. You paid 28 of its 31 days.'",
+    "claims",
+    "journal",
     "explain 2025-07 drp COLD_STORE performance_adjustment",
     "explain 2025-07 pfp HILL_CT stop_loss_relief",
-    "review --month 2025-07",
     "serve",
 )
+STORY = """A present-day demo of Capsettle. Every party, plant, meter, price and statement in it is synthetic.
+
+These are the books of Mesa Generation, whose plant had a CPM designation of 200 MW for July 2025. The ISO's first
+statement, examples/july_initial.csv, has been received. `capsettle status` shows that it is 120,967.74 short.
+`capsettle explain 2025-07 cpm CSP-1 capacity_payment` shows 31 days at 40,322.58, so three days are missing: the
+ISO started the designation on 4 July, and row 2 of cpm_designations.csv starts it on the 1st.
+
+From this folder, claim the difference, take their corrected statement, and close the claim:
+
+    capsettle claim open 2025-07 cpm CSP-1 --reason "CSP-1 began on 1 July. You paid 28 of its 31 days."
+    capsettle receive examples/july_recalculated.csv --label Recalculated
+    capsettle claim close CL-000001 --outcome granted
+    capsettle aging
+
+`capsettle serve` does the same in a browser. The workspace also settles other companies' lines: a ten-in-ten
+portfolio with performance bands, and a scarcity event under Pay-for-Performance. Try `capsettle lines --month 2025-07`.
+"""
+SETTINGS = """[books]
+ours = ["Mesa Generation"]
+
+[counterparties.cpm]
+name = "Demo System Operator"
+dispute_days = 22
+
+[issuer]
+name = "Mesa Generation"
+address = ["2 Example Road (synthetic)", "Anytown, CA 90000"]
+contact = "settlements@example.com"
+"""
+FIRST_STATEMENT = "july_initial.csv"
+# 200 MW at $6.25 a kW-month, for 28 of July's 31 days, and then for all of them.
+EXAMPLES = {
+    name: f"month,program,party,subject,charge,amount\n2025-07,cpm,Mesa Generation,CSP-1,capacity_payment,{amount}\n"
+    for name, amount in ((FIRST_STATEMENT, "1129032.26"), ("july_recalculated.csv", "1250000.00"))
+}
 _TABLES = {
     "resources": "resource_id,owner,pmax_mw,pmin_mw\nMESA_CC,Mesa Generation,480,150\n",
     "outages": "outage_id,resource_id,kind,start,end,curtailed_mw\n"
@@ -20,6 +58,9 @@ _TABLES = {
     "cpm_designations": "designation_id,resource_id,kind,start_date,end_date,mw,monthly_price,reason\n"
     "CSP-1,MESA_CC,ra_deficiency,2025-07-01,2025-07-31,200,6.25,An offer accepted in the monthly solicitation\n",
     "cpm_deficiencies": "designation_id,lse_id,deficiency_mw\nCSP-1,Coast Utility,140\nCSP-1,Valley Electric,60\n",
+    "parties": "party,attention,address\nDemo System Operator,Settlement Disputes,"
+    '"1 Example Road (synthetic); Anytown, CA 90000"\n',
+    "pfp_pool": "month,capacity_zone,amount,cso_mw\n2025-07,Rest-of-Pool,450000,4500\n",
     "parameters": "name,from_date,value\ndrp.baseline_method,2025-01-01,ten_in_ten\n"
     "drp.peak_start_hour,2025-01-01,16\ndrp.peak_end_hour,2025-01-01,21\n",
     "drp_loads": "load_id,aggregator,zone,block_hours,access\n"

@@ -12,6 +12,7 @@ from assets.errors import UsageError
 from assets.ingest.inbox import scan
 from assets.ledger.ledger import Ledger
 from assets.ledger.pending import waiting_files
+from assets.ledger.sides import sides_shown
 from assets.locks import Say
 from assets.workspace import Workspace
 from capsettle.books import Books
@@ -21,6 +22,17 @@ TRIGGER = "workbench"
 T = TypeVar("T")
 # A month's lineage or a file's cells can take hundreds of megabytes.
 _KEPT = {"lineage": 3, "grids": 2, "contents": 2}
+
+
+class _Shown(Books):
+    """The module over one reading of the ledger, so that a page's tables agree and can be those of a past run."""
+
+    def __init__(self, ledger: Ledger, say: Say) -> None:
+        super().__init__(ledger.workspace.root, say)
+        self._shown = ledger
+
+    def ledger(self, as_of: int | None = None) -> Ledger:
+        return self._shown.as_of(as_of)
 
 
 class Bench:
@@ -69,6 +81,14 @@ class Bench:
     def books(self, progress: Say | None = None, say: Say = lambda _: None) -> Books:
         """The module, through which every page acts. A job gives it the way to show its `progress`."""
         return Books(self.workspace.root, say, progress=progress, trigger=TRIGGER)
+
+    def shown_books(self, say: Say = lambda _: None) -> Books:
+        """The module, for reading only, as of the run that the address names."""
+        return _Shown(self.ledger(), say)
+
+    def is_participant(self) -> bool:
+        """Whether the settings name parties that are us."""
+        return bool(sides_shown(self.workspace).ours)
 
     def idle_books(self) -> Books:
         """The module, for a change that is over at once. What it says is shown on the next page."""

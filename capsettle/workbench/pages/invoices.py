@@ -4,7 +4,6 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-import polars as pl
 from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
 from werkzeug.wrappers import Response as Answer
 
@@ -53,9 +52,7 @@ def file() -> Response:
 
 @pages.get("/journal.csv")
 def journal() -> Response:
-    entries, ledger = bench().books().journal(day("from"), day("to")), bench().ledger()
-    if ledger.is_past:
-        entries = entries.filter(pl.col("invoice").is_in([invoice.number for invoice in ledger.invoices]))
+    entries = bench().shown_books().journal(day("from"), day("to"))
     return download(csv_text(entries.columns, entries.rows()).encode("utf-8-sig"), "journal.csv")
 
 
@@ -77,6 +74,7 @@ def _settings_page(problem: str | None = None, unsaved: Sequence[str] = (), type
     return render_template(
         "settings.html",
         sections=settings_form.sections(saved),
+        counterparties=settings_form.counterparties(),
         texts={name: settings_form.as_text(value) for name, value in saved.items()} | dict(typed),
         expect=typed.get("expect", token),
         problem=problem,

@@ -5,6 +5,7 @@ from flask import Blueprint, render_template
 from assets.programs.common.periods import months_between
 from assets.reports.status import MonthStatus, history, month_statuses
 from assets.text import money, month_title
+from capsettle.workbench import shadowing
 from capsettle.workbench.bench import bench
 from capsettle.workbench.drawing import Bar, Chart, chart
 from capsettle.workbench.links import link, paging
@@ -33,10 +34,24 @@ def _totals(statuses: list[MonthStatus]) -> Chart:
 
 @pages.get("/")
 def index() -> str:
-    ledger = bench().ledger()
+    books = bench().shown_books()
+    ledger = books.ledger()
     waiting = bench().waiting(ledger)
     statuses = month_statuses(ledger, waiting, sides=True)
     by_program = {name: own for name in PROFILES if (own := [s for s in statuses if s.program == name])}
+    if ours := books.ours():
+        return render_template(
+            "months_ours.html",
+            ledger=ledger,
+            waiting=waiting,
+            statuses=statuses,
+            by_program=by_program,
+            ours=ours,
+            positions=shadowing.positions(books),
+            differences=shadowing.unclaimed(books),
+            open_claims=books.claims().filter(state="open").height,
+            needs=[] if ledger.is_past else books.attention().to_dicts(),
+        )
     return render_template(
         "months.html",
         ledger=ledger,

@@ -21,6 +21,7 @@ from assets.text import money
 from assets.version import short_digest
 from capsettle.arguments import Day
 from capsettle.books import Books
+from capsettle.workbench import shadowing
 from capsettle.workbench.bench import bench
 from capsettle.workbench.confirming import confirmed
 from capsettle.workbench.links import paging
@@ -60,10 +61,15 @@ def _require_as_seen(seen: str, month: str, program: str) -> None:
 
 @pages.get("")
 def index() -> str:
-    ledger = bench().ledger()
+    books = bench().shown_books()
+    ledger, positions = books.ledger(), shadowing.positions(books) if books.ours() else None
     statuses = month_statuses(ledger, bench().waiting(ledger), sides=True)
-    due = [status for status in statuses if status.state != SETTLED or status.warnings or status.parties_to_bill]
-    return render_template("review_index.html", ledger=ledger, statuses=due, has_months=bool(statuses))
+    to_book = [*(row for row in positions if row["to_accrue"]), *shadowing.unclaimed(books)] if positions else []
+    ours = {(row["month"], row["program"]) for row in to_book}
+    due = [s for s in statuses if s.state != SETTLED or s.warnings or s.parties_to_bill or (s.month, s.program) in ours]
+    return render_template(
+        "review_index.html", ledger=ledger, statuses=due, has_months=bool(statuses), positions=positions
+    )
 
 
 @pages.get("/<month>/<program>")
@@ -71,7 +77,8 @@ def month(month: str, program: str) -> str:
     from assets.billing.readiness import obstacles
 
     chosen(month, program)
-    ledger = bench().ledger()
+    books = bench().shown_books()
+    ledger = books.ledger()
     waiting = bench().waiting(ledger)
     if not (state := pending.month_states(ledger, None if ledger.is_past else waiting).get((month, program))):
         raise UsageError(f"{program} has no {month}{f' as of run {ledger.last_run}' * ledger.is_past}.")
@@ -88,6 +95,7 @@ def month(month: str, program: str) -> str:
         state=state,
         posted=ledger.current(program, month).get((month, program)),
         totals=totals,
+        our=shadowing.our_month(books, month, program) if books.ours() else None,
         page=page,
         findings=findings,
         stops=stops,
