@@ -9,7 +9,8 @@ from assets.text import csv_text
 NEXT_STEPS = (
     "status",
     "explain 2025-07 cpm CSP-1 capacity_payment",
-    "claim open 2025-07 cpm CSP-1 --reason 'CSP-1 began on 1 July. You paid 28 of its 31 days.'",
+    "claim open 2025-07 cpm CSP-1 --reason 'CSP-1 began on 1 July. Your statement has 28 of its 31 days.'"
+    " --by 'Settlements desk'",
     "claims",
     "journal",
     "explain 2025-07 drp COLD_STORE performance_adjustment",
@@ -25,7 +26,7 @@ ISO started the designation on 4 July, and row 2 of cpm_designations.csv starts 
 
 From this folder, claim the difference, take their corrected statement, and close the claim:
 
-    capsettle claim open 2025-07 cpm CSP-1 --reason "CSP-1 began on 1 July. You paid 28 of its 31 days."
+    capsettle claim open 2025-07 cpm CSP-1 --reason "CSP-1 began on 1 July. Your statement has 28 of its 31 days."
     capsettle receive examples/july_recalculated.csv --label Recalculated
     capsettle claim close CL-000001 --outcome granted
     capsettle aging
@@ -58,8 +59,6 @@ _TABLES = {
     "cpm_designations": "designation_id,resource_id,kind,start_date,end_date,mw,monthly_price,reason\n"
     "CSP-1,MESA_CC,ra_deficiency,2025-07-01,2025-07-31,200,6.25,An offer accepted in the monthly solicitation\n",
     "cpm_deficiencies": "designation_id,lse_id,deficiency_mw\nCSP-1,Coast Utility,140\nCSP-1,Valley Electric,60\n",
-    "parties": "party,attention,address\nDemo System Operator,Settlement Disputes,"
-    '"1 Example Road (synthetic); Anytown, CA 90000"\n',
     "pfp_pool": "month,capacity_zone,amount,cso_mw\n2025-07,Rest-of-Pool,450000,4500\n",
     "parameters": "name,from_date,value\ndrp.baseline_method,2025-01-01,ten_in_ten\n"
     "drp.peak_start_hour,2025-01-01,16\ndrp.peak_end_hour,2025-01-01,21\n",

@@ -15,6 +15,8 @@ _IN_THE_BROWSER = [
         (r"capsettle\.toml has an error", "The settings have an error"),
         (r"Name them in .*?, under \[books\], like .*", "Name them in the settings, under Whose books."),
         (r"or set we_invoice if we send the invoice", "or say in the settings that we send the invoice"),
+        (r"Give a name under \[counterparties\.(\w+)\]", r"Name the counterparty of \1 in the settings"),
+        (r"a layout\.toml in the file's own folder can map them to those of statement .*", "a mapping can match them"),
         (r"Give it with --month", "Choose the month"),
         (r"add --files DIR", "check it again with Find its values ticked"),
         (r"`capsettle diff \d+ \d+`", "The Changes page"),

@@ -130,6 +130,7 @@ def test_a_claim_is_opened_once_and_recovered_by_a_resettlement(tabs, desk):
     for page in (one, other):
         click(page, "Claim CSP-1 Capacity payment")
         page.get_by_label("The grounds").fill(f"You paid 28 of 31 days{'.' if page is one else '!'}")
+        page.get_by_label("Your name").fill("Settlements")
     looked_at(one)
     twice(one, "Open the claim")
     shows(one, "CL-000001 is open")
@@ -241,3 +242,11 @@ def test_a_statement_in_their_own_words_is_received_through_a_saved_mapping(desk
     action = re.search(r'method="post" action="([^"]+)"', shown)[1]
     assert ">agrees<" in visitor.post(action, **form).text
     assert desk.ledger.statements[-1].total == 1_250_000
+
+
+def test_a_statement_of_an_unsettled_month_is_listed_with_no_link_to_a_review(desk, visit, tmp_path):
+    visitor, path = visit(desk), tmp_path / "may.csv"
+    path.write_text("month,program,amount\n2025-05,cpm,-7.00\n")
+    visitor.bench.books().receive(path)
+    for address in ("/", "/statements", "/accounts"):
+        assert "-7.00" in (text := visitor.text(address)) and "/review/2025-05" not in text

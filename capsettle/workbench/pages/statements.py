@@ -77,7 +77,10 @@ def _receiving_mark(books: Books) -> str:
 def preview(name: str) -> str:
     """Show what receiving an uploaded file would book."""
     path, notes = _statement(name), list[str]()
-    books, shown = bench().books(say=notes.append), dict[str, Any](drafts=[], problem=None)
+    books, shown = (
+        bench().books(say=notes.append),
+        dict[str, Any](drafts=[], problem=None, ledger=bench().books().ledger()),
+    )
     bench().jobs.require_idle()
     options = {option: typed(option) or "" for option in _OPTIONS}
     try:
