@@ -37,8 +37,12 @@ def desk(new_desk):
 
 @pytest.fixture(scope="module")
 def tabs(desk, serving):
-    """Return a function that opens an address in both tabs, 1024 pixels wide."""
-    with serving(desk) as server, new_page(viewport={"width": 1024, "height": 768}) as one:
+    yield from two_tabs(serving(desk), fits)
+
+
+def two_tabs(serving, check):
+    """Yield a function that opens an address in both tabs, 1024 pixels wide, and checks each."""
+    with serving as server, new_page(viewport={"width": 1024, "height": 768}) as one:
         one.context.set_default_timeout(MINUTE)
         expect.set_options(timeout=MINUTE)
         one.goto(server.address)
@@ -47,7 +51,7 @@ def tabs(desk, serving):
         def both(address):
             for page in (one, other):
                 page.goto(home + address)
-                fits(page)
+                check(page)
             return one, other
 
         yield both

@@ -15,9 +15,8 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from assets.reports.counterparty.mapping import parse_mapping
-from tests.browser import new_page
-from tests.workbench.test_browser import MINUTE, click, downloaded, file, shows
-from tests.workbench.test_forms import back, fits, twice
+from tests.workbench.test_browser import click, downloaded, file, shows
+from tests.workbench.test_forms import back, fits, twice, two_tabs
 
 US = "Mesa <b> & Co"
 JUNE, JULY, AUGUST = (f"/review/2025-0{month}/cpm" for month in (6, 7, 8))
@@ -41,20 +40,7 @@ def desk(new_desk):
 
 @pytest.fixture(scope="module")
 def tabs(desk, serving):
-    """Return a function that opens an address in both tabs."""
-    with serving(desk) as server, new_page(viewport={"width": 1024, "height": 768}) as one:
-        one.context.set_default_timeout(MINUTE)
-        expect.set_options(timeout=MINUTE)
-        one.goto(server.address)
-        home, other = one.url.rstrip("/"), one.context.new_page()
-
-        def both(address):
-            for page in (other, one):
-                page.goto(home + address)
-            looked_at(one)
-            return one, other
-
-        yield both
+    yield from two_tabs(serving(desk), looked_at)
 
 
 def looked_at(page):

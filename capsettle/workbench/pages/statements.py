@@ -54,10 +54,10 @@ def upload() -> Answer:
 
 
 def _received(books: Books, name: str, dry_run: bool) -> pl.DataFrame:
-    saved = typed("mapping")
+    saved, place = typed("mapping"), {column: value for column in ("month", "program") if (value := typed(column))}
     return books.receive(
         _statement(name),
-        mapping=books.saved_mapping(saved) if saved else None,
+        mapping=books.saved_mapping(saved).with_values(**place) if saved else None,
         month=typed("month"),
         program=typed("program"),
         date=day("date"),
@@ -79,7 +79,7 @@ def preview(name: str) -> str:
     path, notes = _statement(name), list[str]()
     books, shown = (
         bench().books(say=notes.append),
-        dict[str, Any](drafts=[], problem=None, ledger=bench().books().ledger()),
+        dict[str, Any](drafts=[], problem=None),
     )
     bench().jobs.require_idle()
     options = {option: typed(option) or "" for option in _OPTIONS}
@@ -93,7 +93,8 @@ def preview(name: str) -> str:
         shown |= {"drafts": drafts, "fields": options | dates | {"seen": seen}}
     except UserError as error:
         shown["problem"] = str(error).replace(str(path), path.name)
-    return render_template("receive.html", path=path, options=options, notes=notes, mappings=books.mappings(), **shown)
+    shown |= {"ledger": books.ledger(), "mappings": books.mappings()}
+    return render_template("receive.html", path=path, options=options, notes=notes, **shown)
 
 
 @pages.post("/receive/<name>")
