@@ -25,7 +25,8 @@ def test_importing_it_loads_no_library():
 
 def test_every_command_has_a_method():
     methods = {name for name, _ in inspect.getmembers(capsettle.Books)} | set(capsettle.__all__)
-    assert set(cli.commands) - methods - set(PROGRAMS) == {"ui", "serve", "worker"}
+    commands = {*cli.commands, *(f"claim_{name}" for name in cli.commands["claim"].commands)} - {"claim"}
+    assert commands - methods - set(PROGRAMS) == {"ui", "serve", "worker"}
 
 
 def test_its_tables_are_the_command_lines(books, demo):

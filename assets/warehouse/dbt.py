@@ -11,6 +11,8 @@ from dbt_project import prebuilt
 from validations.helper import Helper, HelperError
 
 DBT = Helper(["-m", "dbt_project.helper"], patience_seconds=None)
+# Past this size of warehouse, the months need the memory that an idle dbt would go on holding.
+_LARGE_BYTES = 100 * 2**20
 
 
 class Ran(NamedTuple):
@@ -36,7 +38,10 @@ def _ask(workspace: Workspace, warehouse: Path, nodes: list[str]) -> dict[str, A
 def build(workspace: Workspace, warehouse: Path, nodes: list[str]) -> list[Ran]:
     """Build these models and run these tests. The caller has closed the warehouse, and holds its lock."""
     with writable(warehouse) as path:
-        return [Ran(*node) for node in _ask(workspace, path, nodes)["ran"]]
+        ran = [Ran(*node) for node in _ask(workspace, path, nodes)["ran"]]
+    if warehouse.stat().st_size > _LARGE_BYTES:
+        DBT.stop()
+    return ran
 
 
 def models_of(workspace: Workspace) -> Models:

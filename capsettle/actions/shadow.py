@@ -101,10 +101,8 @@ class Shadow(Running):
 
         (month, program), days = chosen(month, program), (checked_day(date), checked_day(due))
         with self._entering(dry_run) as session:
-            if not isinstance(mapping, Mapping):
-                mapping = mapping_for(
-                    self.workspace, Path(file), os.fspath(mapping) if mapping else None, month, program
-                )
+            given = mapping if mapping is None or isinstance(mapping, Mapping) else os.fspath(mapping)
+            mapping = mapping_for(self.workspace, Path(file), given, month, program)
             made, told = statements.receive(session, Path(file), mapping, (month, program), *days, label, by)
         self._tell(told)
         return self._statement_table(made)

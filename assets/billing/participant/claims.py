@@ -141,7 +141,7 @@ def open_claim(
             why(reason),
             **signed(ledger, by),
         )
-        files, told = claim_files(ledger, settings, claim, lines)
+        files, told = claim_files(ledger, settings, claim, lines, by is not None)
         hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
         for name, data in files.items():
             write_atomically(session.workspace.archive / hashes[name], data)

@@ -23,9 +23,12 @@ def _dollars(amount: object) -> str:
 
 
 def claim_files(
-    ledger: Ledger, settings: Settings, claim: Claim, lines: pl.DataFrame
+    ledger: Ledger, settings: Settings, claim: Claim, lines: pl.DataFrame, is_signed: bool
 ) -> tuple[dict[str, bytes], list[str]]:
-    """Return the files by name, and any warnings about them. `lines` are the claim's, ours beside theirs."""
+    """Return the files by name, and any warnings about them. `lines` are the claim's, ours beside theirs.
+
+    A letter that is not signed names only the party, since a login name is no signature.
+    """
     version, statement = version_of(ledger, claim.month, claim.program), ledger.statements[claim.statement - 1]
     worked = ledger.sheet(version).lines().filter(party=claim.party)["subject"].unique().sort().to_list()
     subjects = [subject for subject in worked if claim.subject in (subject, ALL)]
@@ -47,7 +50,7 @@ def claim_files(
     claimed, subject = claim.ours - claim.theirs, "all our lines" if claim.subject == ALL else claim.subject
     what = subject if claim.charge in (None, ALL) else f"{subject} ({words(claim.charge or '')})"
     whose = f"in favor of {claim.party}" if claimed > 0 else "in your favor"
-    facts = {"Our reference": claim.number, "Date": claim.opened, "Dispute by": claim.deadline}
+    facts = {"Our reference": claim.number, "Date": claim.opened, "Dispute period ends": claim.deadline}
     page = {
         "number": claim.number,
         "sender": {"name": settings.name or claim.party, "lines": [*settings.address, *settings.contact]},
@@ -69,7 +72,7 @@ def claim_files(
             "Please correct this on your next statement for the month, with any interest that the tariff provides, or "
             f"tell us in writing which of our inputs or steps you dispute. Please quote {claim.number}."
         ),
-        "signer": [claim.entered_by, f"for {claim.party}"],
+        "signer": [claim.entered_by, f"for {claim.party}"] if is_signed else [claim.party],
         "enclosures": [[name, hashlib.sha256(data).hexdigest()] for name, data in packs.items()],
     }
     pdf, is_whole = typesetting.pdf(page, claim.entered_at, "claim.typ")
