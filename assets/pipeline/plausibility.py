@@ -17,6 +17,8 @@ from assets.warehouse.access import warehouse_to_read
 from validations.declare import PROGRAMS
 from validations.helper import HELPER
 
+_ABOUT_MISSING_ROWS = ("missing_rows", "no_outage_rows")
+
 
 def inspect_inputs(session: Session, programs: Collection[str] = PROGRAMS) -> list[str]:
     """Returns the programs that it tried. One whose checks broke keeps its findings, and is tried again next run."""
@@ -55,6 +57,9 @@ def find(session: Session, ledger: Ledger, program: str) -> list[Finding] | None
             text = f"the plausibility checks of {program} could not run ({error}); the next run tries them again"
             known = list(dict.fromkeys([*last, *findings_from(found, [])]))
             return [*known, Finding(CHECKS_NOT_RUN, "", None, text, pending.unchecked_id(ledger, program))]
+    if pending.refusals_for(ledger, program):
+        # The months are held, and the rows that they lack may be in the refused file.
+        findings = [finding for finding in findings if finding.check not in _ABOUT_MISSING_ROWS]
     problem = answer["pages_problem"]
     try:
         data_docs.write(ledger.workspace, program, answer["pages"], findings)

@@ -145,6 +145,6 @@ def test_a_change_of_rules_can_explain_only_an_earlier_packs_amount(settled_demo
 def test_the_pack_of_a_month_that_only_carries_a_corrected_figure_agrees_with_the_files(demo, tmp_path):
     months = "facility_id,month,energy_price,metered_fuel_mmbtu\nHARBOR,2015-02,120,70000\n"
     assert demo.put("rmr_months/later.csv", months).run() == [("rmr", "2015-02")]
-    demo("dispute", "2015-03", "rmr", "HARBOR", "--output", tmp_path / "pack.zip")
+    assert demo("dispute", "2015-03", "rmr", "HARBOR_1", "--output", tmp_path / "pack.zip").status == 0
     said = demo("verify", tmp_path / "pack.zip", "--files", demo.workspace.root)
     assert said.status == 0 and "same party, amounts and rows" in said.out, said.out

@@ -82,6 +82,12 @@ def test_with_no_file_of_outages_at_all(demo):
     assert len({finding.id for finding in demo.findings()}) == 1
 
 
+def test_a_refused_file_of_outages_is_not_reported_as_no_file(demo):
+    demo("withdraw", "outages.csv")
+    demo.put("outages/again.csv", "nonsense\n").run(plausibility=True)
+    assert list(demo.refused()) == ["outages/again.csv"] and demo.findings() == []
+
+
 def test_findings_reach_status_data_docs_and_the_statements_they_bear_on(suspicious):
     flat = "meter 00522 is flat"
     assert flat in suspicious("status").out and "meter_id 417 is not in" in suspicious("status").out
