@@ -57,8 +57,8 @@ def run(
 
     with turn(workspace, session.say):
         tidy(workspace, session.say)
-        # Entering nothing still checks the seal, and migrates an older ledger.
         before = session.ledger
+        # Entering nothing still checks the seal, and migrates an older ledger.
         with session.entering():
             pass
         with working(workspace), _launching(session, executor, instance) as launch:

@@ -5,7 +5,7 @@ import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from assets.database import machine_faults
@@ -28,9 +28,6 @@ class Session:
     say: Say
     # Steps that have the same token enter their work under one run number.
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
-
-    def saying(self, say: Say) -> "Session":
-        return replace(self, say=say)
 
     @property
     def ledger(self) -> Ledger:

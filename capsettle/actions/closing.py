@@ -8,7 +8,6 @@ import polars as pl
 from assets.billing import listing
 from assets.errors import UsageError
 from assets.ledger.session import open_session
-from assets.locks import turn
 from assets.reports.review import left_open, party_totals, reviewed
 from capsettle import results
 from capsettle.actions.shadow import Shadow
@@ -60,11 +59,7 @@ class Closing(Shadow):
         from orchestration.run import prepare
 
         month, (_, program), days = checked_month(month), chosen(None, program), (checked_day(date), checked_day(due))
-        with (
-            self._working() as progress,
-            turn(self.workspace, progress),
-            open_session(self.workspace, "issue", progress, dry_run) as session,
-        ):
+        with self._entering(dry_run, trigger="issue") as session:
             return issue(session, prepare, month, program, party, *days, interest, by, expect)
 
     def issue(
@@ -144,8 +139,7 @@ class Closing(Shadow):
         return self._table(self.reverse(number, reason, date=date, by=by, dry_run=dry_run, expect=expect), dry_run)
 
     def _table(self, issued: "Issued", dry_run: bool) -> pl.DataFrame:
-        for warning in issued.warnings:
-            self._say(warning)
+        self._tell(issued.warnings)
         table = listing.invoice_table(self.ledger(), issued.invoices)
         return table.with_columns(token=pl.lit(issued.token, pl.String)) if dry_run else table
 

@@ -36,11 +36,12 @@ def _or_today(day: Day | None) -> dt.date:
 
 class Shadow(Running):
     @contextmanager
-    def _entering(self, dry_run: bool = False) -> Iterator[Session]:
+    def _entering(self, dry_run: bool = False, trigger: str | None = None) -> Iterator[Session]:
+        """Wait for any run to end, and yield a session that has the books to itself, or a scratch copy of them."""
         with (
             self._working() as progress,
             turn(self.workspace, progress),
-            open_session(self.workspace, self._trigger, progress, dry_run) as session,
+            open_session(self.workspace, trigger or self._trigger, progress, dry_run) as session,
         ):
             yield session
 

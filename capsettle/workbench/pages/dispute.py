@@ -30,12 +30,12 @@ def _folder() -> Path:
     return bench().workspace.root / "disputes"
 
 
-def _statement(name: str) -> Path:
+def uploaded_file(name: str) -> Path:
     found = sorted((_folder() / name).glob("[!.]*")) if re.fullmatch(f"[0-9a-f]{{{_ID_LENGTH}}}", name) else []
     return found[0] if found else abort(404)
 
 
-def _stored() -> Path:
+def store_upload() -> Path:
     """Keeps the uploaded file under its hash, so that its address means one content."""
     upload = request.files.get("file")
     if not upload or not upload.filename:
@@ -47,7 +47,7 @@ def _stored() -> Path:
         if not any(folder.glob("[!.]*")):
             with replacing(folder / name) as kept:
                 draft.replace(kept)
-    return _statement(folder.name)
+    return uploaded_file(folder.name)
 
 
 @pages.get("")
@@ -58,12 +58,14 @@ def index() -> str:
 
 @pages.post("/upload")
 def upload() -> Answer:
-    return redirect(url_for(".statement", name=_stored().parent.name, mapping=request.form.get("mapping") or None), 303)
+    return redirect(
+        url_for(".statement", name=store_upload().parent.name, mapping=request.form.get("mapping") or None), 303
+    )
 
 
 @pages.post("/verify")
 def verify() -> Answer:
-    path, inbox = _stored(), bench().workspace.inbox if "files" in request.form else None
+    path, inbox = store_upload(), bench().workspace.inbox if "files" in request.form else None
 
     def work(say: Say) -> dict[str, Any]:
         from capsettle.actions.pack_check import check_pack
@@ -110,7 +112,7 @@ def _page(path: Path, mapping: Mapping, saved_as: str | None, problem: str | Non
 
 @pages.get("/<name>")
 def statement(name: str) -> str:
-    path, books = _statement(name), bench().books()
+    path, books = uploaded_file(name), bench().books()
     if saved := request.args.get("mapping"):
         return _page(path, books.saved_mapping(saved), saved)
     month, run = request.args.get("month") or None, number("run")
@@ -161,7 +163,7 @@ def _is_answered(one: Suggestion, before: Mapping, after: Mapping) -> bool:
 
 @pages.post("/<name>")
 def save(name: str) -> Answer | tuple[str, int]:
-    path, title, form = _statement(name), request.form["save"].strip(), request.form
+    path, title, form = uploaded_file(name), request.form["save"].strip(), request.form
     mapping = _from_form()
     try:
         bench().books().save_mapping(title, mapping, overwrite=form.get("overwrite") or form.get("state", ""))

@@ -14,7 +14,7 @@ from capsettle.workbench.bench import bench
 from capsettle.workbench.entering import Outcome, enter, month_mark, typed
 from capsettle.workbench.inbox_forms import mark
 from capsettle.workbench.links import paging
-from capsettle.workbench.pages.dispute import _statement, _stored
+from capsettle.workbench.pages.dispute import store_upload, uploaded_file
 from capsettle.workbench.pages.invoices import download
 from capsettle.workbench.pages.review import chosen, day
 
@@ -50,14 +50,14 @@ def file() -> Response:
 @pages.post("/upload")
 def upload() -> Answer:
     options: dict[str, Any] = {name: typed(name) for name in _OPTIONS}
-    return redirect(url_for(".preview", name=_stored().parent.name, **options), 303)
+    return redirect(url_for(".preview", name=store_upload().parent.name, **options), 303)
 
 
 def _received(books: Books, name: str, dry_run: bool) -> pl.DataFrame:
-    saved, place = typed("mapping"), {column: value for column in ("month", "program") if (value := typed(column))}
+    saved = typed("mapping")
     return books.receive(
-        _statement(name),
-        mapping=books.saved_mapping(saved).with_values(**place) if saved else None,
+        uploaded_file(name),
+        mapping=books.saved_mapping(saved) if saved else None,
         month=typed("month"),
         program=typed("program"),
         date=day("date"),
@@ -76,7 +76,7 @@ def _receiving_mark(books: Books) -> str:
 @pages.get("/receive/<name>")
 def preview(name: str) -> str:
     """Show what receiving an uploaded file would book."""
-    path, notes = _statement(name), list[str]()
+    path, notes = uploaded_file(name), list[str]()
     books, shown = (
         bench().books(say=notes.append),
         dict[str, Any](drafts=[], problem=None),
